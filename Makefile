@@ -1,0 +1,31 @@
+# Every target installs what it needs: Debian's QGIS packages, then the environment in .venv.
+
+PYTHON := .venv/bin/python
+HEADLESS := xvfb-run --auto-servernum --server-args="-screen 0 1440x900x24"
+
+.PHONY: demo test lint zip bench papers environment
+
+demo: environment
+	$(PYTHON) tools/demo.py
+
+test: lint
+	$(if $(shell command -v xvfb-run),$(HEADLESS)) $(PYTHON) -m pytest $(ARGS)
+
+# mypy names a package after its folder, and a checkout may have any name.
+lint: environment
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	mkdir -p .venv/typing && ln -sfn ../.. .venv/typing/terraloom
+	cd .venv/typing && ../bin/python -m mypy --config-file ../../pyproject.toml -p terraloom
+
+zip:
+	python3 tools/package.py dist/terraloom.zip
+
+bench: environment
+	PYTHONPATH=tests $(PYTHON) -m benchmarks $(ARGS)
+
+papers: environment
+	PYTHONPATH=tests $(PYTHON) -m papers $(ARGS)
+
+environment:
+	@sh tools/install.sh

@@ -1,0 +1,34 @@
+"""The array types that the engine passes around."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer[Any]]
+Booleans = NDArray[np.bool_]
+Records = Any  # a structured array or one of its elements; kernels read the fields as attributes
+Shape = tuple[int, int, int]  # layers, rows, columns
+
+
+def as_volume(array: NDArray[Any]) -> NDArray[Any]:
+    """Return a view of a profile, map or volume with the axes layer, row and column."""
+    return array.reshape((1,) * (3 - array.ndim) + array.shape)
+
+
+def record_type(**fields: Any) -> np.dtype[Any]:
+    """Return an aligned structured type with these fields."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def as_numbers(values: Any, source: str) -> Floats:
+    """Return a copy as floats, with NaN where a masked array has no value."""
+    try:
+        return np.ma.filled(np.ma.array(values, np.float64, copy=True, order="C"), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{source}: it is not an array of numbers. Give one, or name files in a job file."
+        ) from None

@@ -1,0 +1,46 @@
+"""What is known of one field at each cell of a grid: nothing, an interval, or a value."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..search.neighbourhood import BOUNDED, FREE, KNOWN
+
+
+class Knowledge(NamedTuple):
+    """One field's part of a canvas."""
+
+    status: Integers  # (cell,)
+    intervals: Floats  # (channel, cell, 2)
+
+    @classmethod
+    def between(cls, low: Floats, high: Floats, known: np.ndarray) -> "Knowledge":
+        """Return the knowledge of limits (channel, cell), which are infinite where open."""
+        bounded = (np.isfinite(low) | np.isfinite(high)).any(axis=0)
+        status = np.where(known, KNOWN, np.where(bounded, BOUNDED, FREE)).astype(np.uint8)
+        return cls(status, np.stack([low, high], axis=-1))
+
+    @classmethod
+    def exact(cls, values: Floats) -> "Knowledge":
+        """Return the knowledge of values (channel, cell), which are NaN where unknown."""
+        known = ~np.isnan(values).any(axis=0)
+        return cls.between(np.where(known, values, -np.inf), np.where(known, values, np.inf), known)
+
+    @property
+    def values(self) -> Floats:
+        """The known values (channel, cell), and NaN elsewhere."""
+        return np.where(self.status == KNOWN, self.intervals[:, :, 0], np.nan)
+
+    def at(self, cells: Integers) -> "Knowledge":
+        """Return the knowledge of some cells alone."""
+        return Knowledge(self.status[cells], self.intervals[:, cells])
+
+    def scattered(self, cells: Integers, count: int) -> "Knowledge":
+        """Return this knowledge at some of ``count`` cells, the rest of which are free."""
+        result = Knowledge(
+            np.full(count, FREE, np.uint8), np.empty((len(self.intervals), count, 2))
+        )
+        result.intervals[:] = -np.inf, np.inf
+        result.status[cells], result.intervals[:, cells] = self
+        return result

@@ -1,0 +1,1 @@
+"""Reading jobs and their data, and writing the output folder."""

@@ -1,0 +1,100 @@
+"""The job: everything that a run depends on, as plain arrays and numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import as_volume
+from ..errors import InputError
+from . import parameters
+from .grid import Grid
+from .limits import cell_limits
+from .parameters import check_parameters, declared, settle
+from .settings import Pyramid, Sampling, Transform, placed_transform
+from .variable import Variable, placed
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What to simulate. Constructing one checks it, and raises ``InputError`` for bad input.
+
+    Args:
+        variables: one variable, or several to simulate jointly.
+        grid: by default, one of the training image's shape with cells of size 1.
+
+    The other arguments are those of the job file.
+    """
+
+    variables: Any
+    grid: Any = None
+    realisations: int = declared(parameters.REALISATIONS)
+    seed: int = declared(parameters.SEED)
+    sampling: Sampling = field(default_factory=Sampling)
+    pyramid: Pyramid = field(default_factory=Pyramid)
+    transform: Transform = field(default_factory=Transform)
+    _warnings: Sequence[str] = field(default=(), repr=False, kw_only=True)  # from reading files
+
+    def __post_init__(self) -> None:
+        check_parameters(self, "job")
+        variables = self.variables if isinstance(self.variables, list | tuple) else [self.variables]
+        if not variables or not all(isinstance(variable, Variable) for variable in variables):
+            raise InputError("job: it has no variable to simulate. Give it one Variable or more.")
+        _check_together(variables)
+        grid = self.grid or Grid(variables[0].training_image.shape[::-1])
+        settle(
+            self,
+            grid=grid,
+            variables=tuple(placed(variable, grid) for variable in variables),
+            transform=placed_transform(self.transform, grid),
+        )
+        _check_axes(self)
+        for variable in self.variables:
+            cell_limits(variable, grid)
+
+
+def _check_together(variables: Sequence[Variable]) -> None:
+    names = [variable.name.casefold() for variable in variables]
+    first = variables[0]
+    for variable in variables:
+        if names.count(variable.name.casefold()) > 1:
+            raise InputError(f"{variable.label}: two variables have this name. Rename one.")
+        if variable.training_image.shape != first.training_image.shape:
+            raise InputError(
+                f"{variable.source('training_image')}: the training image of {variable.label} has "
+                f"{_size(variable)} cells, and that of {first.label} has {_size(first)}. "
+                "A joint simulation needs images of one shape: cut them to the same cells."
+            )
+
+
+def _check_axes(job: Job) -> None:
+    variable = job.variables[0]
+    image = dict(zip("zyx", as_volume(variable.training_image).shape, strict=True))
+    for axis, length in zip("zyx", job.grid.volume, strict=True):
+        if length > 1 and image[axis] == 1:
+            raise InputError(
+                f"{variable.source('training_image')}: the training image ({_size(variable)} "
+                f"cells) is flat along {axis}, where the grid has {length} cells. Choose an image "
+                "with the grid's dimensions, or change the grid."
+            )
+        if variable_misses := [v for v in job.variables if length > 1 and _blind(v, axis)]:
+            raise InputError(
+                f"{variable_misses[0].label}: search_radius gives no length along {axis}, where "
+                f"the grid has {length} cells. Give one for every axis."
+            )
+    for angle, plane in zip(job.transform.rotation, ("xy", "xz", "yz"), strict=True):
+        if np.any(np.nan_to_num(angle) % 180 != 0) and min(image[axis] for axis in plane) == 1:
+            raise InputError(
+                f"[transform]: rotation turns the {plane[0]}-{plane[1]} plane, but the training "
+                f"image ({_size(variable)} cells) is flat in it. Set that angle to 0; the three "
+                "angles turn x-y, x-z and y-z."
+            )
+
+
+def _blind(variable: Variable, axis: str) -> bool:
+    return variable.search_radius is not None and variable.search_radius["xyz".index(axis)] == 0
+
+
+def _size(variable: Variable) -> str:
+    return "×".join(str(length) for length in variable.training_image.shape[::-1])

@@ -1,0 +1,215 @@
+"""Every parameter, declared once. The job file, its checks, the dock and the manual draw on it."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from ..errors import InputError, number, suggestion
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A setting: a whole number or a number within a range, or one of a few words."""
+
+    section: str  # its table in the job file; empty at the top
+    name: str
+    label: str
+    help: str
+    default: Any  # None means that it is worked out from the job
+    limits: tuple[float, float] = (-math.inf, math.inf)  # whole numbers for a whole parameter
+    choices: tuple[str, ...] = ()
+    planned: tuple[str, ...] = ()  # words of the job-file format that this version cannot run
+
+    @property
+    def whole(self) -> bool:
+        return isinstance(self.limits[0], int)
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        if self.choices:
+            return " or ".join(f'"{choice}"' for choice in self.choices)
+        kind = "a whole number" if self.whole else "a number"
+        return f"{kind} from {number(self.limits[0])} to {number(self.limits[1])}"
+
+    def checked(self, value: Any, source: str) -> Any:
+        """Return the value in its plain type, or raise an error that names the source."""
+        if value is None and self.default is None:
+            return None
+        if self.choices:
+            return self._word(value, source)
+        if not is_number(value) or (self.whole and value != int(value)):
+            raise InputError(f"{source}: {self.name} is {value!r}. Give {self.allowed}.")
+        if not self.limits[0] <= value <= self.limits[1]:
+            raise InputError(
+                f"{source}: {self.name} = {number(value)} is out of range. Give {self.allowed}."
+            )
+        return int(value) if self.whole else float(value)
+
+    def _word(self, value: Any, source: str) -> str:
+        word = str(value).strip().lower()
+        if word in self.planned:
+            raise InputError(
+                f'{source}: {self.name} = "{word}" is not available in this version. '
+                f"Use {self.allowed}."
+            )
+        if word not in self.choices:
+            advice = suggestion(word, self.choices)
+            raise InputError(f"{source}: {self.name} cannot be {value!r}. {advice}")
+        return word
+
+
+def is_number(value: Any) -> bool:
+    """Return whether a value is one finite number."""
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def declared(parameter: Parameter) -> Any:
+    """Return a dataclass field that holds a parameter."""
+    return dataclasses.field(default=parameter.default, metadata={"parameter": parameter})
+
+
+def parameters_of(settings: Any) -> list[Parameter]:
+    """Return the parameters among the fields of a dataclass."""
+    return [field.metadata["parameter"] for field in dataclasses.fields(settings) if field.metadata]
+
+
+def check_parameters(settings: Any, source: str) -> None:
+    """Check and normalise the parameters of a frozen dataclass that is being constructed."""
+    for parameter in parameters_of(settings):
+        value = parameter.checked(getattr(settings, parameter.name), source)
+        settle(settings, **{parameter.name: value})
+
+
+def settle(settings: Any, **values: Any) -> None:
+    """Set fields of a frozen dataclass that is being constructed."""
+    for name, value in values.items():
+        object.__setattr__(settings, name, value)
+
+
+REALISATIONS = Parameter(
+    section="",
+    name="realisations",
+    label="Realisations",
+    help="How many equally likely maps to simulate. Uncertainty maps want 20 or more.",
+    default=10,
+    limits=(1, 100_000),
+)
+SEED = Parameter(
+    section="",
+    name="seed",
+    label="Seed",
+    help="The same job with the same seed gives the same realisations.",
+    default=42,
+    limits=(0, 2**63 - 1),
+)
+KIND = Parameter(
+    section="variable",
+    name="kind",
+    label="Kind",
+    help="Categories are codes, such as facies, that either match or do not. By default an image "
+    "of up to 20 different whole numbers is categorical.",
+    default=None,
+    choices=("continuous", "categorical"),
+)
+NEIGHBOURS = Parameter(
+    section="variable",
+    name="neighbours",
+    label="Neighbours (N)",
+    help="How many informed cells around a cell make its pattern. More keep larger structures, "
+    "and take longer.",
+    default=30,
+    limits=(1, 256),
+)
+THRESHOLD = Parameter(
+    section="variable",
+    name="threshold",
+    label="Threshold (t)",
+    help="The mismatch at which a pattern of the training image is good enough: a share of the "
+    "neighbours, or of the image's range of values. Lower is more faithful, and slower.",
+    default=0.01,
+    limits=(0.0, 1.0),
+)
+SEARCH_ROTATION = Parameter(
+    section="variable",
+    name="search_rotation",
+    label="Search rotation",
+    help="Turns the search ellipsoid, in degrees clockwise on the map.",
+    default=0.0,
+    limits=(-360.0, 360.0),
+)
+METHOD = Parameter(
+    section="sampling",
+    name="method",
+    label="Method",
+    help="How candidates are drawn from the training image.",
+    default="direct",
+    choices=("direct",),
+    planned=("quick", "enesim", "snesim"),
+)
+SCAN_FRACTION = Parameter(
+    section="sampling",
+    name="scan_fraction",
+    label="Scan fraction (f)",
+    help="The share of the training image that is searched for a cell before the best match so "
+    "far is taken. Higher is more faithful and slower, and copies more.",
+    default=0.3,
+    limits=(1e-6, 1.0),
+)
+P_INEQ = Parameter(
+    section="sampling",
+    name="p_ineq",
+    label="Bounded share (p_ineq)",
+    help="The largest share of a pattern that cells with only bounds may take. It keeps dense "
+    "bound maps from crowding out the values that carry large structures.",
+    default=0.25,
+    limits=(0.0, 1.0),
+)
+PATH = Parameter(
+    section="sampling",
+    name="path",
+    label="Path",
+    help="The order in which cells are simulated.",
+    default="random",
+    choices=("random",),
+    planned=("unilateral", "preferential"),
+)
+BLOCK_ERROR = Parameter(
+    section="sampling",
+    name="block_error",
+    label="Block error",
+    help='How a block\'s average steers the search. "steered" holds tight tolerances; "paper" is '
+    "the likelihood ratio of Straubhaar et al. (2016), which lets them slip.",
+    default="steered",
+    choices=("steered", "paper"),
+)
+LEVELS = Parameter(
+    section="pyramid",
+    name="levels",
+    label="Levels",
+    help="How many coarser versions of the map are simulated first, which keeps large structures. "
+    "0 turns the pyramid off. By default 2, or fewer for a small image or grid.",
+    default=None,
+    limits=(0, 10),
+)
+FACTOR = Parameter(
+    section="pyramid",
+    name="factor",
+    label="Factor",
+    help="How many cells along an axis become one at the next level.",
+    default=2,
+    limits=(1, 16),
+)
+CATEGORIES = Parameter(
+    section="pyramid",
+    name="categories",
+    label="Categories",
+    help='How categories are smoothed for coarse levels: as "indicators", one image each, or '
+    '"ordered" in one image, which is faster but loses rare categories.',
+    default="indicators",
+    choices=("indicators", "ordered"),
+)
+
+PARAMETERS = tuple(value for value in dict(globals()).values() if isinstance(value, Parameter))

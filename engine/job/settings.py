@@ -1,0 +1,131 @@
+"""The settings that apply to a whole job: sampling, the pyramid and the transform."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, number
+from . import parameters
+from .grid import Grid
+from .parameters import check_parameters, declared, is_number, settle
+
+SCALE_LIMITS = (1e-3, 1e3)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The job file's ``[sampling]`` table."""
+
+    method: str = declared(parameters.METHOD)
+    scan_fraction: float = declared(parameters.SCAN_FRACTION)
+    p_ineq: float = declared(parameters.P_INEQ)
+    path: str = declared(parameters.PATH)
+    block_error: str = declared(parameters.BLOCK_ERROR)
+
+    def __post_init__(self) -> None:
+        check_parameters(self, "[sampling]")
+
+
+@dataclass(frozen=True)
+class Pyramid:
+    """The job file's ``[pyramid]`` table.
+
+    ``factor`` is one number, one per axis as ``[x, y, z]``, or a list of such lists with one
+    for each level, finest first.
+    """
+
+    levels: int | None = declared(parameters.LEVELS)
+    factor: Any = parameters.FACTOR.default
+    categories: str = declared(parameters.CATEGORIES)
+
+    def __post_init__(self) -> None:
+        check_parameters(self, "[pyramid]")
+        if not (_is_list(self.factor) and any(_is_list(entry) for entry in self.factor)):
+            settle(self, factor=_checked_factor(self.factor))
+            return
+        factors = tuple(
+            _checked_factor(entry if _is_list(entry) else [entry] * 3) for entry in self.factor
+        )
+        if self.levels not in (None, len(factors)):
+            raise InputError(
+                f"[pyramid]: factor lists {len(factors)} levels, but levels = {self.levels}. "
+                "Make them agree, or leave levels out."
+            )
+        settle(self, factor=factors, levels=parameters.LEVELS.checked(len(factors), "[pyramid]"))
+
+    def factors(self, level: int) -> tuple[int, ...]:
+        """Return the factors along x, y and z between a level and the next."""
+        if not _is_list(self.factor):
+            return (self.factor,) * 3
+        entry = self.factor[level] if _is_list(self.factor[0]) else self.factor
+        return (*entry, 1, 1)[:3]
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """How the training image's structures are stretched and then turned.
+
+    Each entry is a number or an array on the grid.
+
+    Args:
+        rotation: degrees clockwise on the map, or in 3D the list ``[azimuth, dip, plunge]``.
+        scale: above 1, structures come out larger. One entry, or the list ``[x, y, z]``.
+    """
+
+    rotation: Any = 0.0
+    scale: Any = 1.0
+
+    def __post_init__(self) -> None:
+        for key, missing in (("rotation", 0.0), ("scale", 1.0)):
+            given = getattr(self, key)
+            if not isinstance(given, list | tuple):
+                given = [given] * (3 if key == "scale" else 1)
+            if not 1 <= len(given) <= 3:
+                raise InputError(f"[transform]: {key} has {len(given)} entries. Give 1, 2 or 3.")
+            settle(self, **{key: (*given, missing, missing)[:3]})
+
+    @property
+    def is_identity(self) -> bool:
+        turned = any(np.any(angle % 360 != 0) for angle in self.rotation)
+        return not turned and all(np.all(scale == 1) for scale in self.scale)
+
+
+def placed_transform(transform: Transform, grid: Grid) -> Transform:
+    """Return a transform whose entries are floats, or checked copies on a grid."""
+    rotation = [_placed(entry, grid, "[transform], rotation") for entry in transform.rotation]
+    scale = [_placed(entry, grid, "[transform], scale") for entry in transform.scale]
+    for entry in map(np.ravel, scale):
+        if (wrong := entry[(entry < SCALE_LIMITS[0]) | (entry > SCALE_LIMITS[1])]).size:
+            raise InputError(
+                f"[transform]: a scale of {number(wrong[0])} is out of range. Give scales from "
+                f"{number(SCALE_LIMITS[0])} to {number(SCALE_LIMITS[1])}; 1 changes nothing."
+            )
+    return Transform(rotation, scale)
+
+
+def _placed(entry: Any, grid: Grid, source: str) -> Any:
+    if is_number(entry):
+        return float(entry)
+    values = grid.fitted(entry, source)
+    if (missing := np.flatnonzero(~np.isfinite(values).ravel() & grid.active.ravel())).size:
+        raise InputError(
+            f"{source}: the map has no value in {missing.size:,} of the grid's cells, such as at "
+            f"{grid.place(missing[0])}. Extend the map, or mask those cells."
+        )
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | np.ndarray)
+
+
+def _checked_factor(factor: Any) -> Any:
+    entries = list(factor) if _is_list(factor) else [factor]
+    checked = tuple(parameters.FACTOR.checked(entry, "[pyramid]") for entry in entries)
+    if not 1 <= len(checked) <= 3 or max(checked) == 1:
+        raise InputError(
+            f"[pyramid]: factor is {factor}. Give one to three factors, at least one of them "
+            "above 1, or set levels = 0 for no pyramid."
+        )
+    return checked if _is_list(factor) else checked[0]

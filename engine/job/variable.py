@@ -1,0 +1,180 @@
+"""A variable: its training image, its search settings and its data."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, as_numbers
+from ..errors import InputError, listing, number
+from . import parameters
+from .data import Block, Inequality, Origin, on_grid
+from .grid import Grid, per_axis
+from .parameters import check_parameters, declared, is_number, settle
+
+MOST_CATEGORIES = 256
+MOST_DETECTED = 20
+MAPS = ("hard", "lower", "upper")
+RESERVED_NAMES = ("inputs", "figures", "job.toml", "report.json")  # taken in the output folder
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """One variable to simulate. In every array, NaN means no value.
+
+    Args:
+        name: also the name of its folder of results.
+        training_image: an array of one, two or three dimensions.
+        hard: known values, as an array on the grid.
+        lower: lower bounds, as an array on the grid or one number.
+        upper: upper bounds, likewise.
+        inequalities: bounds and allowed categories on sets of cells.
+        blocks: averages over sets of cells.
+        category_values: the number that each category carries in averages; by default its code.
+        search_radius: the search ellipsoid's half-axes along x, y and z, in map units.
+
+    The other arguments are those of the job file.
+    """
+
+    name: str
+    training_image: Any
+    kind: str | None = declared(parameters.KIND)
+    neighbours: int = declared(parameters.NEIGHBOURS)
+    threshold: float = declared(parameters.THRESHOLD)
+    hard: Any = None
+    lower: Any = None
+    upper: Any = None
+    inequalities: Sequence[Inequality] = ()
+    blocks: Sequence[Block] = ()
+    category_values: Mapping[Any, float] | None = None
+    search_radius: Any = None
+    search_rotation: float = declared(parameters.SEARCH_ROTATION)
+    _origins: Sequence[Origin] = field(default=(), repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        check_name(self.name)
+        check_parameters(self, self.label)
+        settle(self, training_image=self._checked_image())
+        if self.kind is None:
+            settle(self, kind=detect_kind(self.distinct_values))
+        if self.categorical:
+            self._check_codes()
+        if self.category_values is not None:
+            settle(self, category_values=self._checked_category_values())
+        if self.search_radius is not None:
+            radius = per_axis(self.label, "search_radius", self.search_radius, 0.0)
+            if min(radius) < 0 or max(radius) == 0:
+                raise InputError(
+                    f"{self.label}: search_radius is {self.search_radius}. Give lengths above zero."
+                )
+            settle(self, search_radius=radius)
+
+    @property
+    def label(self) -> str:
+        return f"variable '{self.name}'"
+
+    @property
+    def categorical(self) -> bool:
+        return self.kind == "categorical"
+
+    @cached_property
+    def distinct_values(self) -> Floats:
+        """The training image's different values, rising: a categorical variable's codes."""
+        return np.unique(self.training_image[~np.isnan(self.training_image)])
+
+    def numbers(self, values: Floats) -> Floats:
+        """Return what values of this variable count for in an average."""
+        if self.category_values is None:
+            return values
+        table = np.array([*self.category_values.values(), np.nan])
+        return table[np.searchsorted(self.distinct_values, values)]
+
+    def source(self, key: str, cell: Any = None) -> str:
+        """Return the name of the file, and the row, that gave a map its value at a cell."""
+        for origin in self._origins:
+            found = np.flatnonzero(origin.cells == cell)
+            if origin.key == key and (cell is None or found.size):
+                has_row = origin.rows is not None and found.size
+                return f"{origin.label}, {origin.rows[found[0]]}" if has_row else origin.label
+        return f"{self.label}, {key}"
+
+    def _checked_image(self) -> Floats:
+        source = self.source("training_image")
+        image = as_numbers(self.training_image, source)
+        if not 1 <= image.ndim <= 3:
+            raise InputError(f"{source}: it has {image.ndim} dimensions. Give it 1, 2 or 3.")
+        if np.isnan(image).all():
+            raise InputError(
+                f"{source}: the training image is empty, with no cell that has a value. "
+                "Check its band and nodata value, or choose another."
+            )
+        if np.isinf(image).any():
+            raise InputError(f"{source}: it holds infinite values. Set those cells to nodata.")
+        return np.atleast_2d(image[0] if image.ndim == 3 and len(image) == 1 else image)
+
+    def _check_codes(self) -> None:
+        source, codes = self.source("training_image"), self.distinct_values
+        if len(codes) > MOST_CATEGORIES:
+            raise InputError(
+                f"{source}: it has {len(codes):,} different values, and a categorical variable "
+                f'may have {MOST_CATEGORIES}. Set kind = "continuous", or merge categories.'
+            )
+        if (odd := codes[(codes != np.rint(codes)) | (np.abs(codes) > 2**52)]).size:
+            raise InputError(
+                f"{source}: {number(odd[0])} cannot be a category's code. Use whole numbers, and "
+                'category_values for what they carry, or set kind = "continuous".'
+            )
+
+    def _checked_category_values(self) -> dict[int, float]:
+        codes, given = self.distinct_values.astype(np.int64).tolist(), self.category_values
+        if not self.categorical:
+            raise InputError(
+                f"{self.label}: category_values is for categorical variables. "
+                'Remove it, or set kind = "categorical".'
+            )
+        pairs = given.items() if isinstance(given, Mapping) else ()
+        values = {str(code).strip().removesuffix(".0"): value for code, value in pairs}
+        if set(values) != set(map(str, codes)) or not all(map(is_number, values.values())):
+            raise InputError(
+                f"{self.label}: category_values is {given!r}. Give one number for each of the "
+                f"codes {listing(codes)}."
+            )
+        return {code: float(values[str(code)]) for code in codes}
+
+
+def detect_kind(distinct_values: Floats) -> str:
+    """Return the kind of variable that an image's different values suggest."""
+    whole = (distinct_values == np.rint(distinct_values)).all()
+    return "categorical" if whole and len(distinct_values) <= MOST_DETECTED else "continuous"
+
+
+def check_name(name: Any) -> None:
+    """Refuse a name that could not be a folder of results, on any system."""
+    pattern = r'[^\x00-\x1f/\\:*?"<>|]{1,100}'
+    if not isinstance(name, str) or not re.fullmatch(pattern, name) or name != name.strip(" ."):
+        raise InputError(
+            f"variable {name!r}: the name is also a folder's. Use up to 100 characters, with none "
+            'of / \\ : * ? " < > | and no dot or space at either end.'
+        )
+    if name.lower() in RESERVED_NAMES:
+        raise InputError(f"variable '{name}': the output folder uses that name. Choose another.")
+
+
+def placed(variable: Variable, grid: Grid) -> Variable:
+    """Return a variable whose data are checked copies on a grid."""
+    changes: dict[str, Any] = {
+        key: grid.fitted(values, variable.source(key))
+        for key in MAPS
+        if (values := getattr(variable, key)) is not None
+    }
+    for key, kind in (("blocks", Block), ("inequalities", Inequality)):
+        data = getattr(variable, key)
+        data = list(data) if isinstance(data, list | tuple) else [data]
+        if not all(isinstance(datum, kind) for datum in data):
+            raise InputError(f"{variable.label}: {key} must be a list of {kind.__name__} objects.")
+        stem = f"{variable.label}, {kind.__name__.lower()}"
+        changes[key] = tuple(on_grid(datum, grid, f"{stem} {n}") for n, datum in enumerate(data, 1))
+    return replace(variable, **changes)

@@ -1,0 +1,1 @@
+"""Finding the training-image cell whose surroundings match those of a grid cell."""

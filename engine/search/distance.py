@@ -1,0 +1,92 @@
+"""The exact error of a candidate. This alone decides which candidate a scan returns."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Records
+from ..compiling import inlined
+from .layout import ScanLayout
+from .pattern import ANY_CATEGORY, Pattern
+from .penalties import penalty_of
+
+SMALLEST_DIVISOR = 1e-4  # stands in for a threshold of zero, which the error is relative to
+
+
+@inlined
+def cell_at(layout: ScanLayout, pattern: Pattern, position: int) -> int:
+    """Return the flat cell at a position of the scan, or -1 if the pattern overhangs there."""
+    cell, inside = 0, True
+    for axis in range(3):
+        index = layout.order[position, axis]
+        inside &= (pattern.window[axis, 0] <= index) & (index <= pattern.window[axis, 1])
+        cell = cell * layout.shape[axis] + index
+    return cell if inside else -1
+
+
+@inlined
+def centre_is_admissible(layout: ScanLayout, pattern: Pattern, cell: int) -> bool:
+    """Return whether a cell has every wanted value, and within its bounds."""
+    for index in range(len(pattern.terms)):
+        term, channel = pattern.terms[index], layout.channels[index]
+        if not term.wanted:
+            continue
+        value = layout.values[index, cell]
+        if channel.categorical and term.low != ANY_CATEGORY:
+            if _category_mismatch(layout, channel, term.low, value):
+                return False
+        elif not term.low <= value <= term.high:
+            return False
+    return True
+
+
+@inlined
+def candidate_error(layout: ScanLayout, pattern: Pattern, cell: int, best: float) -> float:
+    """Return a cell's error, or any number from ``best`` up once it cannot beat that.
+
+    It sums the penalties and each channel's relative error (Straubhaar et al. 2020, eq. 1).
+    """
+    if not centre_is_admissible(layout, pattern, cell):
+        return math.inf
+    error = penalty_of(layout, pattern, cell)
+    for index in range(len(pattern.terms)):
+        count = pattern.terms[index].count
+        if count and error < best:
+            mismatch = _total_mismatch(layout, pattern, index, cell)
+            error += relative_error(layout.channels[index], mismatch, count)
+    return error
+
+
+@inlined
+def relative_error(channel: Records, mismatch: float, count: int) -> float:
+    """Return by how many thresholds the mean mismatch of some nodes exceeds the threshold."""
+    distance = mismatch / (count * channel.span)
+    return max(distance - channel.threshold, 0.0) / error_divisor(channel)
+
+
+@inlined
+def error_divisor(channel: Records) -> float:
+    """Return the excess distance that makes an error of one."""
+    return max(channel.threshold, SMALLEST_DIVISOR)
+
+
+@inlined
+def _total_mismatch(layout: ScanLayout, pattern: Pattern, index: int, cell: int) -> float:
+    """Sum the gaps between values and intervals (Straubhaar and Renard 2021, eq. 2)."""
+    term, channel = pattern.terms[index], layout.channels[index]
+    total = 0.0
+    for node in pattern.nodes[term.first : term.first + term.count]:
+        value = layout.values[index, np.uintp(cell + node.offset)]
+        if channel.categorical:
+            total += _category_mismatch(layout, channel, node.low, value)
+        else:
+            gap = max(max(node.low - value, value - node.high), 0.0)
+            total += gap if value == value else channel.span
+    return total
+
+
+@inlined
+def _category_mismatch(layout: ScanLayout, channel: Records, allowed: float, value: float) -> bool:
+    if value != value:
+        return True
+    return not layout.sets[np.uintp(channel.first_set + int(allowed)), np.uintp(int(value))]

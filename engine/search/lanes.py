@@ -1,0 +1,165 @@
+"""Vectors of unsigned bytes or 16-bit words, one lane per candidate, for use in kernels.
+
+They are generic LLVM vectors, which the compiler maps to whatever registers the CPU has.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 128
+
+
+class Vector(types.Type):
+    """Numba's name for ``LANES`` unsigned integers of one width."""
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        super().__init__(name=f"Vector{bits}")
+
+
+def _vector(bits: int) -> Any:
+    return ir.VectorType(ir.IntType(bits), LANES)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, _vector(vector.bits))
+
+
+BYTES, WORDS = Vector(8), Vector(16)
+
+
+def _spread(builder: Any, value: Any, like: Any) -> Any:
+    """Return a vector as it is, and an integer repeated in every lane."""
+    if isinstance(value.type, ir.VectorType):
+        return value
+    resize = builder.trunc if value.type.width > like.element.width else builder.zext
+    first = builder.insert_element(like(None), resize(value, like.element), ir.IntType(32)(0))
+    return builder.shuffle_vector(first, like(None), _vector(32)(None))
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+
+def _lanewise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
+    """Return an operation on a vector and either another vector or an integer."""
+
+    def typed(_: Any, left: Any, right: Any) -> Any:
+        def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+            return emit(builder, values[0], _spread(builder, values[1], values[0].type))
+
+        return (result or left)(left, right), generate
+
+    return intrinsic(typed)
+
+
+def _named(name: str) -> Any:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        suffix = f"v{LANES}i{left.type.element.width}"
+        return _call(builder, f"llvm.{name}.{suffix}", left.type, left, right)
+
+    return _lanewise(emit)
+
+
+def _high_half(builder: Any, left: Any, right: Any) -> Any:
+    wide = _vector(32)
+    product = builder.mul(builder.zext(left, wide), builder.zext(right, wide))
+    return builder.trunc(builder.lshr(product, wide([16] * LANES)), left.type)
+
+
+def _disjoint(builder: Any, left: Any, right: Any) -> Any:
+    nothing = builder.icmp_unsigned("==", builder.and_(left, right), left.type(None))
+    return builder.zext(nothing, left.type)
+
+
+def _above(builder: Any, left: Any, right: Any) -> Any:
+    return builder.sext(builder.icmp_unsigned(">", left, right), _vector(16))
+
+
+def _all_above(builder: Any, left: Any, right: Any) -> Any:
+    bits = builder.bitcast(builder.icmp_unsigned("<=", left, right), ir.IntType(LANES))
+    return builder.icmp_unsigned("==", bits, bits.type(0))
+
+
+larger = _named("umax")
+smaller = _named("umin")
+saturating_sum = _named("uadd.sat")
+excess_over = _named("usub.sat")
+difference = _lanewise(lambda builder, left, right: builder.sub(left, right))
+product = _lanewise(lambda builder, left, right: builder.mul(left, right))
+times_65536ths = _lanewise(_high_half)
+one_where_disjoint = _lanewise(_disjoint)
+full_where_above = _lanewise(_above, WORDS)
+all_above = _lanewise(_all_above, types.boolean)
+
+
+def _zeros(vector: Vector) -> Any:
+    return intrinsic(lambda _: (vector(), lambda *_: _vector(vector.bits)(None)))
+
+
+zero_bytes = _zeros(BYTES)
+zero_words = _zeros(WORDS)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    view = context.make_array(array_type)(context, builder, array)
+    if context.enable_boundscheck:
+        for lane in (0, LANES - 1):
+            cgutils.do_boundscheck(
+                context, builder, builder.add(index, index.type(lane)), view.nitems
+            )
+    vector = _vector(array_type.dtype.bitwidth)
+    return builder.bitcast(builder.gep(view.data, [index]), vector.as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """Return ``array[index : index + LANES]``."""
+    vector = BYTES if array.dtype.bitwidth == 8 else WORDS
+
+    def generate(context: Any, builder: Any, __: Any, values: Any) -> Any:
+        address = _address(context, builder, array, *values)
+        return builder.load(address, align=1, typ=_vector(vector.bits))
+
+    return vector(array, types.intp), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Set ``array[index : index + LANES]``."""
+
+    def generate(context: Any, builder: Any, __: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, array, *values[:2]), align=1)
+
+    return types.void(array, types.intp, vector), generate
+
+
+@intrinsic
+def widened(_: Any, vector: Any) -> Any:
+    """Return bytes as words."""
+    return WORDS(vector), lambda _, builder, __, values: builder.zext(values[0], _vector(16))
+
+
+@intrinsic
+def next_at_most(_: Any, vector: Any, limit: Any, first: Any) -> Any:
+    """Return the first lane from ``first`` on that is at most ``limit``, or else ``LANES``."""
+
+    def generate(__: Any, builder: Any, ___: Any, values: Any) -> Any:
+        words, mask = values[0], ir.IntType(LANES)
+        low = builder.icmp_unsigned("<=", words, _spread(builder, values[1], words.type))
+        later = builder.icmp_unsigned(
+            ">=", _vector(8)(list(range(LANES))), _spread(builder, values[2], _vector(8))
+        )
+        bits = builder.bitcast(builder.and_(low, later), mask)
+        lane = _call(builder, f"llvm.cttz.i{LANES}", mask, bits, ir.IntType(1)(0))
+        return builder.trunc(lane, ir.IntType(64))
+
+    return types.int64(vector, types.int64, types.int64), generate

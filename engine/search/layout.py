@@ -1,0 +1,138 @@
+"""The training image, arranged so that a scan in scattered order reads contiguous memory.
+
+With S cells and a stride a coprime to S, position j of the scan is cell j * a mod S. The
+neighbour at flat offset h of that cell is at position j + h / a mod S, so each neighbour of a
+run of candidates is itself a run.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Booleans, Floats, Integers, Records, Shape, record_type
+from ..compiling import inlined
+from .lanes import LANES
+
+BYTE = 255
+GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
+
+CHANNEL = record_type(
+    categorical=np.bool_,
+    first_set=np.int64,  # this channel's first row in ScanLayout.sets
+    minimum=np.float64,
+    span=np.float64,  # the difference that counts as a complete mismatch
+    threshold=np.float64,
+)
+
+
+class Channel(NamedTuple):
+    """One image that patterns are compared on. NaN marks a hole."""
+
+    image: Floats
+    threshold: float
+    sets: Booleans | None = None  # for an image of category indices: (set, category) membership
+
+
+class ScanLayout(NamedTuple):
+    """Images of one shape, as exact values and as bytes in scan order."""
+
+    shape: Shape
+    channels: Records
+    values: Floats  # (channel, cell)
+    codes: Integers  # per channel: the bytes in scan order twice, then LANES more
+    order: Integers  # (position, axis): the layer, row and column at each position
+    shifts: Integers  # (axis, lag): positions between a cell and its neighbour; lags wrap around
+    sets: Booleans
+    set_codes: Integers  # per set: the union of its categories' codes
+
+
+def lay_out(channels: Sequence[Channel]) -> ScanLayout:
+    """Return the layout of channels that share one shape."""
+    layers, rows, columns = shape = channels[0].image.shape
+    size = layers * rows * columns
+    stride = spreading_stride(shape)
+    cells = np.arange(size, dtype=np.int64) * stride % size
+    values = np.stack([channel.image.ravel() for channel in channels])
+    sets, records = _describe(channels)
+    codes = [
+        np.resize(_as_bytes(image, record)[cells], 2 * size + LANES)
+        for image, record in zip(values, records, strict=True)
+    ]
+    category_codes = np.uint8(1) << (np.arange(sets.shape[1]) % 8).astype(np.uint8)
+    return ScanLayout(
+        shape=(layers, rows, columns),
+        channels=records,
+        values=values,
+        codes=np.concatenate(codes),
+        order=np.stack(np.unravel_index(cells, shape), axis=1).astype(np.int32),
+        shifts=_shifts(shape, pow(stride, -1, size)),
+        sets=sets,
+        set_codes=np.bitwise_or.reduce(sets * category_codes, axis=1),
+    )
+
+
+@lru_cache(maxsize=64)
+def spreading_stride(shape: tuple[int, ...]) -> int:
+    """Return the stride near 0.618 S whose short runs cover the image most evenly.
+
+    A run of j cells is even if no two of them share a box much smaller than 1 / j of the image.
+    """
+    size = math.prod(shape)
+    near = round(GOLDEN_SECTION * size) + np.arange(-128, 129)
+    strides = near[(near > 0) & (near < size) & (np.gcd(near, size) == 1)]
+    if not strides.size:
+        return 1
+    steps = np.arange(1, min(size // 2, 256) + 1)
+    lengths = [length for length in shape if length > 1]
+    lags = np.unravel_index(np.outer(strides, steps) % size, lengths)
+    apart = [np.minimum(lag, n - lag) / n for lag, n in zip(lags, lengths, strict=True)]
+    evenness = (steps * np.max(apart, axis=0) ** len(lengths)).min(axis=1)
+    return int(strides[evenness.argmax()])
+
+
+@inlined
+def run_of(layout: ScanLayout, channel: int, position: int) -> int:
+    """Return where a channel's codes hold a position in 0 to 4 S, with S more to follow."""
+    size = layout.values.shape[1]
+    position -= 2 * size if position >= 2 * size else 0
+    position -= size if position >= size else 0
+    return channel * (2 * size + LANES) + position
+
+
+def _describe(channels: Sequence[Channel]) -> tuple[Booleans, Records]:
+    records = np.zeros(len(channels), CHANNEL)
+    tables = [channel.sets for channel in channels if channel.sets is not None]
+    width = max((table.shape[1] for table in tables), default=1)
+    sets = np.zeros((0, width), np.bool_)
+    for index, (image, threshold, table) in enumerate(channels):
+        minimum = np.nanmin(image)
+        span = (np.nanmax(image) - minimum if table is None else 0.0) or 1.0
+        records[index] = (table is not None, len(sets), minimum, span, threshold)
+        if table is not None:
+            sets = np.vstack([sets, np.pad(table, ((0, 0), (0, width - table.shape[1])))])
+    return sets, records
+
+
+def _as_bytes(values: Floats, channel: Records) -> Integers:
+    """Return categories as one of eight bits, and other values rounded to 256 steps.
+
+    A hole is a complete mismatch, so any byte is a safe guess for it. These match the least.
+    """
+    holes = np.isnan(values)
+    if channel["categorical"]:
+        indices = np.where(holes, 0, values).astype(np.uint8)
+        return np.where(holes, 0, np.uint8(1) << (indices % 8)).astype(np.uint8)
+    steps = np.rint((values - channel["minimum"]) * (BYTE / channel["span"]))
+    steps[holes] = BYTE * (np.flatnonzero(holes) % 2)
+    return steps.astype(np.uint8)
+
+
+def _shifts(shape: tuple[int, ...], inverse: int) -> Integers:
+    _, rows, columns = shape
+    size, longest = math.prod(shape), max(shape)
+    lags = np.concatenate([np.arange(longest), np.arange(-longest, 0)])
+    steps = [cells * inverse % size for cells in (rows * columns, columns, 1)]
+    return np.outer(np.array(steps, np.int64), lags) % size

@@ -1,0 +1,182 @@
+"""Gathering a cell's pattern from the grid that is being simulated."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers, Records, Shape, record_type
+from ..compiling import inlined
+from .layout import ScanLayout
+from .pattern import Pattern
+
+FREE, KNOWN, BOUNDED = 0, 1, 2
+
+# Channels that are informed at the same cells, such as the indicators of one variable.
+FIELD = record_type(
+    simulated=np.bool_,
+    first_channel=np.int64,
+    compared=np.int64,  # its first so many channels enter the pattern
+    channels=np.int64,
+    neighbours=np.int64,
+    most_bounded=np.int64,
+    first_lag=np.int64,
+    last_lag=np.int64,
+)
+
+# A neighbour's cell in the grid, and its lag in the training image.
+NEIGHBOUR = record_type(cell=np.int64, field=np.int64, lag=(np.int32, 3))
+
+
+class Canvas(NamedTuple):
+    """What is known so far at each cell of a grid."""
+
+    shape: Shape
+    status: Integers  # (field, cell): FREE, KNOWN or BOUNDED
+    intervals: Floats  # (channel, cell, 2)
+
+
+class Neighbourhood(NamedTuple):
+    """Where to look for neighbours, and a thread's room for those found."""
+
+    fields: Records
+    lags: Integers  # (lag, axis): per field the nearest first, starting with the cell itself
+    transforms: Floats  # matrices from grid lags to image lags: none, one, or one per cell
+    found: Integers  # indices into `lags`
+    neighbours: Records
+
+
+@inlined
+def widest_pattern(length: int) -> int:
+    """Return the largest spread of a pattern along a training-image axis of this length.
+
+    Half of the axis stays open to the centre. A pattern that just fits would copy one spot.
+    """
+    return max(length // 2, min(length - 1, 2))
+
+
+@inlined
+def gather(canvas: Canvas, neighbourhood: Neighbourhood, cell: int) -> int:
+    """Find every field's nearest informed cells, and return how many there are in all."""
+    _, rows, columns = canvas.shape
+    place = (cell // (rows * columns), cell // columns % rows, cell % columns)
+    total = 0
+    for field in range(len(neighbourhood.fields)):
+        for index in neighbourhood.found[: _nearest(canvas, neighbourhood, field, place)]:
+            neighbour = neighbourhood.neighbours[np.uintp(total)]
+            neighbour.cell = _cell_at(canvas, neighbourhood, place, index)
+            neighbour.field = field
+            for axis in range(3):
+                neighbour.lag[axis] = neighbourhood.lags[np.uintp(index), axis]
+            total += 1
+    if len(neighbourhood.transforms):
+        matrix = neighbourhood.transforms[min(cell, len(neighbourhood.transforms) - 1)]
+        for number in range(total):
+            _transform(matrix, neighbourhood.neighbours[number])
+    return total
+
+
+@inlined
+def shed(layout: ScanLayout, pattern: Pattern, neighbours: Records, count: int) -> int:
+    """Drop the farthest neighbours until the rest fit the image, and return how many remain."""
+    for axis in range(3):
+        while True:
+            least = most = 0
+            for neighbour in neighbours[:count]:
+                least, most = min(least, neighbour.lag[axis]), max(most, neighbour.lag[axis])
+            if most - least <= widest_pattern(layout.shape[axis]):
+                break
+            for index in range(_farthest(neighbours[:count], axis, least, most), count - 1):
+                neighbours[index] = neighbours[index + 1]
+            count -= 1
+        pattern.window[axis, 0], pattern.window[axis, 1] = -least, layout.shape[axis] - 1 - most
+    return count
+
+
+@inlined
+def fill_nodes(
+    canvas: Canvas, neighbourhood: Neighbourhood, layout: ScanLayout, pattern: Pattern, count: int
+) -> None:
+    """Turn the first ``count`` neighbours into the pattern's nodes."""
+    _, rows, columns = layout.shape
+    first = used = 0
+    for index in range(len(neighbourhood.fields)):
+        field, last = neighbourhood.fields[index], first
+        while last < count and neighbourhood.neighbours[last].field == index:
+            last += 1
+        for channel in range(field.first_channel, field.first_channel + field.compared):
+            pattern.terms[channel].first, pattern.terms[channel].count = used, last - first
+            for neighbour in neighbourhood.neighbours[first:last]:
+                node = pattern.nodes[np.uintp(used)]
+                node.layer, node.row = neighbour.lag[0], neighbour.lag[1]
+                node.column = neighbour.lag[2]
+                node.offset = (node.layer * rows + node.row) * columns + node.column
+                node.low = canvas.intervals[channel, np.uintp(neighbour.cell), 0]
+                node.high = canvas.intervals[channel, np.uintp(neighbour.cell), 1]
+                used += 1
+        first = last
+
+
+@inlined
+def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, place: Shape) -> int:
+    """Fill ``found`` with a field's neighbours (Straubhaar and Renard 2021, section 2.4)."""
+    settings, found = neighbourhood.fields[field], neighbourhood.found
+    wanted, index, last = settings.neighbours, settings.first_lag, settings.last_lag
+    if settings.simulated and _status_at(canvas, neighbourhood, field, place, index) != KNOWN:
+        index += 1  # its own bounds are asked of the candidate's centre instead
+    count = bounded = 0
+    while count < wanted and index < last:
+        status = _status_at(canvas, neighbourhood, field, place, index)
+        found[np.uintp(count)] = index
+        count += status != FREE
+        bounded += status == BOUNDED
+        index += 1
+    replaced = count
+    while bounded > settings.most_bounded and index < last:
+        if _status_at(canvas, neighbourhood, field, place, index) == KNOWN:
+            replaced -= 1
+            while _status_at(canvas, neighbourhood, field, place, found[replaced]) != BOUNDED:
+                replaced -= 1
+            found[replaced] = index
+            bounded -= 1
+        index += 1
+    return count
+
+
+@inlined
+def _transform(matrix: Floats, neighbour: Records) -> None:
+    lag = neighbour.lag
+    layer, row, column = lag[0], lag[1], lag[2]
+    for axis in range(3):
+        turned = matrix[axis, 0] * layer + matrix[axis, 1] * row + matrix[axis, 2] * column
+        lag[axis] = np.rint(min(max(turned, -1e9), 1e9))
+
+
+@inlined
+def _cell_at(canvas: Canvas, neighbourhood: Neighbourhood, place: Shape, lag: int) -> int:
+    """Return the flat cell at a lag from a place, or -1 off the grid."""
+    cell, inside = 0, True
+    for axis in range(3):
+        index = place[axis] + neighbourhood.lags[np.uintp(lag), axis]
+        inside &= bool(np.uintp(index) < np.uintp(canvas.shape[axis]))
+        cell = cell * canvas.shape[axis] + index
+    return cell if inside else -1
+
+
+@inlined
+def _status_at(
+    canvas: Canvas, neighbourhood: Neighbourhood, field: int, place: Shape, lag: int
+) -> int:
+    cell = _cell_at(canvas, neighbourhood, place, lag)
+    return canvas.status[np.uintp(field), np.uintp(max(cell, 0))] * (cell >= 0)
+
+
+@inlined
+def _farthest(neighbours: Records, axis: int, least: int, most: int) -> int:
+    """Return the farthest of the neighbours at either end of an axis."""
+    farthest, longest = 0, -1.0
+    for index in range(len(neighbours)):
+        lag = neighbours[index].lag
+        length = float(lag[0]) ** 2 + float(lag[1]) ** 2 + float(lag[2]) ** 2
+        if lag[axis] != 0 and (lag[axis] == least or lag[axis] == most) and length > longest:
+            farthest, longest = index, length
+    return farthest

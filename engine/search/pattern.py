@@ -1,0 +1,49 @@
+"""What a scan looks for: intervals around a centre, and what is asked of the centre itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Integers, Records, record_type
+
+# A known value is an interval of zero width. On a categorical channel, `low` is a set's index.
+NODE = record_type(
+    layer=np.int32,
+    row=np.int32,
+    column=np.int32,
+    offset=np.int32,  # the same lag, in flat training-image cells
+    low=np.float64,
+    high=np.float64,
+)
+
+# One per channel. With `wanted`, the centre must have a value, and from `low` to `high`.
+TERM = record_type(first=np.int64, count=np.int64, wanted=np.bool_, low=np.float64, high=np.float64)
+
+# The error exp(gain * ((value - ideal)**2 - side**2)) - 1 on the centre's value, where that is
+# positive. The side is `below` for values under the ideal, and `above` for the others.
+PENALTY = record_type(
+    channel=np.int64, ideal=np.float64, below=np.float64, above=np.float64, gain=np.float64
+)
+
+ANY_CATEGORY = -np.inf
+
+
+class Pattern(NamedTuple):
+    """A thread's pattern, refilled for every cell."""
+
+    nodes: Records
+    terms: Records
+    penalties: Records
+    penalty_count: Integers  # one element
+    window: Integers  # (axis, 2): the first and last centre at which all nodes are in the image
+
+
+def empty_pattern(channels: int, nodes: int, penalties: int) -> Pattern:
+    """Return a pattern with room for so many of each."""
+    return Pattern(
+        nodes=np.zeros(nodes, NODE),
+        terms=np.zeros(channels, TERM),
+        penalties=np.zeros(penalties, PENALTY),
+        penalty_count=np.zeros(1, np.int64),
+        window=np.zeros((3, 2), np.int64),
+    )

@@ -1,0 +1,1 @@
+"""The sequential loop, the pyramid around it, and the ensemble."""

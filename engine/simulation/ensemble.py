@@ -1,0 +1,143 @@
+"""Running a job's realisations on threads, with progress and a way to stop."""
+
+import os
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..compiling import is_cached
+from ..errors import Cancelled, InputError, InputWarning
+from ..job.job import Job
+from ..job.variable import Variable
+from .plan import Plan, Realisation
+
+Result = TypeVar("Result")
+POLL_SECONDS = 0.05
+
+
+class Monitor(NamedTuple):
+    """A caller's view of a run. Both functions are called on the thread that runs it."""
+
+    progress: Callable[[float, str], None] | None = None
+    cancelled: Callable[[], bool] | None = None
+
+    def report(self, fraction: float, activity: str) -> None:
+        """Pass on the progress, and raise ``Cancelled`` if the caller has asked to stop."""
+        if self.progress is not None:
+            self.progress(fraction, activity)
+        if self.cancelled is not None and self.cancelled():
+            raise Cancelled("The run was cancelled.")
+
+    def part(self, start: float, end: float) -> "Monitor":
+        """Return a monitor for the part of a run between two fractions."""
+        return Monitor(lambda done, activity: self.report(start + done * (end - start), activity))
+
+
+def simulate(
+    job: Job,
+    threads: int | None = None,
+    *,
+    progress: Callable[[float, str], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Iterator[Realisation]:
+    """Return an iterator over a job's realisations, each a dictionary of arrays by variable.
+
+    Bad input raises ``InputError`` here, before any realisation, and doubtful input gives an
+    ``InputWarning``.
+
+    Args:
+        job: what to simulate.
+        threads: how many realisations run at once; by default one per processor. It has no
+            effect on their values.
+        progress: called often with the fraction done and a few words on the activity.
+        cancelled: polled as often; when it returns true, the iterator raises ``Cancelled``.
+    """
+    threads, plan = thread_count(threads), Plan(job)
+    for message in plan.warnings:
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return in_order(plan, threads, Monitor(progress, cancelled), lambda _, values: values)
+
+
+def thread_count(threads: int | None) -> int:
+    """Return the number of threads to use."""
+    if threads is None:
+        return (
+            len(os.sched_getaffinity(0))
+            if hasattr(os, "sched_getaffinity")
+            else os.cpu_count() or 1
+        )
+    if not isinstance(threads, int | np.integer) or threads < 1:
+        raise InputError(f"threads is {threads!r}. Give a whole number of 1 or more.")
+    return int(threads)
+
+
+def in_order(
+    plan: Plan, threads: int, monitor: Monitor, finish: Callable[[int, Realisation], Result]
+) -> Iterator[Result]:
+    """Yield what ``finish`` makes of each realisation. It is called on the worker's thread."""
+    compile_kernels(monitor)
+    count, stop, cells = plan.job.realisations, threading.Event(), [0]
+
+    def tick(more: int) -> None:
+        cells[0] += more
+        if stop.is_set():
+            raise Cancelled
+
+    def work(index: int) -> Result:
+        return finish(index, plan.realise(index, tick))
+
+    total, waiting = max(count * plan.cells_per_realisation, 1), iter(range(count))
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="terraloom")
+    try:
+        running = deque(pool.submit(work, index) for index in islice(waiting, threads + 1))
+        for number in range(1, count + 1):
+            activity = f"Realisation {number} of {count}"
+            result = awaited(
+                running.popleft(), lambda a=activity: monitor.report(cells[0] / total, a)
+            )
+            running.extend(pool.submit(work, index) for index in islice(waiting, 1))
+            yield result
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def compile_kernels(monitor: Monitor) -> None:
+    """Compile the loop, or load it from the cache, while the caller can still cancel."""
+    activity = "Starting" if is_cached() else "Compiling the engine (first run only)"
+    awaited(_compilation(), lambda: monitor.report(0.0, activity))
+
+
+def awaited(future: "Future[Result]", poll: Callable[..., None]) -> Result:
+    """Return a future's result, calling ``poll`` until it is there."""
+    poll()
+    while not wait([future], POLL_SECONDS).done:
+        poll()
+    return future.result()
+
+
+def in_background(function: Callable[[], Result]) -> "Future[Result]":
+    """Start a function that cannot be interrupted, on a thread that nothing has to wait for."""
+    future: Future[Result] = Future()
+
+    def call() -> None:
+        try:
+            future.set_result(function())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=call, name="terraloom-preparing", daemon=True).start()
+    return future
+
+
+@cache
+def _compilation() -> "Future[Any]":
+    """Run the smallest of jobs. Every job calls the loop with the same types."""
+    return in_background(lambda: Plan(Job(Variable("first", np.eye(2)))).realise(0))

@@ -1,0 +1,130 @@
+"""One variable at every level of the pyramid: its training images, its data and its blocks."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Booleans, Floats, as_volume
+from ..conditioning import inequality
+from ..conditioning.block_targets import Targets, block_targets
+from ..conditioning.knowledge import Knowledge
+from ..job.job import Job
+from ..job.limits import Limits, cell_limits
+from ..job.variable import Variable
+from ..search.geometry import search_ellipsoid
+from ..search.lags import Search
+from ..search.layout import Channel
+from . import categories
+from .pyramid import Descent
+from .resolution import Step
+
+
+class Rung(NamedTuple):
+    """A variable at one level. Blocks act on the last image, which may be there for them alone."""
+
+    images: Floats  # (channel, layer, row, column)
+    compared: int
+    data: Knowledge
+    sets: Booleans | None = None  # if the first image holds the indices of categories
+
+
+class Ladder:
+    """A variable's rungs, finest first."""
+
+    def __init__(
+        self, variable: Variable, job: Job, steps: list[Descent], warnings: list[str]
+    ) -> None:
+        self.variable, self.search = variable, _search(variable, job)
+        limits = cell_limits(variable, job.grid)
+        build = _categorical_rungs if variable.categorical else _continuous_rungs
+        finest, numeric = build(variable, limits, job, steps)
+        self.rungs, self.smoothable = [finest], [numeric.images]
+        for step in steps:
+            images = step.image.reduce(numeric.images)
+            data = inequality.reduced_knowledge(numeric.data, flat(step.grid, "reduce"), images)
+            numeric = Rung(images, numeric.compared, data)
+            self.rungs.append(numeric)
+            self.smoothable.append(images)
+        self.blocks: list[Targets] = []
+        if variable.blocks:
+            coarser = [self._coarse_view(steps[:level]) for level in range(1, len(self.rungs))]
+            self.blocks = block_targets(variable, job.grid, limits, coarser, warnings)
+
+    def channels(self, images: Floats, sets: Booleans | None = None) -> list[Channel]:
+        """Return images as channels with this variable's threshold."""
+        threshold = self.variable.threshold
+        return [Channel(image, threshold, None if n else sets) for n, image in enumerate(images)]
+
+    def realisation(self, finest: Knowledge) -> Floats:
+        """Return the flat values that the finest level's result stands for."""
+        values = finest.values[0]
+        if not self.variable.categorical:
+            return values
+        codes = np.append(self.variable.distinct_values, np.nan)
+        return codes[np.nan_to_num(values, nan=-1).astype(np.int64)]
+
+    def _coarse_view(self, steps: list[Descent]) -> tuple[Any, Floats]:
+        image = self.rungs[len(steps)].images[-1]
+        for step in reversed(steps):
+            image = step.image.repeat(image)
+        return steps[-1].grid.repeating(), image
+
+
+def flat(step: Step, operation: str) -> Callable[[Any], Any]:
+    """Return one of a step's operations, for arrays whose last axis holds flat cells."""
+    shape = step.coarse if operation == "expand" else step.fine
+
+    def apply(array: Any) -> Any:
+        leading = array.shape[:-1]
+        return getattr(step, operation)(array.reshape(*leading, *shape)).reshape(*leading, -1)
+
+    return apply
+
+
+def _search(variable: Variable, job: Job) -> Search:
+    cell, ellipsoid, stretch = job.grid.cell, None, None
+    if variable.search_radius is not None:
+        ellipsoid = search_ellipsoid(cell, variable.search_radius, variable.search_rotation)
+    if not job.transform.is_identity:
+        largest = max(float(np.nanmax(entry)) for entry in job.transform.scale)
+        stretch = largest * max(cell) / min(cell)
+    return Search(ellipsoid, stretch)
+
+
+def _continuous_rungs(variable: Variable, limits: Limits, *_: Any) -> tuple[Rung, Rung]:
+    rung = Rung(
+        as_volume(variable.training_image)[None], 1, inequality.continuous_knowledge(limits)
+    )
+    return rung, rung
+
+
+def _categorical_rungs(
+    variable: Variable, limits: Limits, job: Job, steps: list[Descent]
+) -> tuple[Rung, Rung]:
+    """Return the finest rung as it is simulated, and as the numbers that coarser ones average."""
+    codes, image = variable.distinct_values, as_volume(variable.training_image)
+    index = np.searchsorted(codes, image)  # a hole sorts past the last code
+    indices = np.where(np.isnan(image), np.nan, index)
+    data, sets = inequality.categorical_knowledge(limits, len(codes))
+
+    def as_rung(table: Floats, compared: int) -> Rung:
+        images = np.pad(table, ((0, 0), (0, 1)), constant_values=np.nan)[:, index]
+        return Rung(images, compared, inequality.as_intervals(data, sets, table))
+
+    carried = variable.numbers(codes)[None][: bool(variable.blocks)]
+    for_blocks = as_rung(carried, 0)
+    finest = Rung(
+        images=np.concatenate([indices[None], for_blocks.images]),
+        compared=1,
+        data=Knowledge(data.status, np.concatenate([data.intervals, for_blocks.data.intervals])),
+        sets=sets,
+    )
+    if not steps:
+        return finest, finest
+    if job.pyramid.categories == "ordered":
+        axes = [axis for axis in range(3) if any(s.image.factors[axis] > 1 for s in steps)]
+        table = categories.representative(indices, len(codes), axes)
+    else:
+        table = categories.indicators(indices, sets)
+    return finest, as_rung(np.vstack([table, carried]), len(table))

@@ -1,0 +1,82 @@
+"""The one sequential loop: gather a pattern, scan for it, commit the value found."""
+
+from typing import NamedTuple
+
+from ..arrays import Integers
+from ..compiling import inlined, kernel
+from ..conditioning.blocks import RunningBlocks, add_block_penalties, add_to_blocks
+from ..conditioning.inequality import ask_for_bounds
+from ..search.layout import ScanLayout
+from ..search.neighbourhood import KNOWN, Canvas, Neighbourhood, fill_nodes, gather, shed
+from ..search.pattern import Pattern
+from ..search.scan import scan
+from ..search.sieve import Sieve
+
+# What a cell is asked for, in turn, while no training-image cell is admissible. A job's checks
+# see to it that the finest level never has to go past WITHOUT_PATTERN.
+ALL_FIELDS, ONE_FIELD, WITHOUT_PATTERN, WITHOUT_BOUNDS, WITHOUT_EITHER = range(5)
+
+
+class Path(NamedTuple):
+    """The cells to simulate, in order, and where in the training image each one's scan starts."""
+
+    cells: Integers
+    starts: Integers
+    budget: int  # candidates per scan
+
+
+class Workspace(NamedTuple):
+    """Everything that a thread changes as it walks a path."""
+
+    canvas: Canvas
+    neighbourhood: Neighbourhood
+    blocks: RunningBlocks
+    pattern: Pattern
+    sieve: Sieve
+
+
+@kernel
+def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
+    """Give every simulated field a value at each cell of the path."""
+    for step in range(len(path.cells)):
+        cell, attempt = path.cells[step], ALL_FIELDS
+        while _ask_for_values(work, cell, attempt):
+            count = 0
+            if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
+                count = gather(work.canvas, work.neighbourhood, cell)
+            count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
+            fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
+            add_block_penalties(work.blocks, work.pattern, cell)
+            source = scan(layout, work.pattern, work.sieve, path.starts[step], path.budget)
+            if source >= 0:
+                _commit(layout, work, cell, source)
+            attempt = attempt + 1 if source < 0 else ALL_FIELDS
+
+
+@inlined
+def _ask_for_values(work: Workspace, cell: int, attempt: int) -> bool:
+    """Mark the channels that the next scan is to fill, and return whether there are any."""
+    asked = False
+    for index in range(len(work.neighbourhood.fields)):
+        field = work.neighbourhood.fields[index]
+        wanted = field.simulated and work.canvas.status[index, cell] != KNOWN
+        wanted = wanted and (attempt == ALL_FIELDS or not asked)
+        asked |= wanted
+        for channel in range(field.first_channel, field.first_channel + field.channels):
+            term = work.pattern.terms[channel]
+            term.wanted = wanted
+            ask_for_bounds(work.canvas, term, channel, cell, wanted and attempt < WITHOUT_BOUNDS)
+    return asked
+
+
+@inlined
+def _commit(layout: ScanLayout, work: Workspace, cell: int, source: int) -> None:
+    for index in range(len(work.neighbourhood.fields)):
+        field = work.neighbourhood.fields[index]
+        if work.pattern.terms[field.first_channel].wanted:
+            work.canvas.status[index, cell] = KNOWN
+            for channel in range(field.first_channel, field.first_channel + field.channels):
+                value = layout.values[channel, source]
+                work.canvas.intervals[channel, cell, 0] = value
+                work.canvas.intervals[channel, cell, 1] = value
+                add_to_blocks(work.blocks, channel, cell, value)

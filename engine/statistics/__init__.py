@@ -1,0 +1,1 @@
+"""What an ensemble says, and how well it fits its data."""

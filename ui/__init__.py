@@ -1,0 +1,1 @@
+"""The dock and its dialogs. They collect settings and hold no simulation logic."""
