@@ -35,6 +35,10 @@ class Monitor(NamedTuple):
         if self.cancelled is not None and self.cancelled():
             raise Cancelled("The run was cancelled.")
 
+    def waiting_for(self, function: Callable[[], Result], activity: str) -> Result:
+        """Return the result of a step that cannot be interrupted, or abandon it on a cancel."""
+        return awaited(in_background(function), lambda: self.report(0.0, activity))
+
     def part(self, start: float, end: float) -> "Monitor":
         """Return a monitor for the part of a run between two fractions."""
         return Monitor(lambda done, activity: self.report(start + done * (end - start), activity))

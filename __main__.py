@@ -1,0 +1,84 @@
+"""The command line."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from tqdm import tqdm
+
+from . import engine
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    try:
+        _run(options)
+    except engine.InputError as error:
+        return _stop(BAD_INPUT, f"error: {error}")
+    except OSError as error:
+        return _stop(FAILED, f"error: {error}. Finished realisations are in {options.out}.")
+    except MemoryError:
+        return _stop(FAILED, "error: out of memory. Use fewer threads, or a smaller grid.")
+    except KeyboardInterrupt:
+        return _stop(INTERRUPTED, f"interrupted. Finished realisations are in {options.out}.")
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "terraloom", description="Multiple-point geostatistical simulation.", allow_abbrev=False
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    run = commands.add_parser("run", help="simulate a job file", allow_abbrev=False)
+    run.add_argument("job", type=Path, help="the job file (TOML)")
+    run.add_argument("--out", type=Path, required=True, metavar="DIR", help="the output folder")
+    run.add_argument("--threads", type=int, metavar="N", help="default: one per processor")
+    run.add_argument("--resume", action="store_true", help=argparse.SUPPRESS)
+    run.add_argument("--scheduler", help=argparse.SUPPRESS)
+    return parser
+
+
+def _run(options: argparse.Namespace) -> None:
+    for planned in ("resume", "scheduler"):
+        if getattr(options, planned):
+            raise engine.InputError(f"--{planned} is not available in this version. Leave it out.")
+    job, bars = engine.load_job(options.job), []
+
+    def progress(fraction: float, activity: str) -> None:
+        if activity != "Preparing":  # until that is over, bad input may still stop the run
+            if not bars:
+                interval = 0.1 if sys.stderr.isatty() else 5.0
+                bars.append(
+                    tqdm(
+                        desc=f"{activity}: ",
+                        total=1.0,
+                        bar_format=BAR,
+                        mininterval=interval,
+                        miniters=0,
+                    )
+                )
+            bars[0].set_description(activity, refresh=False)
+            bars[0].update(min(fraction, 1.0) - bars[0].n)
+
+    try:
+        report = engine.run(job, options.out, options.threads, progress=progress)
+    finally:
+        for bar in bars:
+            bar.close()
+    for warning in report["warnings"]:
+        print(f"terraloom: warning: {warning}", file=sys.stderr)
+    print(f"Results and report.json are in {options.out}")
+
+
+def _stop(status: int, message: str) -> int:
+    print(f"terraloom: {message}", file=sys.stderr)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

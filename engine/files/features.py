@@ -1,0 +1,69 @@
+"""Points or shapes with attributes, whether from a table, a GeoJSON file or a QGIS layer."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError, listing
+from .text import parse_number, plain_name
+
+
+@dataclass(frozen=True)
+class Features:
+    """Rows of attributes. A table has no geometries: its columns hold coordinates."""
+
+    label: str
+    rows: list[str]  # what messages call each one, such as "row 14"
+    columns: list[tuple[str, list[Any]]]
+    geometries: list[Any] | None = None  # as in GeoJSON
+    crs: str | None = None
+    crs_is_assumed: bool = False
+
+    def find(self, *names: str) -> list[Any] | None:
+        """Return the values of the first of these columns that there is."""
+        for name in names:
+            found = [values for own, values in self.columns if own == name]
+            found = found or [v for own, v in self.columns if plain_name(own) == plain_name(name)]
+            if len(found) > 1:
+                raise InputError(f"{self.label}: two columns are named '{name}'. Rename one.")
+            if found:
+                return found[0]
+        return None
+
+    def numbers(self, *names: str) -> Floats:
+        """Return the first of these columns as numbers. Blanks, or no such column, give NaN."""
+        values = self.find(*names) or [None] * len(self.rows)
+        parsed = [parse_number(value) for value in values]
+        if None in parsed:
+            row = parsed.index(None)
+            raise InputError(
+                f"{self.label}, {self.rows[row]}: {names[0]} is {str(values[row])[:40]!r}, which "
+                "is not a number. Correct it, with no unit and no thousands separator."
+            )
+        return np.array(parsed, np.float64)
+
+    def code_lists(self, name: str) -> list[list[float] | None]:
+        """Return a column of lists such as "1,3", with None for a blank."""
+        lists: list[list[float] | None] = []
+        for row, value in zip(self.rows, self.find(name) or [None] * len(self.rows), strict=True):
+            words = re.findall(r"[^\s,;|\[\]]+", "" if value is None else str(value))
+            codes = [code for code in map(parse_number, words) if code is not None]
+            if len(codes) < len(words):
+                raise InputError(
+                    f'{self.label}, {row}: {name} is {value!r}. List codes as in "1,3".'
+                )
+            lists.append([code for code in codes if not np.isnan(code)] or None)
+        return lists
+
+    def require(self, key: str, *names: str) -> None:
+        """Refuse features that have none of these columns, and name the key that picks another."""
+        if self.rows and self.find(*names) is None:
+            have = listing(name for name, _ in self.columns) or "none"
+            wanted = " or ".join(f"'{name}'" for name in dict.fromkeys(names[:3]))
+            raise InputError(
+                f"{self.label}: it has no column {wanted} (it has {have}). Add one, or pick "
+                f'another with {{ path = "…", {key} = "…" }}.'
+            )

@@ -1,0 +1,220 @@
+"""The job file. The plugin describes a job in the same tables, so both are built here."""
+
+import dataclasses
+import sys
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, number
+from ..job.data import Origin
+from ..job.grid import Grid
+from ..job.job import Job
+from ..job.parameters import is_number
+from ..job.settings import Pyramid, Sampling, Transform
+from ..job.variable import MAPS, Variable, check_name
+from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
+from .rasters import Raster, crs_differs, parse_crs
+from .sources import Source, checked_keys, sources_of
+from .text import read_text
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+FORMAT = 1
+TOP_KEYS = (
+    "format",
+    "realisations",
+    "seed",
+    "grid",
+    "variable",
+    "sampling",
+    "pyramid",
+    "transform",
+)
+GRID_KEYS = ("like", "size", "origin", "cell", "crs", "mask")
+
+# Keys of the format that this version cannot run, with the value of each that asks for nothing.
+PLANNED = {"indirect": None, "soft": None, "soft_neighbours": None, "cleaning_passes": 0}
+
+
+def load_job(path: str | Path) -> Job:
+    """Return the job that a TOML file describes, with its data read and checked."""
+    path = Path(path)
+    try:
+        description = tomllib.loads(read_text(path, path.name))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path.name}: it is not valid TOML. {error}. Put text in quotation marks, and write "
+            "paths with forward slashes and decimals with a point."
+        ) from None
+    try:
+        return build_job(description, path.parent)
+    except InputError as error:
+        if str(error).startswith(("[", "job:", "variable ")):
+            raise InputError(f"{path.name}, {error}".replace(", job:", ":", 1)) from None
+        raise
+
+
+def build_job(description: dict[str, Any], folder: Path) -> Job:
+    """Return the job that some tables describe, with paths relative to a folder."""
+    version = description.get("format", FORMAT)
+    if version != FORMAT or isinstance(version, bool):
+        raise InputError(
+            f"job: format is {version!r}, and this version reads format {FORMAT}. "
+            "Correct it, or update Terraloom."
+        )
+    top = _table(description, TOP_KEYS, "job", ["indirect"])
+    sampling = _table(
+        top.get("sampling", {}),
+        _keys(Sampling),
+        "[sampling]",
+        ["soft_neighbours", "cleaning_passes"],
+    )
+    pyramid = _table(top.get("pyramid", {}), _keys(Pyramid), "[pyramid]")
+    settings = {key: top[key] for key in ("realisations", "seed") if key in top}
+    settings |= {"sampling": Sampling(**sampling), "pyramid": Pyramid(**pyramid)}
+    builder, tables = _Builder(folder), _variable_tables(top.get("variable"))
+    images = [builder.training_image(table) for table in tables]
+    grid = builder.grid(_table(top.get("grid", {}), GRID_KEYS, "[grid]"), images[0])
+    return Job(
+        variables=[builder.variable(*pair, grid) for pair in zip(tables, images, strict=True)],
+        grid=grid,
+        transform=builder.transform(
+            _table(top.get("transform", {}), _keys(Transform), "[transform]"), grid
+        ),
+        _warnings=tuple(dict.fromkeys(builder.warnings)),
+        **settings,
+    )
+
+
+class _Builder:
+    """Reads what a job's tables name, and gathers the warnings."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.warnings: list[str] = []
+
+    def training_image(self, table: dict[str, Any]) -> Raster:
+        source = self._one(table["training_image"], f"variable '{table['name']}', training_image")
+        raster = source.raster(table["name"], self.warnings)
+        if len(raster.values) > 1 and raster.located and not raster.layered:
+            self.warnings.append(
+                f"{raster.label}: its {len(raster.values)} bands are taken as the layers of a 3D "
+                'image, lowest first. To use one band, give { path = "…", band = 1 }.'
+            )
+        return raster
+
+    def grid(self, table: dict[str, Any], image: Raster) -> Grid:
+        grid, geometry = image.grid, {k: table[k] for k in ("size", "origin", "cell") if k in table}
+        if "like" in table:
+            if geometry:
+                raise InputError(f"[grid]: it has both like and {next(iter(geometry))}. Keep one.")
+            source = self._one(table["like"], "[grid], like")
+            if image.grid.volume[0] == 1:
+                source = dataclasses.replace(source, options={"band": 1, **source.options})
+            grid = source.raster("", []).grid
+        crs = parse_crs(table["crs"], "[grid]") if "crs" in table else grid.crs
+        if crs_differs(crs, grid.crs) and not {"origin", "cell"} <= geometry.keys():
+            raise InputError(
+                f"[grid]: crs is {crs}, but the origin and cell size come from a raster in "
+                f"{grid.crs}. Give size, origin and cell too, or leave crs out."
+            )
+        grid = dataclasses.replace(grid, **geometry, crs=crs)
+        if sources := sources_of(table.get("mask"), self.folder, "[grid], mask"):
+            grid = dataclasses.replace(
+                grid, mask=DataReader("mask", grid, self.warnings).mask(sources)
+            )
+        return grid
+
+    def variable(self, table: dict[str, Any], image: Raster, grid: Grid) -> Variable:
+        reader = DataReader(table["name"], grid, self.warnings)
+        self._compare_cells(image, grid)
+
+        def sources(key: str, extra: Collection[str] = ()) -> list[Source]:
+            return sources_of(
+                table.get(key), self.folder, f"variable '{reader.name}', {key}", extra
+            )
+
+        data: dict[str, Any] = {
+            key: reader.values(key, sources(key))
+            for key in MAPS
+            if key == "hard" or not is_number(table.get(key))
+        }
+        data["blocks"] = [b for s in sources("blocks", BLOCK_OPTIONS) for b in reader.blocks(s)]
+        data["inequalities"] = [
+            inequality
+            for source in sources("inequalities", INEQUALITY_OPTIONS)
+            for inequality in reader.inequalities(source)
+        ]
+        origins = [Origin("training_image", image.label, np.zeros(0, np.int64)), *reader.origins]
+        return Variable(**table | data | {"training_image": image.values}, _origins=origins)
+
+    def transform(self, table: dict[str, Any], grid: Grid) -> Transform:
+        def read(key: str, entry: Any) -> Any:
+            if is_number(entry):
+                return entry
+            source = self._one(entry, f"[transform], {key}")
+            values = DataReader(key, grid, self.warnings).values(key, [source])
+            if values is not None and (gaps := np.flatnonzero(np.isnan(values) & grid.active)).size:
+                raise InputError(
+                    f"{source.label}: the {key} map misses {gaps.size:,} of the grid's cells, such "
+                    f"as at {grid.place(gaps[0])}. Extend the map, or mask those cells."
+                )
+            return values
+
+        return Transform(
+            **{
+                key: [read(key, part) for part in entry]
+                if isinstance(entry, list)
+                else read(key, entry)
+                for key, entry in table.items()
+            }
+        )
+
+    def _one(self, entry: Any, where: str) -> Source:
+        sources = sources_of(entry, self.folder, where)
+        if len(sources) != 1:
+            raise InputError(f"{where}: it lists {len(sources)} sources. Give exactly one.")
+        return sources[0]
+
+    def _compare_cells(self, image: Raster, grid: Grid) -> None:
+        own, wanted = image.grid.cell[:2], grid.cell[:2]
+        if image.located and not np.allclose(own, wanted, rtol=0.01, atol=0):
+            self.warnings.append(
+                f"{image.label}: its cells are {'×'.join(map(number, own))}, and the grid's "
+                f"{'×'.join(map(number, wanted))}. Structures keep their size in cells; "
+                "[transform] scale changes that."
+            )
+
+
+def _variable_tables(tables: Any) -> list[dict[str, Any]]:
+    if not tables:
+        raise InputError("job: it has no [[variable]]. Add one with a name and a training_image.")
+    checked = []
+    for position, entry in enumerate(tables if isinstance(tables, list) else [tables], 1):
+        table = _table(entry, _keys(Variable), f"[[variable]] {position}", ["soft"])
+        for key in ("name", "training_image"):
+            if key not in table:
+                raise InputError(f"[[variable]] {position}: it has no {key}. Add one.")
+        check_name(table["name"])
+        checked.append(table)
+    return checked
+
+
+def _table(
+    table: Any, keys: Collection[str], where: str, planned: Collection[str] = ()
+) -> dict[str, Any]:
+    table = checked_keys(table, (*keys, *planned), where)
+    for key in planned:
+        if table.pop(key, PLANNED[key]) != PLANNED[key]:
+            raise InputError(f"{where}: '{key}' is not available in this version. Remove it.")
+    return table
+
+
+def _keys(settings: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(settings) if not field.name.startswith("_")]

@@ -1,0 +1,90 @@
+"""The output folder."""
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..job.job import Job
+from ..job.variable import MAPS, Variable
+from .atomic import write_text
+from .rasters import read_rows, storage_for, write_raster
+from .saved_job import INPUTS, JOB_FILE, save_job
+
+REPORT = "report.json"
+
+
+class OutputFolder:
+    """Where one run of a job writes."""
+
+    def __init__(self, path: Path, job: Job) -> None:
+        self.path, self._job = path, job
+        self._storage = {variable.name: _storage(variable) for variable in job.variables}
+
+    def check_free(self) -> None:
+        """Refuse a folder in which the run would replace anything."""
+        names = (REPORT, JOB_FILE, INPUTS, *(variable.name for variable in self._job.variables))
+        for taken in (self.path / name for name in names):
+            if taken.is_file() or (taken.is_dir() and any(taken.iterdir())):
+                raise InputError(
+                    f"{self.path}: the output folder already holds {taken.name}, and results are "
+                    "never overwritten. Choose another folder, or empty this one."
+                )
+
+    def claim(self, job: Job) -> None:
+        """Write the job, with its defaults filled in."""
+        self.check_free()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            (self.path / JOB_FILE).touch(exist_ok=False)
+        except OSError as error:
+            raise InputError(
+                f"{self.path}: the output folder cannot be written ({error.strerror}). "
+                "Choose another."
+            ) from None
+        try:
+            save_job(job, self.path)
+        except BaseException:
+            self.release()
+            raise
+
+    def release(self) -> None:
+        """Remove what ``claim`` wrote, so that a run that made nothing does not block the next."""
+        (self.path / JOB_FILE).unlink(missing_ok=True)
+        shutil.rmtree(self.path / INPUTS, ignore_errors=True)
+
+    def realisation_path(self, name: str, index: int) -> Path:
+        return self.path / name / f"realisation_{index + 1:04d}.tif"
+
+    def write_realisation(self, index: int, realisation: dict[str, Floats]) -> None:
+        for name, values in realisation.items():
+            path = self.realisation_path(name, index)
+            write_raster(path, values, self._job.grid, self._storage[name])
+
+    def read_rows(self, name: str, layer: int, rows: slice) -> Floats:
+        """Return some rows of every realisation, with the axes realisation, row and column."""
+        count = self._job.realisations
+        strip = np.empty((count, rows.stop - rows.start, self._job.grid.size[0]))
+        for index in range(count):
+            strip[index] = read_rows(self.realisation_path(name, index), layer + 1, rows)
+        return strip
+
+    def write_map(self, name: str, statistic: str, values: Floats) -> None:
+        storage = self._storage[name] if statistic == "mode" else np.float64
+        write_raster(self.path / name / f"{statistic}.tif", values, self._job.grid, storage)
+
+    def write_report(self, report: dict[str, Any]) -> None:
+        write_text(self.path / REPORT, json.dumps(report, indent=1, ensure_ascii=False) + "\n")
+
+
+def _storage(variable: Variable) -> Any:
+    """Return a type that holds every value that a realisation can take."""
+    if variable.categorical:
+        return storage_for(variable.distinct_values, categorical=True)
+    maps = [values.ravel() for key in MAPS if (values := getattr(variable, key)) is not None]
+    pinned = np.array([inequality.lower or 0.0 for inequality in variable.inequalities])
+    return storage_for(np.concatenate([variable.distinct_values, pinned, *maps]), categorical=False)

@@ -1,0 +1,139 @@
+"""A job's data sources: what the job file says of each, and opening it whatever its format."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggestion
+from ..job.data import Block
+from ..job.grid import Grid
+from ..job.parameters import is_number
+from . import text_grids
+from .deesse import is_block_file, read_blocks
+from .features import Features
+from .geojson import read_geojson
+from .missing import without_codes
+from .rasters import Raster, parse_crs, read_crs, read_raster
+from .tables import read_table
+from .text import decoded, read_bytes, read_text
+
+OPTIONS = ("path", "layer", "band", "value", "crs", "nodata", "x", "y", "z", "top", "bottom")
+TEXT_SUFFIXES = ("", ".asc", ".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt")
+OTHER_VECTORS = (".shp", ".gpkg", ".kml", ".gml", ".xlsx", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or what the plugin took from a layer, with the options that pick from it."""
+
+    label: str
+    content: Path | str | Features  # a string is a name for GDAL to open
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def open(self, variable: str, warnings: list[str], grid: Grid | None = None) -> Any:
+        """Return a ``Raster``, ``Features`` or, given a grid, the blocks of a DeeSse file."""
+        found = self._read(variable, grid)
+        crs = parse_crs(self.options.get("crs"), self.label)
+        if isinstance(found, Features) and crs:
+            return replace(found, crs=crs, crs_is_assumed=False)
+        if isinstance(found, Raster):
+            nodata = self.options.get("nodata", [] if found.own else None)
+            return found._replace(
+                values=without_codes(found.values, nodata, self.label, warnings),
+                grid=replace(found.grid, crs=crs or found.grid.crs),
+            )
+        return found
+
+    def raster(self, variable: str, warnings: list[str]) -> Raster:
+        """Return the source as a raster, which it must be."""
+        if not isinstance(found := self.open(variable, warnings), Raster):
+            raise InputError(
+                f"{self.label}: it holds points or shapes, where a raster is needed. Use a "
+                "GeoTIFF, an ASCII grid, or a GSLIB grid whose first line is nx ny nz."
+            )
+        return found
+
+    def _read(self, variable: str, grid: Grid | None) -> Raster | Features | list[Block]:
+        path, label, band = self.content, self.label, self.options.get("band")
+        if isinstance(path, Features):
+            return path
+        if isinstance(path, str):
+            return read_raster(path, label, band)
+        head, suffix = decoded(read_bytes(path, label, 2000)), path.suffix.lower()
+        if suffix in OTHER_VECTORS or "layer" in self.options:
+            raise InputError(
+                f"{label}: job files cannot use this format, or pick a layer, in this version. "
+                "Save it as GeoJSON, CSV or GeoTIFF, or choose the layer in the QGIS dock."
+            )
+        if not head.strip():
+            raise InputError(f"{label}: the file is empty. Check that it was saved whole.")
+        if suffix in (".geojson", ".json") or head.lstrip().startswith("{"):
+            return read_geojson(read_text(path, label), label)
+        first = head.split("\n")
+        is_text = text_grids.is_ascii_grid(first) or text_grids.gslib_names(first)
+        if "\0" in head or not (is_text or suffix in TEXT_SUFFIXES or is_block_file(first)):
+            return read_raster(path, label, band)
+        return self._read_text(path, variable, grid)
+
+    def _read_text(self, path: Path, variable: str, grid: Grid | None) -> Any:
+        lines, label = read_text(path, self.label).split("\n"), self.label
+        pick = (self.options.get("value", self.options.get("band")), variable)
+        if text_grids.is_ascii_grid(lines):
+            return text_grids.read_ascii_grid(lines, label, read_crs(path))
+        if text_grids.is_geone_grid(lines):
+            return text_grids.read_geone_grid(lines, label, pick)
+        if text_grids.gslib_names(lines) and text_grids.gslib_geometry(lines):
+            return text_grids.read_gslib_grid(lines, label, pick)
+        if grid is not None and is_block_file(lines):
+            return read_blocks(lines, label, grid)
+        return read_table(lines, label, self.options.get("x"))
+
+
+def sources_of(entry: Any, folder: Path, where: str, extra: Collection[str] = ()) -> list[Source]:
+    """Return the sources that a job file's entry names: a path, a table, or a list of those."""
+    if entry is None:
+        return []
+    if isinstance(entry, list):
+        return [source for part in entry for source in sources_of(part, folder, where, extra)]
+    if isinstance(entry, Source):
+        return [entry]
+    options = checked_keys(
+        entry if isinstance(entry, dict) else {"path": entry}, (*OPTIONS, *extra), where
+    )
+    name = options.pop("path", None)
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(
+            f"{where}: {entry!r} names no file. Give a path in quotation marks, or a table such "
+            'as { path = "wells.csv" }.'
+        )
+    _check_options(options, where)
+    return [Source(name, folder / name.replace("\\", "/"), options)]
+
+
+def checked_keys(table: Any, known: Collection[str], where: str) -> dict[str, Any]:
+    """Return a table with its keys in lower case, or refuse one that is not known."""
+    if not isinstance(table, dict):
+        raise InputError(f"{where}: it is {table!r}. Write it as a table of keys and values.")
+    lowered = {key.strip().lower(): value for key, value in table.items()}
+    for key in lowered:
+        if key not in known:
+            raise InputError(f"{where}: '{key}' is not a known key. {suggestion(key, known)}")
+    if len(lowered) < len(table):
+        raise InputError(f"{where}: a key appears twice, in different case. Remove one.")
+    return lowered
+
+
+def _check_options(options: dict[str, Any], where: str) -> None:
+    for key, value in options.items():
+        if key == "band":
+            valid, advice = isinstance(value, int) and value >= 1, "a whole number from 1"
+        elif key == "nodata":
+            codes = value if isinstance(value, list) else [value]
+            valid, advice = all(map(is_number, codes)), "a number, or a list of numbers"
+        elif key in ("x", "y", "layer"):
+            valid, advice = isinstance(value, str), "a name in quotation marks"
+        else:
+            valid, advice = isinstance(value, str) or is_number(value), "a name or a number"
+        if not valid:
+            raise InputError(f"{where}: {key} is {value!r}. Give {advice}.")

@@ -1,0 +1,127 @@
+"""A whole run: a job goes in, and an output folder comes out."""
+
+import dataclasses
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .errors import Cancelled
+from .files.job_file import FORMAT
+from .files.output import OutputFolder
+from .job.job import Job
+from .simulation.ensemble import Monitor, compile_kernels, in_order, thread_count
+from .simulation.plan import Plan, Realisation
+from .statistics.fit import Fit, Measures, missed_blocks
+from .statistics.maps import ensemble_maps
+
+SIMULATING = 0.95  # of the progress bar
+
+
+def run(
+    job: Job,
+    folder: str | Path,
+    threads: int | None = None,
+    *,
+    progress: Callable[[float, str], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> dict[str, Any]:
+    """Simulate a job into an output folder, and return what ``report.json`` holds.
+
+    Warnings go into the report. If the run is cancelled or fails, the finished realisations
+    and a report on them stay in the folder. The other arguments are those of ``simulate``.
+    """
+    threads, output = thread_count(threads), OutputFolder(Path(folder), job)
+    output.check_free()
+    return _Run(job, output, threads, Monitor(progress, cancelled)).complete()
+
+
+class _Run:
+    def __init__(self, job: Job, output: OutputFolder, threads: int, monitor: Monitor) -> None:
+        self.job, self.output, self.threads, self.monitor = job, output, threads, monitor
+        self.seconds: dict[str, float] = {}
+        self.measures: dict[int, list[Measures]] = {}
+        self.maps: dict[str, list[str]] = {variable.name: [] for variable in job.variables}
+        with self._timing("preparing"):
+            self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
+        with self._timing("compiling"):
+            compile_kernels(monitor)
+        self.fits = [
+            Fit(ladder.variable, job.grid.active, ladder.blocks[0] if ladder.blocks else None)
+            for ladder in self.plan.ladders
+        ]
+
+    def complete(self) -> dict[str, Any]:
+        self.output.claim(self._resolved_job())
+        try:
+            with self._timing("simulating"):
+                monitor = self.monitor.part(0, SIMULATING)
+                for _ in in_order(self.plan, self.threads, monitor, self._finish):
+                    pass
+            with self._timing("statistics"):
+                self._write_maps()
+        except BaseException as error:
+            stopped = isinstance(error, Cancelled | KeyboardInterrupt)
+            with suppress(OSError):  # a full disk must not hide the first error
+                if self.measures:
+                    self.output.write_report(self._report("cancelled" if stopped else "failed"))
+                else:
+                    self.output.release()
+            raise
+        self.output.write_report(report := self._report("complete"))
+        if self.monitor.progress is not None:
+            self.monitor.progress(1.0, "Done")
+        return report
+
+    def _resolved_job(self) -> Job:
+        if self.job.pyramid.levels is not None:
+            return self.job
+        pyramid = dataclasses.replace(self.job.pyramid, levels=self.plan.levels)
+        return dataclasses.replace(self.job, pyramid=pyramid)
+
+    def _finish(self, index: int, realisation: Realisation) -> None:
+        self.output.write_realisation(index, realisation)
+        self.measures[index] = [fit.measure(realisation[fit.variable.name]) for fit in self.fits]
+
+    def _write_maps(self) -> None:
+        job, monitor = self.job, self.monitor.part(SIMULATING, 1)
+        for number, variable in enumerate(job.variables):
+            part = monitor.part(number / len(job.variables), (number + 1) / len(job.variables))
+            read = partial(self.output.read_rows, variable.name)
+            report = partial(part.report, activity="Ensemble maps")
+            maps = ensemble_maps(variable, job.grid.volume, job.realisations, read, report)
+            for name, values in maps.items():
+                report(1.0)
+                self.output.write_map(variable.name, name, values)
+                self.maps[variable.name].append(name)
+
+    def _report(self, status: str) -> dict[str, Any]:
+        finished, variables, warnings = sorted(self.measures), {}, list(self.plan.warnings)
+        for number, fit in enumerate(self.fits):
+            summary = fit.summary([self.measures[index][number] for index in finished])
+            warnings += missed_blocks(summary)
+            name, values = fit.variable.name, fit.variable.distinct_values
+            contents = {"kind": fit.variable.kind, "range": [values[0], values[-1]]}
+            if fit.variable.categorical:
+                contents["categories"] = [int(code) for code in values]
+            variables[name] = contents | {"maps": self.maps[name]} | summary
+        return {
+            "format": FORMAT,
+            "status": status,
+            "realisations": [index + 1 for index in finished],
+            "warnings": warnings,
+            "threads": self.threads,
+            "pyramid_levels": self.plan.levels,
+            "timings": self.seconds,
+            "variables": variables,
+        }
+
+    @contextmanager
+    def _timing(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[name] = round(time.perf_counter() - start, 3)
