@@ -25,6 +25,7 @@ class Targets(NamedTuple):
     above: Floats
     deviation: Floats  # within the block
     active: Floats  # (block, 2): the informed shares between which it steers
+    detail: float | None = None  # the image's deviation from its coarser level, if it has one
 
     @property
     def sizes(self) -> Floats:
@@ -35,18 +36,25 @@ class Targets(NamedTuple):
         return np.asarray(self.weights @ values / self.sizes)
 
 
+class CoarseView(NamedTuple):
+    """What blocks need to know of a coarser level."""
+
+    spreading: Any  # sparse: from its cells to those of the next finer level
+    image: Floats  # its training image, spread over the finest cells
+    detail: float  # how far the next finer image deviates from it
+
+
 def block_targets(
     variable: Variable,
     grid: Grid,
     limits: Limits,
-    coarser: Sequence[tuple[Any, Floats]],
+    coarser: Sequence[CoarseView],
     warnings: list[str],
 ) -> list[Targets]:
     """Return a variable's blocks at every level, finest first.
 
-    For each coarser level, ``coarser`` has the sparse matrix that spreads its cells over the next
-    finer level's, and its training image spread over the finest cells. A coarse block aims for the
-    average that goes with its target in the training image, give or take their scatter there.
+    A coarse block aims for the average that goes with its target in the training image, give or
+    take the scatter of such averages there.
     """
     weights = _weights(variable, grid, warnings)
     target, tolerance, *active = np.array(
@@ -54,7 +62,7 @@ def block_targets(
     ).T
     _check_reach(variable, limits, weights)
     image = variable.numbers(variable.training_image)
-    sampler = ShapeSampler([image.reshape((1, *image.shape)[-3:]), *(c[1] for c in coarser)])
+    sampler = ShapeSampler([image.reshape((1, *image.shape)[-3:]), *(c.image for c in coarser)])
     mean, spread, deviation = np.empty((3, len(target)))
     lines = np.empty((3, len(coarser), len(target)))
     shrunk, extreme = np.zeros((2, len(target)), np.bool_)
@@ -70,11 +78,13 @@ def block_targets(
         extreme[blocks] = gap > tolerance[blocks]
     _warn(warnings, variable, shrunk, SHRUNK)
     _warn(warnings, variable, extreme & ~shrunk, EXTREME)
-    deviation = np.maximum(deviation, SMALLEST_DEVIATION * (np.ptp(image[~np.isnan(image)]) or 1))
+    smallest = SMALLEST_DEVIATION * float(np.ptp(image[~np.isnan(image)]) or 1)
+    deviation = np.maximum(deviation, smallest)
     below = room_below(target, tolerance, mean, spread)
     finest = Targets(weights, target, below, 2 * tolerance - below, deviation, np.transpose(active))
     levels = [finest]
-    for (spreading, _), intercept, slope, scatter in zip(coarser, *lines, strict=True):
+    for (spreading, _, detail), intercept, slope, scatter in zip(coarser, *lines, strict=True):
+        levels[-1] = levels[-1]._replace(detail=max(detail, smallest))
         weights = weights @ spreading * (spreading.shape[1] / spreading.shape[0])
         levels.append(
             finest._replace(

@@ -1,4 +1,10 @@
-"""Block averages during a simulation (Straubhaar et al. 2016, sections 3 and 4.2)."""
+"""Block averages during a simulation (Straubhaar et al. 2016, sections 3 and 4.2).
+
+The paper's error compares the mean of a block's informed cells with the target. The steered error
+differs in three ways. It first takes off each cell what the coarser level expects there, so that a
+few cells already tell the final mean. It aims inside the interval, since the error is nearly zero
+just outside. And it tightens as the cells that could still correct the mean run out.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,11 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Integers, Records, record_type
+from ..arrays import Floats, Integers, Records, record_type
 from ..compiling import inlined
 from ..search.pattern import Pattern
 from .block_targets import Targets
 from .knowledge import Knowledge
+
+# Chosen on parts of an elevation model, a stone wall and a channel image. Stricter values flatten
+# the realisations, and laxer ones leave the correction to a block's last cells, as specks.
+AIM = 0.7  # the share of the target interval that the steered error leaves free
+DETAIL_ALLOWANCE = 1.8  # under a coarser level, σ is this many times the detail that it lacks
+RESERVE = 0.01  # the share of the variance that is left at a block's last cell
 
 # Sums and sizes count the cells that are simulated; the target allows for the known ones.
 BLOCK = record_type(
@@ -19,7 +31,7 @@ BLOCK = record_type(
     below=np.float64,
     above=np.float64,
     variance=np.float64,
-    size=np.float64,
+    narrowing=np.float64,  # the share of the variance that goes with each informed cell
     first_active=np.float64,
     last_active=np.float64,
     informed=np.float64,
@@ -33,15 +45,22 @@ class RunningBlocks(NamedTuple):
     states: Records
     starts: Integers  # per cell, and one more: where its entries start; empty with no blocks
     blocks: Integers  # per entry
-    weights: Any  # per entry
+    weights: Floats  # per entry
+    expected: Floats  # per entry: how far the cell is expected to be above the block's mean
+
+
+class _Part(NamedTuple):
+    field: int
+    free: Any  # sparse (block, cell): the weights of the cells that no datum fixes
+    states: Records
 
 
 class StageBlocks:
     """The blocks of every variable on one grid, from which each realisation starts."""
 
-    def __init__(self, cell_count: int) -> None:
-        self._parts: list[tuple[int, int, Any]] = []
-        self._states = [np.zeros(0, BLOCK)]
+    def __init__(self, cell_count: int, steered: bool) -> None:
+        self._steered = steered
+        self._parts: list[_Part] = []
         self._by_cell = sparse.csc_matrix((0, cell_count))
 
     def add(self, targets: Targets, field: int, channel: int, data: Knowledge) -> None:
@@ -49,35 +68,53 @@ class StageBlocks:
         known = data.values[-1]
         free = targets.weights @ sparse.diags(np.isnan(known).astype(np.float64))
         free.eliminate_zeros()
-        whole, size = targets.sizes, np.asarray(free.sum(axis=1)).ravel()
-        share = np.maximum(size, 1e-9) / whole
-        states = np.zeros(len(size), BLOCK)
-        states["channel"], states["size"] = channel, size
-        states["target"] = (targets.target - targets.means(np.nan_to_num(known))) / share
-        states["below"], states["above"] = targets.below / share, targets.above / share
+        whole, size = targets.sizes, np.maximum(free @ np.ones(len(known)), 1e-9)
+        states, scale = np.zeros(len(size), BLOCK), whole / size
+        states["channel"] = channel
+        states["target"] = (targets.target - targets.means(np.nan_to_num(known))) * scale
+        states["below"], states["above"] = targets.below * scale, targets.above * scale
         states["variance"] = targets.deviation**2
         states["first_active"], states["last_active"] = targets.active.T * whole - (whole - size)
-        self._parts.append((field, channel, free))
-        self._states.append(states)
-        self._by_cell = sparse.vstack([part[2] for part in self._parts], format="csc")
+        if self._steered:
+            states["below"] *= AIM
+            states["above"] *= AIM
+            if targets.detail is not None:
+                states["variance"] = (DETAIL_ALLOWANCE * targets.detail) ** 2
+            states["narrowing"] = (1 - RESERVE) / size
+        self._parts.append(_Part(field, free, states))
+        self._by_cell = sparse.vstack([part.free for part in self._parts], format="csc")
 
     @property
     def most_per_cell(self) -> int:
         return int(np.diff(self._by_cell.indptr).max())
 
-    def start(self, data: Sequence[Knowledge]) -> RunningBlocks:
-        """Return the blocks for a realisation, which may have simulated some cells already."""
-        states = np.concatenate(self._states)
-        first = 0
-        for field, _, free in self._parts:
-            values, part = data[field].values[-1], states[first : first + free.shape[0]]
-            part["informed"], part["total"] = free @ ~np.isnan(values), free @ np.nan_to_num(values)
-            first += len(part)
-        starts = self._by_cell.indptr if len(states) else np.zeros(0)
+    def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningBlocks:
+        """Return the blocks for a realisation, which may have simulated some cells already.
+
+        ``trends`` has, if there is a coarser level, what it expects of each field's last channel.
+        """
         matrix = self._by_cell
-        return RunningBlocks(
-            states, starts.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
-        )
+        states = np.concatenate([np.zeros(0, BLOCK), *(part.states for part in self._parts)])
+        blocks, weights = matrix.indices.astype(np.int64), matrix.data
+        starts = matrix.indptr.astype(np.int64) if self._parts else np.zeros(0, np.int64)
+        cells = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        fields = np.repeat([p.field for p in self._parts], [len(p.states) for p in self._parts])
+
+        def per_entry(maps: Any) -> Floats:
+            return np.array(maps)[fields[blocks], cells]
+
+        def per_block(values: Any) -> Floats:
+            return np.bincount(blocks, weights * values, len(states))
+
+        expected = np.zeros(len(blocks))
+        if self._parts:
+            if self._steered and trends:
+                expected = per_entry(trends)
+                expected -= (per_block(expected) / np.maximum(per_block(1), 1e-9))[blocks]
+            values = per_entry([known.values[-1] for known in data]) - expected
+            states["informed"] = per_block(~np.isnan(values))
+            states["total"] = per_block(np.nan_to_num(values))
+        return RunningBlocks(states, starts, blocks, weights, expected)
 
 
 @inlined
@@ -89,11 +126,13 @@ def add_block_penalties(blocks: RunningBlocks, pattern: Pattern, cell: int) -> N
         active = block.first_active - 1e-9 <= block.informed <= block.last_active + 1e-9
         if active and pattern.terms[block.channel].wanted:
             informed, penalty = block.informed + weight, pattern.penalties[count]
+            variance = block.variance * (1 - block.narrowing * informed)
             penalty.channel = block.channel
             penalty.ideal = (block.target * informed - block.total) / weight
+            penalty.ideal += blocks.expected[entry]
             penalty.below = block.below * informed / weight
             penalty.above = block.above * informed / weight
-            penalty.gain = weight * weight / (2 * block.variance * informed)
+            penalty.gain = weight * weight / (2 * variance * informed)
             count += 1
     pattern.penalty_count[0] = count
 
@@ -105,7 +144,7 @@ def add_to_blocks(blocks: RunningBlocks, channel: int, cell: int, value: float) 
         block = blocks.states[blocks.blocks[entry]]
         if block.channel == channel:
             block.informed += blocks.weights[entry]
-            block.total += blocks.weights[entry] * value
+            block.total += blocks.weights[entry] * (value - blocks.expected[entry])
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Booleans, Floats, as_volume
 from ..conditioning import inequality
-from ..conditioning.block_targets import Targets, block_targets
+from ..conditioning.block_targets import CoarseView, Targets, block_targets
 from ..conditioning.knowledge import Knowledge
 from ..job.job import Job
 from ..job.limits import Limits, cell_limits
@@ -64,11 +64,12 @@ class Ladder:
         codes = np.append(self.variable.distinct_values, np.nan)
         return codes[np.nan_to_num(values, nan=-1).astype(np.int64)]
 
-    def _coarse_view(self, steps: list[Descent]) -> tuple[Any, Floats]:
-        image = self.rungs[len(steps)].images[-1]
+    def _coarse_view(self, steps: list[Descent]) -> CoarseView:
+        fine, image = (rung.images[-1] for rung in self.rungs[len(steps) - 1 : len(steps) + 1])
+        detail = float(np.nanstd(fine - steps[-1].image.trend(image)))
         for step in reversed(steps):
             image = step.image.repeat(image)
-        return steps[-1].grid.repeating(), image
+        return CoarseView(steps[-1].grid.repeating(), image, detail)
 
 
 def flat(step: Step, operation: str) -> Callable[[Any], Any]:

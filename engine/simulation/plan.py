@@ -67,7 +67,12 @@ class Plan:
                 Knowledge.exact(expand(known.values[: ladder.rungs[-1].compared]))
                 for ladder, known in zip(self.ladders, result[:count], strict=True)
             ]
-            result = self._stages[level].run(data[level] + guides, random, tick)
+            trends = []
+            if any(ladder.blocks for ladder in self.ladders):
+                trends = [
+                    self._steps[level].grid.trend(k.values[-1]).ravel() for k in result[:count]
+                ]
+            result = self._stages[level].run(data[level] + guides, random, tick, trends)
         grid = self.job.grid
         return {
             ladder.variable.name: np.where(

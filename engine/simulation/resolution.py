@@ -58,6 +58,12 @@ class Step:
         """Return coarse images with each value spread over the fine cells nearest to it."""
         return _average([axis.repeating for axis in self._axes], images, INFORMED_WEIGHT)
 
+    def trend(self, image: Floats) -> Floats:
+        """Return a coarse image expanded, with the lost border filled in."""
+        image = image.reshape(self.coarse)
+        expanded = self.expand(image)
+        return np.where(np.isnan(expanded), self.repeat(image), expanded)
+
     def repeating(self) -> Any:
         """Return ``repeat`` as a sparse matrix from flat coarse cells to flat fine cells."""
         return reduce(sparse.kron, [axis.repeating for axis in self._axes]).tocsr()

@@ -50,7 +50,7 @@ class Stage:
         self._layout = lay_out([channel for field in fields for channel in field.channels])
         self._lags = np.concatenate([field.lags for field in fields]).astype(np.int32)
         self._fields = np.zeros(len(fields), FIELD)
-        self._blocks = StageBlocks(math.prod(domain.shape))
+        self._blocks = StageBlocks(math.prod(domain.shape), sampling.block_error == "steered")
         channel = lag = 0
         for index, field in enumerate(fields):
             self._fields[index] = (
@@ -65,12 +65,16 @@ class Stage:
         self._cells_per_call = max(1, int(WORK_PER_CALL / (work + 2000)))
 
     def run(
-        self, data: Sequence[Knowledge], random: np.random.Generator, tick: Callable[[int], None]
+        self,
+        data: Sequence[Knowledge],
+        random: np.random.Generator,
+        tick: Callable[[int], None],
+        trends: Sequence[Floats] = (),
     ) -> list[Knowledge]:
         """Return what is known of each field afterwards. ``tick`` hears of every few cells."""
         cells = random.permutation(self.domain.cells).astype(np.int64)
         starts = random.integers(self._layout.values.shape[1], size=len(cells), dtype=np.int64)
-        work = self._workspace(data)
+        work = self._workspace(data, trends)
         for first in range(0, len(cells), self._cells_per_call):
             part = slice(first, first + self._cells_per_call)
             loop.walk(self._layout, work, loop.Path(cells[part], starts[part], self._budget))
@@ -78,7 +82,7 @@ class Stage:
         intervals = np.split(work.canvas.intervals, self._fields["first_channel"][1:])
         return [Knowledge(*pair) for pair in zip(work.canvas.status, intervals, strict=True)]
 
-    def _workspace(self, data: Sequence[Knowledge]) -> loop.Workspace:
+    def _workspace(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> loop.Workspace:
         neighbours = self._fields["neighbours"]
         pattern = empty_pattern(len(self._layout.channels), self._nodes, self._blocks.most_per_cell)
         return loop.Workspace(
@@ -94,7 +98,7 @@ class Stage:
                 found=np.zeros(neighbours.max() + 1, np.int64),
                 neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
             ),
-            blocks=self._blocks.start(data),
+            blocks=self._blocks.start(data, trends),
             pattern=pattern,
             sieve=empty_sieve(pattern),
         )

@@ -1,0 +1,65 @@
+"""The shipped examples. Their files are made on request, so the plugin carries no rasters."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from ..engine.files.atomic import write_text
+from ..engine.files.geojson import as_geojson
+from ..engine.files.rasters import write_raster
+from ..engine.files.shapes import cover
+from ..engine.job.grid import Grid
+from . import images
+
+GAP = np.s_[130:210, 120:240]
+MARGIN = 45.0  # metres between the smoothed terrain and either bound
+
+
+def write_example(name: str, folder: Path) -> Path:
+    """Write the example ``gap_filling`` or ``channels``, and return its job file."""
+    folder.mkdir(parents=True, exist_ok=True)
+    {"gap_filling": _gap_filling, "channels": _channels}[name](folder)
+    return Path(shutil.copyfile(Path(__file__).with_name(f"{name}.toml"), folder / "job.toml"))
+
+
+def _gap_filling(folder: Path) -> None:
+    """Cut a gap in an elevation model. Bounds and blocks come from what was cut out."""
+    truth, grid = images.elevation_model()
+    gap = np.zeros(truth.shape, np.bool_)
+    gap[GAP] = True
+    smooth = ndimage.gaussian_filter(truth, 4)
+    rasters = {
+        "elevation": np.where(gap, np.nan, truth),
+        "minimum": np.where(gap, np.floor(np.minimum(smooth, truth) - MARGIN), np.nan),
+        "maximum": np.where(gap, np.ceil(np.maximum(smooth, truth) + MARGIN), np.nan),
+    }
+    for name, values in rasters.items():
+        write_raster(folder / f"{name}.tif", values, grid, np.float32)
+    blocks = []
+    for name, column, row, radius in (("West", 162, 176, 26), ("East", 197, 168, 22)):
+        disc = _disc(grid, column, row, radius)
+        target = round(truth.ravel()[cover(disc, grid).cells].mean())
+        blocks.append((disc, {"name": name, "target": target, "tolerance": 5}))
+    write_text(folder / "blocks.geojson", as_geojson(blocks, grid.crs))
+
+
+def _channels(folder: Path) -> None:
+    image = images.channels()
+    grid = Grid(image.shape[::-1], (2600000, 1200000), 10, "EPSG:2056")
+    write_raster(folder / "channels.tif", image, grid, np.uint8)
+    wells = [(30, 40, 2), (75, 95, 2), (120, 30, 0), (150, 110, 1), (170, 55, 2), (50, 120, 0)]
+    rows = (f"{2600005 + 10 * x},{1200005 + 10 * y},{facies}\n" for x, y, facies in wells)
+    write_text(folder / "wells.csv", "x,y,facies\n" + "".join(rows))
+    no_channel = [(_disc(grid, 100, 60, 12), {"name": "Clay pit", "allowed": "0,1"})]
+    write_text(folder / "bounds.geojson", as_geojson(no_channel, grid.crs))
+
+
+def _disc(grid: Grid, east: float, north: float, radius: float) -> dict[str, Any]:
+    """Return a polygon, from a centre and a radius in cells."""
+    angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    ring = np.stack([east + radius * np.cos(angles), north + radius * np.sin(angles)], axis=1)
+    vertices = (grid.origin + ring * grid.cell).tolist()
+    return {"type": "Polygon", "coordinates": [[*vertices, vertices[0]]]}
