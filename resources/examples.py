@@ -14,7 +14,7 @@ from ..engine.files.shapes import cover
 from ..engine.job.grid import Grid
 from . import images
 
-GAP = np.s_[130:210, 120:240]
+GAP = np.s_[54:134, 30:150]
 MARGIN = 45.0  # metres between the smoothed terrain and either bound
 
 
@@ -39,7 +39,7 @@ def _gap_filling(folder: Path) -> None:
     for name, values in rasters.items():
         write_raster(folder / f"{name}.tif", values, grid, np.float32)
     blocks = []
-    for name, column, row, radius in (("West", 162, 176, 26), ("East", 197, 168, 22)):
+    for name, column, row, radius in (("West", 72, 252, 26), ("East", 107, 244, 22)):
         disc = _disc(grid, column, row, radius)
         target = round(truth.ravel()[cover(disc, grid).cells].mean())
         blocks.append((disc, {"name": name, "target": target, "tolerance": 5}))

@@ -75,9 +75,9 @@ def _high_half(builder: Any, left: Any, right: Any) -> Any:
     return builder.trunc(builder.lshr(product, wide([16] * LANES)), left.type)
 
 
-def _disjoint(builder: Any, left: Any, right: Any) -> Any:
-    nothing = builder.icmp_unsigned("==", builder.and_(left, right), left.type(None))
-    return builder.zext(nothing, left.type)
+def _overlapping(builder: Any, left: Any, right: Any) -> Any:
+    shared = builder.icmp_unsigned("!=", builder.and_(left, right), left.type(None))
+    return builder.zext(shared, left.type)
 
 
 def _above(builder: Any, left: Any, right: Any) -> Any:
@@ -96,7 +96,7 @@ excess_over = _named("usub.sat")
 difference = _lanewise(lambda builder, left, right: builder.sub(left, right))
 product = _lanewise(lambda builder, left, right: builder.mul(left, right))
 times_65536ths = _lanewise(_high_half)
-one_where_disjoint = _lanewise(_disjoint)
+one_where_overlapping = _lanewise(_overlapping)
 full_where_above = _lanewise(_above, WORDS)
 all_above = _lanewise(_all_above, types.boolean)
 

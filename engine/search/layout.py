@@ -46,7 +46,7 @@ class ScanLayout(NamedTuple):
     order: Integers  # (position, axis): the layer, row and column at each position
     shifts: Integers  # (axis, lag): positions between a cell and its neighbour; lags wrap around
     sets: Booleans
-    set_codes: Integers  # per set: the union of its categories' codes
+    forbidden: Integers  # per set: the bits that none of its categories' codes has
 
 
 def lay_out(channels: Sequence[Channel]) -> ScanLayout:
@@ -70,7 +70,7 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         order=np.stack(np.unravel_index(cells, shape), axis=1).astype(np.int32),
         shifts=_shifts(shape, pow(stride, -1, size)),
         sets=sets,
-        set_codes=np.bitwise_or.reduce(sets * category_codes, axis=1),
+        forbidden=~np.bitwise_or.reduce(sets * category_codes, axis=1),
     )
 
 
@@ -124,7 +124,7 @@ def _as_bytes(values: Floats, channel: Records) -> Integers:
     holes = np.isnan(values)
     if channel["categorical"]:
         indices = np.where(holes, 0, values).astype(np.uint8)
-        return np.where(holes, 0, np.uint8(1) << (indices % 8)).astype(np.uint8)
+        return np.where(holes, BYTE, np.uint8(1) << (indices % 8)).astype(np.uint8)
     steps = np.rint((values - channel["minimum"]) * (BYTE / channel["span"]))
     steps[holes] = BYTE * (np.flatnonzero(holes) % 2)
     return steps.astype(np.uint8)

@@ -21,7 +21,7 @@ WORD = 65535  # a lane at this value is out
 BATCH = 4  # nodes whose gaps are summed in bytes, between checks for an early exit
 HALF_STEP = 0.5 + 1e-6  # the furthest that a value is from its byte
 
-# A node in bytes. On a categorical channel, `low` holds the bits of the allowed categories.
+# A node in bytes. On a categorical channel, `low` holds the bits that no allowed category has.
 PROBE = record_type(run=np.int64, low=np.uint8, high=np.uint8)
 
 GROUP = record_type(
@@ -187,7 +187,7 @@ def _gaps(layout: ScanLayout, probe: Records, done: int) -> Any:
 
 @inlined
 def _mismatches(layout: ScanLayout, probe: Records, done: int) -> Any:
-    return lanes.one_where_disjoint(lanes.load(layout.codes, probe.run + done), probe.low)
+    return lanes.one_where_overlapping(lanes.load(layout.codes, probe.run + done), probe.low)
 
 
 @inlined
@@ -195,9 +195,9 @@ def _aim(layout: ScanLayout, channel: Records, probe: Records, low: float, high:
     if not channel.categorical:
         probe.low, probe.high = _byte_below(channel, low), _byte_above(channel, high)
     elif low == ANY_CATEGORY:
-        probe.low = BYTE
+        probe.low = 0
     else:
-        probe.low = layout.set_codes[np.uintp(channel.first_set + int(low))]
+        probe.low = layout.forbidden[np.uintp(channel.first_set + int(low))]
 
 
 @inlined

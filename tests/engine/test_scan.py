@@ -1,0 +1,80 @@
+import math
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from support.generated import generated_job
+from support.images import ROOT, facies, smooth_field
+from support.jobs import ensemble, job_of
+from support.scalar import on_the_scalar_scan
+from terraloom.engine import Sampling
+from terraloom.engine.search.layout import Channel, lay_out, spreading_stride
+from terraloom.engine.simulation.plan import Plan
+
+
+@settings(max_examples=400)
+@given(st.integers(0, 10**6))
+def test_the_vector_scan_equals_a_scalar_scan_bit_for_bit(seed):
+    plan = Plan(generated_job(seed))
+    fast = plan.realise(0)
+    with on_the_scalar_scan():
+        plain = plan.realise(0)
+    for name, values in fast.items():
+        assert values.tobytes() == plain[name].tobytes()
+
+
+@pytest.mark.parametrize("setting", [{"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_CPU_NAME": "generic"}])
+def test_checked_indices_and_a_plain_cpu_give_the_same_values(setting, tmp_path):
+    script = (
+        "import hashlib; from support.generated import generated_job;"
+        "from terraloom.engine.simulation.plan import Plan;"
+        "runs = (Plan(generated_job(seed)).realise(0)['v0'] for seed in range(80));"
+        "print(hashlib.sha256(b''.join(run.tobytes() for run in runs)).hexdigest())"
+    )
+
+    def digest(extra):
+        environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")} | extra
+        return subprocess.check_output([sys.executable, "-c", script], env=environment)
+
+    assert digest(setting | {"TERRALOOM_CACHE": str(tmp_path)}) == digest({})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_full_scan_returns_the_centre_of_the_nearest_pattern_by_brute_force(seed):
+    image, random = smooth_field((25, 30), 1.5, seed), np.random.default_rng(seed)
+    hard = random.choice(image.ravel(), (3, 3))
+    lower = np.full((3, 3), np.nan)
+    hard[1, 1], lower[1, 1] = np.nan, 0.3
+    windows = np.lib.stride_tricks.sliding_window_view(image, (3, 3)).reshape(-1, 9)
+    windows = windows[windows[:, 4] >= 0.3]
+    nearest = windows[np.nansum(np.abs(windows - hard.ravel()), axis=1).argmin()]
+    sampling = {"sampling": Sampling(scan_fraction=1.0)}
+    job = job_of(image, (3, 3), levels=0, hard=hard, lower=lower, threshold=0.0, job=sampling)
+    assert ensemble(job)[0, 1, 1] == nearest[4]
+
+
+def test_matches_are_drawn_with_the_training_images_conditional_frequency():
+    image = facies((80, 80), (0, 1), 2.0)
+    left, centre, right = image[:, :-2], image[:, 1:-1], image[:, 2:]
+    expected = centre[(left == 0) & (right == 1)].mean()
+    job = job_of(image, (1, 3), levels=0, count=1500, hard=[0, np.nan, 1], threshold=0.0)
+    assert ensemble(job, threads=1)[:, 0, 1].mean() == pytest.approx(expected, abs=0.06)
+
+
+@given(st.tuples(st.integers(1, 6), st.integers(1, 40), st.integers(1, 40)))
+def test_the_scan_order_visits_every_cell_once(shape):
+    order = lay_out([Channel(np.zeros(shape), 0.1)]).order
+    assert len(np.unique(order, axis=0)) == math.prod(shape)
+
+
+@pytest.mark.parametrize("shape", [(1, 250, 250), (1, 243, 768), (1, 233, 144), (30, 60, 50)])
+def test_a_short_run_of_the_scan_spreads_along_every_axis(shape):
+    cells = np.arange(200) * spreading_stride(shape) % math.prod(shape)
+    for index, length in zip(np.unravel_index(cells, shape), shape, strict=True):
+        if length > 1:
+            assert np.bincount(index * 5 // length, minlength=5).min() >= 25

@@ -1,0 +1,88 @@
+"""Small random jobs that mix every feature, each from one seed."""
+
+import numpy as np
+
+from terraloom.engine import (
+    Block,
+    Grid,
+    Inequality,
+    Job,
+    Pyramid,
+    Sampling,
+    Transform,
+    Variable,
+)
+
+from .images import facies, smooth_field
+
+
+def generated_job(seed):
+    """Return a valid job: all of its data are drawn around one map of the image's values."""
+    random = np.random.default_rng(seed)
+    axes = int(random.choice([1, 2, 2, 3]))
+    longest = {1: 300, 2: 45, 3: 18}[axes]
+    image_shape = tuple(random.integers(longest // 4, longest, axes).tolist())
+    shape = (1,) * (axes == 1) + tuple(random.integers(2, longest // 2, axes).tolist())
+    mask = random.random(shape) < 0.8 if random.random() < 0.3 else np.ones(shape, bool)
+    mask.flat[0] = True
+    transform = Transform()
+    if axes > 1 and random.random() < 0.3:
+        rotation = random.uniform(0, 360, shape) if random.random() < 0.5 else 30.0
+        transform = Transform([rotation, 20.0 * (axes == 3)], random.uniform(0.4, 2.5))
+    return Job(
+        [_variable(f"v{n}", image_shape, mask, random) for n in range(random.choice([1, 1, 2]))],
+        Grid(shape[::-1], cell=random.uniform(0.5, 2, 3), mask=mask),
+        realisations=1,
+        seed=seed,
+        sampling=Sampling(
+            scan_fraction=random.choice([0.001, 0.2, 1.0]),
+            p_ineq=random.choice([0.0, 0.25, 1.0]),
+            block_error=random.choice(["steered", "paper"]),
+        ),
+        pyramid=Pyramid(
+            int(random.integers(3)),
+            int(random.choice([2, 2, 3])),
+            random.choice(["indicators", "ordered"]),
+        ),
+        transform=transform,
+    )
+
+
+def _variable(name, image_shape, mask, random):
+    shape, seed, categorical = mask.shape, random.integers(1000), random.random() < 0.5
+    if categorical:
+        image = facies(image_shape, np.arange(random.choice([1, 2, 3, 12])) * 7 - 5, 1.5, seed)
+    else:
+        image = smooth_field(image_shape, 1.5, seed) * 10.0 ** random.integers(-6, 6)
+        image += random.choice([0, 1e6]) * image.std()
+        image.flat[0] += random.choice([0, 0, 500]) * image.std()
+    image[random.random(image_shape) < random.choice([0, 0, 0.05, 0.5])] = np.nan
+    values = image[~np.isnan(image)]
+    truth, spread = random.choice(values, shape), values.std() or 1.0
+
+    def some(array):
+        return np.where(random.random(shape) < random.choice([0, 0.03, 0.7]), array, np.nan)
+
+    def cells():
+        return np.union1d([0], np.flatnonzero(random.random(shape) < random.choice([0.02, 0.5])))
+
+    inequalities, blocks = [], []
+    if categorical and random.random() < 0.5:
+        allowed = np.unique([truth.flat[0], *random.choice(values, 3)])
+        inequalities.append(Inequality(np.isin(truth, allowed), allowed=allowed))
+    for block in (cells() for _ in range(random.choice([0, 0, 1, 4]))):
+        target = truth.flat[block[mask.flat[block]]].mean()
+        blocks.append(Block(block, target, spread * random.choice([1e-4, 0.1, 2])))
+    return Variable(
+        name,
+        image,
+        kind="categorical" if categorical else "continuous",
+        neighbours=int(random.choice([1, 5, 16, 70])),
+        threshold=random.choice([0.0, 0.01, 0.1, 0.6]),
+        hard=some(truth),
+        lower=some(truth - spread * random.random(shape)),
+        upper=some(truth + spread * random.random(shape)),
+        inequalities=inequalities,
+        blocks=blocks,
+        search_radius=random.uniform(2, 12, 3) if random.random() < 0.2 else None,
+    )
