@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Booleans, Floats, Records
 from ..compiling import inlined
 from ..job.limits import Limits
-from ..search.neighbourhood import BOUNDED, FREE, KNOWN, Canvas
+from ..search.canvas import BOUNDED, FREE, KNOWN, Canvas
 from .knowledge import Knowledge
 
 LEAST_SHARE = 0.01  # of a coarse training image's values, that a coarse bound leaves open

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..search.neighbourhood import BOUNDED, FREE, KNOWN
+from ..search.canvas import BOUNDED, FREE, KNOWN
 
 
 class Knowledge(NamedTuple):

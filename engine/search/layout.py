@@ -17,6 +17,7 @@ from ..compiling import inlined
 from .lanes import LANES
 
 BYTE = 255
+SPAN = 8 * LANES  # candidates in a vector of bits
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 
 CHANNEL = record_type(
@@ -46,6 +47,8 @@ class ScanLayout(NamedTuple):
     order: Integers  # (position, axis): the layer, row and column at each position
     shifts: Integers  # (axis, lag): positions between a cell and its neighbour; lags wrap around
     sets: Booleans
+    planes: Integers  # the codes' mismatches with single categories, as bits; see `plane_of`
+    plane_starts: Integers  # (channel, forbidden bits): an index into `planes`, or -1
     forbidden: Integers  # per set: the bits that none of its categories' codes has
 
 
@@ -61,6 +64,7 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         np.resize(_as_bytes(image, record)[cells], 2 * size + LANES)
         for image, record in zip(values, records, strict=True)
     ]
+    planes, plane_starts = _bit_planes(codes, channels)
     category_codes = np.uint8(1) << (np.arange(sets.shape[1]) % 8).astype(np.uint8)
     return ScanLayout(
         shape=(layers, rows, columns),
@@ -70,6 +74,8 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         order=np.stack(np.unravel_index(cells, shape), axis=1).astype(np.int32),
         shifts=_shifts(shape, pow(stride, -1, size)),
         sets=sets,
+        planes=planes,
+        plane_starts=plane_starts,
         forbidden=~np.bitwise_or.reduce(sets * category_codes, axis=1),
     )
 
@@ -100,6 +106,38 @@ def run_of(layout: ScanLayout, channel: int, position: int) -> int:
     position -= 2 * size if position >= 2 * size else 0
     position -= size if position >= size else 0
     return channel * (2 * size + LANES) + position
+
+
+@inlined
+def plane_of(layout: ScanLayout, channel: int, forbidden: int, run: int) -> int:
+    """Return where the planes hold the mismatches of a run of codes, or -1 if they do not.
+
+    Each plane comes in eight copies, shifted by a bit each, so that any run starts on a byte.
+    """
+    size, start = layout.values.shape[1], layout.plane_starts[channel, forbidden]
+    position = run - channel * (2 * size + LANES)
+    return start + (position & 7) * _plane_bytes(size) + (position >> 3) if start >= 0 else -1
+
+
+@inlined
+def _plane_bytes(size: int) -> int:
+    return (2 * size + SPAN) // 8 + 1
+
+
+def _bit_planes(
+    codes: Sequence[Integers], channels: Sequence[Channel]
+) -> tuple[Integers, Integers]:
+    size = channels[0].image.size
+    length = _plane_bytes.py_func(size)  # type: ignore[attr-defined]
+    planes, starts = [np.zeros(length, np.uint8)], np.full((len(channels), BYTE + 1), -1, np.int64)
+    for index, channel in enumerate(channels):
+        for bit in range(0 if channel.sets is None else min(channel.sets.shape[1], 8)):
+            forbidden = BYTE - (1 << bit)
+            mismatches = np.resize(codes[index][:size] & forbidden, 8 * length + 8) != 0
+            starts[index, forbidden] = len(planes) * length
+            for shift in range(8):
+                planes.append(np.packbits(mismatches[shift:][: 8 * length], bitorder="little"))
+    return np.concatenate(planes), starts
 
 
 def _describe(channels: Sequence[Channel]) -> tuple[Booleans, Records]:

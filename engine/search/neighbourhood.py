@@ -6,10 +6,9 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Records, Shape, record_type
 from ..compiling import inlined
+from .canvas import BOUNDED, FREE, KNOWN, Canvas
 from .layout import ScanLayout
 from .pattern import Pattern
-
-FREE, KNOWN, BOUNDED = 0, 1, 2
 
 # Channels that are informed at the same cells, such as the indicators of one variable.
 FIELD = record_type(
@@ -27,19 +26,12 @@ FIELD = record_type(
 NEIGHBOUR = record_type(cell=np.int64, field=np.int64, lag=(np.int32, 3))
 
 
-class Canvas(NamedTuple):
-    """What is known so far at each cell of a grid."""
-
-    shape: Shape
-    status: Integers  # (field, cell): FREE, KNOWN or BOUNDED
-    intervals: Floats  # (channel, cell, 2)
-
-
 class Neighbourhood(NamedTuple):
     """Where to look for neighbours, and a thread's room for those found."""
 
     fields: Records
     lags: Integers  # (lag, axis): per field the nearest first, starting with the cell itself
+    offsets: Integers  # the same lags, between the canvas's slots
     transforms: Floats  # matrices from grid lags to image lags: none, one, or one per cell
     found: Integers  # indices into `lags`
     neighbours: Records
@@ -55,18 +47,20 @@ def widest_pattern(length: int) -> int:
 
 
 @inlined
-def gather(canvas: Canvas, neighbourhood: Neighbourhood, cell: int) -> int:
+def gather(canvas: Canvas, neighbourhood: Neighbourhood, cell: int, slot: int) -> int:
     """Find every field's nearest informed cells, and return how many there are in all."""
     _, rows, columns = canvas.shape
-    place = (cell // (rows * columns), cell // columns % rows, cell % columns)
     total = 0
     for field in range(len(neighbourhood.fields)):
-        for index in neighbourhood.found[: _nearest(canvas, neighbourhood, field, place)]:
-            neighbour = neighbourhood.neighbours[np.uintp(total)]
-            neighbour.cell = _cell_at(canvas, neighbourhood, place, index)
+        for index in neighbourhood.found[: _nearest(canvas, neighbourhood, field, slot)]:
+            neighbour, lag = (
+                neighbourhood.neighbours[np.uintp(total)],
+                neighbourhood.lags[np.uintp(index)],
+            )
+            neighbour.cell = cell + (lag[0] * rows + lag[1]) * columns + lag[2]
             neighbour.field = field
             for axis in range(3):
-                neighbour.lag[axis] = neighbourhood.lags[np.uintp(index), axis]
+                neighbour.lag[axis] = lag[axis]
             total += 1
     if len(neighbourhood.transforms):
         matrix = neighbourhood.transforms[min(cell, len(neighbourhood.transforms) - 1)]
@@ -78,18 +72,20 @@ def gather(canvas: Canvas, neighbourhood: Neighbourhood, cell: int) -> int:
 @inlined
 def shed(layout: ScanLayout, pattern: Pattern, neighbours: Records, count: int) -> int:
     """Drop the farthest neighbours until the rest fit the image, and return how many remain."""
-    for axis in range(3):
-        while True:
-            least = most = 0
-            for neighbour in neighbours[:count]:
-                least, most = min(least, neighbour.lag[axis]), max(most, neighbour.lag[axis])
-            if most - least <= widest_pattern(layout.shape[axis]):
-                break
-            for index in range(_farthest(neighbours[:count], axis, least, most), count - 1):
-                neighbours[index] = neighbours[index + 1]
-            count -= 1
-        pattern.window[axis, 0], pattern.window[axis, 1] = -least, layout.shape[axis] - 1 - most
-    return count
+    while True:
+        least, most = _extent(neighbours[:count])
+        too_wide = -1
+        for axis in range(2, -1, -1):
+            pattern.window[axis, 0] = -least[axis]
+            pattern.window[axis, 1] = layout.shape[axis] - 1 - most[axis]
+            if most[axis] - least[axis] > widest_pattern(layout.shape[axis]):
+                too_wide = axis
+        if too_wide < 0:
+            return count
+        farthest = _farthest(neighbours[:count], too_wide, least[too_wide], most[too_wide])
+        for index in range(farthest, count - 1):
+            neighbours[index] = neighbours[index + 1]
+        count -= 1
 
 
 @inlined
@@ -117,24 +113,24 @@ def fill_nodes(
 
 
 @inlined
-def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, place: Shape) -> int:
+def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int) -> int:
     """Fill ``found`` with a field's neighbours (Straubhaar and Renard 2021, section 2.4)."""
     settings, found = neighbourhood.fields[field], neighbourhood.found
     wanted, index, last = settings.neighbours, settings.first_lag, settings.last_lag
-    if settings.simulated and _status_at(canvas, neighbourhood, field, place, index) != KNOWN:
+    if settings.simulated and _status_at(canvas, neighbourhood, field, slot, index) != KNOWN:
         index += 1  # its own bounds are asked of the candidate's centre instead
     count = bounded = 0
     while count < wanted and index < last:
-        status = _status_at(canvas, neighbourhood, field, place, index)
+        status = _status_at(canvas, neighbourhood, field, slot, index)
         found[np.uintp(count)] = index
         count += status != FREE
         bounded += status == BOUNDED
         index += 1
     replaced = count
     while bounded > settings.most_bounded and index < last:
-        if _status_at(canvas, neighbourhood, field, place, index) == KNOWN:
+        if _status_at(canvas, neighbourhood, field, slot, index) == KNOWN:
             replaced -= 1
-            while _status_at(canvas, neighbourhood, field, place, found[replaced]) != BOUNDED:
+            while _status_at(canvas, neighbourhood, field, slot, found[replaced]) != BOUNDED:
                 replaced -= 1
             found[replaced] = index
             bounded -= 1
@@ -152,22 +148,21 @@ def _transform(matrix: Floats, neighbour: Records) -> None:
 
 
 @inlined
-def _cell_at(canvas: Canvas, neighbourhood: Neighbourhood, place: Shape, lag: int) -> int:
-    """Return the flat cell at a lag from a place, or -1 off the grid."""
-    cell, inside = 0, True
-    for axis in range(3):
-        index = place[axis] + neighbourhood.lags[np.uintp(lag), axis]
-        inside &= bool(np.uintp(index) < np.uintp(canvas.shape[axis]))
-        cell = cell * canvas.shape[axis] + index
-    return cell if inside else -1
+def _status_at(
+    canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int, lag: int
+) -> int:
+    return canvas.status[np.uintp(field), np.uintp(slot + neighbourhood.offsets[np.uintp(lag)])]
 
 
 @inlined
-def _status_at(
-    canvas: Canvas, neighbourhood: Neighbourhood, field: int, place: Shape, lag: int
-) -> int:
-    cell = _cell_at(canvas, neighbourhood, place, lag)
-    return canvas.status[np.uintp(field), np.uintp(max(cell, 0))] * (cell >= 0)
+def _extent(neighbours: Records) -> tuple[Shape, Shape]:
+    """Return the least and the greatest lag along each axis, the centre's included."""
+    least = most = (0, 0, 0)
+    for index in range(len(neighbours)):
+        lag = neighbours[index].lag
+        least = (min(least[0], lag[0]), min(least[1], lag[1]), min(least[2], lag[2]))
+        most = (max(most[0], lag[0]), max(most[1], lag[1]), max(most[2], lag[2]))
+    return least, most
 
 
 @inlined

@@ -6,11 +6,11 @@ from ..arrays import Integers
 from ..compiling import inlined, kernel
 from ..conditioning.blocks import RunningBlocks, add_block_penalties, add_to_blocks
 from ..conditioning.inequality import ask_for_bounds
+from ..search.canvas import KNOWN, Canvas, slot_of
 from ..search.layout import ScanLayout
-from ..search.neighbourhood import KNOWN, Canvas, Neighbourhood, fill_nodes, gather, shed
+from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed
 from ..search.pattern import Pattern
-from ..search.scan import scan
-from ..search.sieve import Sieve
+from ..search.scan import Filters, scan
 
 # What a cell is asked for, in turn, while no training-image cell is admissible. A job's checks
 # see to it that the finest level never has to go past WITHOUT_PATTERN.
@@ -32,7 +32,7 @@ class Workspace(NamedTuple):
     neighbourhood: Neighbourhood
     blocks: RunningBlocks
     pattern: Pattern
-    sieve: Sieve
+    filters: Filters
 
 
 @kernel
@@ -40,26 +40,27 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
     """Give every simulated field a value at each cell of the path."""
     for step in range(len(path.cells)):
         cell, attempt = path.cells[step], ALL_FIELDS
-        while _ask_for_values(work, cell, attempt):
+        slot = slot_of(work.canvas, cell)
+        while _ask_for_values(work, cell, slot, attempt):
             count = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
-                count = gather(work.canvas, work.neighbourhood, cell)
+                count = gather(work.canvas, work.neighbourhood, cell, slot)
             count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
             fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
             add_block_penalties(work.blocks, work.pattern, cell)
-            source = scan(layout, work.pattern, work.sieve, path.starts[step], path.budget)
+            source = scan(layout, work.pattern, work.filters, path.starts[step], path.budget)
             if source >= 0:
-                _commit(layout, work, cell, source)
+                _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS
 
 
 @inlined
-def _ask_for_values(work: Workspace, cell: int, attempt: int) -> bool:
+def _ask_for_values(work: Workspace, cell: int, slot: int, attempt: int) -> bool:
     """Mark the channels that the next scan is to fill, and return whether there are any."""
     asked = False
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
-        wanted = field.simulated and work.canvas.status[index, cell] != KNOWN
+        wanted = field.simulated and work.canvas.status[index, slot] != KNOWN
         wanted = wanted and (attempt == ALL_FIELDS or not asked)
         asked |= wanted
         for channel in range(field.first_channel, field.first_channel + field.channels):
@@ -70,11 +71,11 @@ def _ask_for_values(work: Workspace, cell: int, attempt: int) -> bool:
 
 
 @inlined
-def _commit(layout: ScanLayout, work: Workspace, cell: int, source: int) -> None:
+def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: int) -> None:
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
         if work.pattern.terms[field.first_channel].wanted:
-            work.canvas.status[index, cell] = KNOWN
+            work.canvas.status[index, slot] = KNOWN
             for channel in range(field.first_channel, field.first_channel + field.channels):
                 value = layout.values[channel, source]
                 work.canvas.intervals[channel, cell, 0] = value

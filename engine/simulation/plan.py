@@ -14,7 +14,7 @@ from ..arrays import Floats, Integers
 from ..conditioning.inequality import sparse_cells
 from ..conditioning.knowledge import Knowledge
 from ..job.job import Job
-from ..search.neighbourhood import KNOWN
+from ..search.canvas import KNOWN
 from . import pyramid
 from .ladder import Ladder, flat
 from .stage import Domain, Field, Stage

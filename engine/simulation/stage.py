@@ -12,10 +12,11 @@ from ..conditioning.blocks import StageBlocks
 from ..conditioning.inequality import most_bounded
 from ..conditioning.knowledge import Knowledge
 from ..job.settings import Sampling
+from ..search.canvas import canvas_of, flat_offsets, padded_shape
 from ..search.layout import Channel, lay_out
-from ..search.neighbourhood import FIELD, NEIGHBOUR, Canvas, Neighbourhood
+from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood
 from ..search.pattern import empty_pattern
-from ..search.sieve import empty_sieve
+from ..search.scan import empty_filters
 from . import loop
 
 WORK_PER_CALL = 5e7  # candidates of 32 nodes, at worst, between two chances to cancel
@@ -49,6 +50,8 @@ class Stage:
         self.domain, self._budget = domain, budget
         self._layout = lay_out([channel for field in fields for channel in field.channels])
         self._lags = np.concatenate([field.lags for field in fields]).astype(np.int32)
+        self._padded = padded_shape(domain.shape, self._lags)
+        self._offsets = flat_offsets(self._padded, self._lags)
         self._fields = np.zeros(len(fields), FIELD)
         self._blocks = StageBlocks(math.prod(domain.shape), sampling.block_error == "steered")
         channel = lag = 0
@@ -80,25 +83,28 @@ class Stage:
             loop.walk(self._layout, work, loop.Path(cells[part], starts[part], self._budget))
             tick(len(cells[part]))
         intervals = np.split(work.canvas.intervals, self._fields["first_channel"][1:])
-        return [Knowledge(*pair) for pair in zip(work.canvas.status, intervals, strict=True)]
+        statuses = work.canvas.statuses().reshape(len(data), -1)
+        return [Knowledge(*pair) for pair in zip(statuses, intervals, strict=True)]
 
     def _workspace(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> loop.Workspace:
         neighbours = self._fields["neighbours"]
         pattern = empty_pattern(len(self._layout.channels), self._nodes, self._blocks.most_per_cell)
         return loop.Workspace(
-            canvas=Canvas(
+            canvas=canvas_of(
                 shape=self.domain.shape,
+                padded=self._padded,
                 status=np.stack([knowledge.status for knowledge in data]),
-                intervals=np.ascontiguousarray(np.concatenate([k.intervals for k in data])),
+                intervals=np.concatenate([knowledge.intervals for knowledge in data]),
             ),
             neighbourhood=Neighbourhood(
                 fields=self._fields,
                 lags=self._lags,
+                offsets=self._offsets,
                 transforms=self.domain.transforms,
                 found=np.zeros(neighbours.max() + 1, np.int64),
                 neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
             ),
             blocks=self._blocks.start(data, trends),
             pattern=pattern,
-            sieve=empty_sieve(pattern),
+            filters=empty_filters(pattern),
         )

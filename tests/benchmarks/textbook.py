@@ -12,7 +12,10 @@ def textbook_realisation(image, categorical, shape, neighbours, threshold, scan_
     order = np.stack(np.unravel_index(random.permutation(image.size), image.shape), axis=1)
     path = random.permutation(shape[0] * shape[1])
     starts = random.integers(image.size, size=len(path))
-    grid, limit = np.full(shape, np.nan, np.float32), threshold * (1 if categorical else np.ptp(image))
+    grid, limit = (
+        np.full(shape, np.nan, np.float32),
+        threshold * (1 if categorical else np.ptp(image)),
+    )
     scan = (order.astype(np.int32), starts, int(scan_fraction * image.size))
     _simulate(image.astype(np.float32), categorical, grid, path, lags, neighbours, limit, scan)
     return grid

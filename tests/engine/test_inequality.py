@@ -6,9 +6,17 @@ from scipy import stats
 from support.images import facies, smooth_field
 from support.jobs import box, ensemble, job_of, semivariance
 from terraloom.engine import Inequality
-from terraloom.engine.compiling import OPTIONS
 from terraloom.engine.conditioning.inequality import most_bounded
 from terraloom.engine.search import neighbourhood as search
+from terraloom.engine.search.canvas import (
+    BOUNDED,
+    FREE,
+    KNOWN,
+    canvas_of,
+    flat_offsets,
+    padded_shape,
+    slot_of,
+)
 from terraloom.engine.search.lags import Search
 
 
@@ -17,22 +25,29 @@ def test_the_cap_on_bounds_in_a_pattern_is_the_papers(p_ineq, expected):
     assert most_bounded(p_ineq, 30) == expected
 
 
+@numba.njit
+def gather(canvas, around, cell):
+    return search.gather(canvas, around, cell, slot_of(canvas, cell))
+
+
 def gathered(status, cell, neighbours, cap):
-    lags = Search().lags((1, 1, len(status)), (1, 1, 1000))
-    fields = np.array([(True, 0, 1, 1, neighbours, cap, 0, len(lags))], search.FIELD)
-    canvas = search.Canvas((1, 1, len(status)), np.array([status], np.uint8), np.zeros((1, 1, 2)))
-    found = np.zeros(neighbours, search.NEIGHBOUR)
+    shape = (1, 1, len(status))
+    lags = Search().lags(shape, (1, 1, 1000))
+    padded, found = padded_shape(shape, lags), np.zeros(neighbours, search.NEIGHBOUR)
     around = search.Neighbourhood(
-        fields, lags, np.zeros((0, 3, 3)), np.zeros(neighbours + 1, int), found
+        fields=np.array([(True, 0, 1, 1, neighbours, cap, 0, len(lags))], search.FIELD),
+        lags=lags,
+        offsets=flat_offsets(padded, lags),
+        transforms=np.zeros((0, 3, 3)),
+        found=np.zeros(neighbours + 1, int),
+        neighbours=found,
     )
-    count = numba.njit(**OPTIONS)(lambda *arguments: search.gather(*arguments))(
-        canvas, around, cell
-    )
-    return sorted(found["cell"][:count])
+    canvas = canvas_of(shape, padded, np.array([status]), np.zeros((1, 1, 2)))
+    return sorted(found["cell"][: gather(canvas, around, cell)])
 
 
 def test_the_farthest_bounds_give_way_to_known_values_as_in_section_2_4():
-    free, known, bounded = search.FREE, search.KNOWN, search.BOUNDED
+    free, known, bounded = FREE, KNOWN, BOUNDED
     status = [
         bounded,
         bounded,

@@ -66,7 +66,16 @@ def test_a_gap_in_an_elevation_model_is_filled_without_a_seam():
 def test_a_pattern_larger_than_the_image_sheds_its_farthest_nodes():
     hard, only_one = np.full(9, np.nan), np.arange(9) == 2
     hard[0], hard[8] = 3, 0  # on a ramp, the near datum asks for 5 and the far one for -6
-    job = job_of(np.arange(12), (1, 9), levels=0, count=5, hard=hard, mask=only_one, threshold=0.0, job={"sampling": Sampling(scan_fraction=1)})
+    job = job_of(
+        np.arange(12),
+        (1, 9),
+        levels=0,
+        count=5,
+        hard=hard,
+        mask=only_one,
+        threshold=0.0,
+        job={"sampling": Sampling(scan_fraction=1)},
+    )
     assert (ensemble(job)[:, 0, 2] == 5).all()
 
 

@@ -14,7 +14,7 @@ from terraloom.engine.simulation import loop
 
 
 @inlined
-def scalar_scan(layout, pattern, sieve, start, budget):
+def scalar_scan(layout, pattern, filters, start, budget):
     size = layout.values.shape[1]
     best, chosen = math.inf, -1
     for step in range(size):

@@ -1,0 +1,55 @@
+"""What is known so far at each cell of a grid that is being simulated."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers, Shape
+from ..compiling import inlined
+
+FREE, KNOWN, BOUNDED = 0, 1, 2
+
+
+class Canvas(NamedTuple):
+    """The statuses lie within a margin of free cells, so no search has to watch for the edge."""
+
+    shape: Shape
+    padded: Shape  # the shape with its margin, which follows the cells along each axis
+    start: int  # where the first cell is, after the margin that comes before it
+    status: Integers  # (field, slot): FREE, KNOWN or BOUNDED
+    intervals: Floats  # (channel, cell, 2)
+
+    def statuses(self) -> Integers:
+        """Return a view of the grid's own statuses, as (field, layer, row, column)."""
+        layers, rows, columns = self.shape
+        slots = self.status[:, self.start :].reshape(-1, *self.padded)
+        return slots[:, :layers, :rows, :columns]
+
+
+def padded_shape(shape: Shape, lags: Integers) -> Shape:
+    """Return a shape with a margin as wide as the longest lags."""
+    layers, rows, columns = (np.abs(lags).max(axis=0) + shape).tolist()
+    return layers, rows, columns
+
+
+def flat_offsets(shape: Shape, lags: Integers) -> Integers:
+    """Return lags as differences between flat indices."""
+    return np.asarray(lags @ np.array([shape[1] * shape[2], shape[2], 1], np.int64))
+
+
+def canvas_of(shape: Shape, padded: Shape, status: Integers, intervals: Floats) -> Canvas:
+    """Return a canvas with these statuses (field, cell) and intervals."""
+    start = int(flat_offsets(padded, np.subtract(padded, shape)))
+    slots = np.full((len(status), start + math.prod(padded)), FREE, np.uint8)
+    canvas = Canvas(shape, padded, start, slots, np.ascontiguousarray(intervals))
+    canvas.statuses()[:] = status.reshape(-1, *shape)
+    return canvas
+
+
+@inlined
+def slot_of(canvas: Canvas, cell: int) -> int:
+    """Return where a flat cell's status is."""
+    line, column = divmod(cell, canvas.shape[2])
+    layer, row = divmod(line, canvas.shape[1])
+    return canvas.start + (layer * canvas.padded[1] + row) * canvas.padded[2] + column

@@ -1,0 +1,17 @@
+import numpy as np
+import pytest
+
+from benchmarks.speed import standard_job
+from benchmarks.textbook import textbook_realisation
+from support.jobs import ensemble, semivariance
+from terraloom.resources.images import channels
+
+
+def test_the_textbook_sampler_and_the_engine_draw_alike():
+    image = channels((120, 120))
+    theirs = np.array(
+        [textbook_realisation(image, True, (50, 50), 32, 0.02, 0.33, n) for n in range(12)]
+    )
+    ours = ensemble(standard_job(image, (50, 50), count=12))
+    assert ours.mean() == pytest.approx(theirs.mean(), rel=0.2)
+    assert semivariance(ours) == pytest.approx(semivariance(theirs), rel=0.2)
