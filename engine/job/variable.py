@@ -15,7 +15,7 @@ from .data import Block, Inequality, Origin, on_grid
 from .grid import Grid, per_axis
 from .parameters import check_parameters, declared, is_number, settle
 
-MOST_CATEGORIES = 256
+MOST_CATEGORIES = 255
 MOST_DETECTED = 20
 MAPS = ("hard", "lower", "upper")
 RESERVED_NAMES = ("inputs", "figures", "job.toml", "report.json")  # taken in the output folder

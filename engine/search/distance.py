@@ -31,11 +31,13 @@ def centre_is_admissible(layout: ScanLayout, pattern: Pattern, cell: int) -> boo
         term, channel = pattern.terms[index], layout.channels[index]
         if not term.wanted:
             continue
-        value = layout.values[index, cell]
-        if channel.categorical and term.low != ANY_CATEGORY:
-            if _category_mismatch(layout, channel, term.low, value):
+        if not channel.categorical:
+            if not term.low <= layout.values[index, cell] <= term.high:
                 return False
-        elif not term.low <= value <= term.high:
+        elif term.low == ANY_CATEGORY:
+            if layout.categories[index, cell] == layout.sets.shape[1] - 1:
+                return False
+        elif not _is_in_set(layout, index, term.low, cell):
             return False
     return True
 
@@ -74,19 +76,21 @@ def error_divisor(channel: Records) -> float:
 def _total_mismatch(layout: ScanLayout, pattern: Pattern, index: int, cell: int) -> float:
     """Sum the gaps between values and intervals (Straubhaar and Renard 2021, eq. 2)."""
     term, channel = pattern.terms[index], layout.channels[index]
+    nodes = pattern.nodes[term.first : term.first + term.count]
+    if channel.categorical:
+        matches = 0
+        for node in nodes:
+            matches += _is_in_set(layout, index, node.low, cell + node.offset)
+        return float(term.count - matches)
     total = 0.0
-    for node in pattern.nodes[term.first : term.first + term.count]:
+    for node in nodes:
         value = layout.values[index, np.uintp(cell + node.offset)]
-        if channel.categorical:
-            total += _category_mismatch(layout, channel, node.low, value)
-        else:
-            gap = max(max(node.low - value, value - node.high), 0.0)
-            total += gap if value == value else channel.span
+        gap = max(max(node.low - value, value - node.high), 0.0)
+        total += gap if value == value else channel.span
     return total
 
 
 @inlined
-def _category_mismatch(layout: ScanLayout, channel: Records, allowed: float, value: float) -> bool:
-    if value != value:
-        return True
-    return not layout.sets[np.uintp(channel.first_set + int(allowed)), np.uintp(int(value))]
+def _is_in_set(layout: ScanLayout, index: int, allowed: float, cell: int) -> bool:
+    row = np.uintp(layout.channels[np.uintp(index)].first_set + int(allowed))
+    return layout.sets[row, layout.categories[np.uintp(index), np.uintp(cell)]]

@@ -1,6 +1,7 @@
-"""Vectors of unsigned bytes or 16-bit words, one lane per candidate, for use in kernels.
+"""Vectors of bytes or 16-bit words, one lane per candidate, for use in kernels.
 
-They are generic LLVM vectors, which the compiler maps to whatever registers the CPU has.
+They are generic LLVM vectors, which the compiler maps to whatever registers the CPU has. Lanes
+are unsigned unless an operation says otherwise.
 """
 
 from collections.abc import Callable
@@ -75,13 +76,23 @@ def _high_half(builder: Any, left: Any, right: Any) -> Any:
     return builder.trunc(builder.lshr(product, wide([16] * LANES)), left.type)
 
 
+def _signed_gap(builder: Any, left: Any, right: Any) -> Any:
+    gap = _call(builder, f"llvm.ssub.sat.v{LANES}i8", left.type, left, right)
+    return _call(builder, f"llvm.abs.v{LANES}i8", left.type, gap, ir.IntType(1)(0))
+
+
+def _signed_gap_to_interval(builder: Any, values: Any, low: Any, high: Any) -> Any:
+    above = _call(builder, f"llvm.smax.v{LANES}i8", values.type, values, low)
+    return builder.sub(above, _call(builder, f"llvm.smin.v{LANES}i8", values.type, values, high))
+
+
 def _overlapping(builder: Any, left: Any, right: Any) -> Any:
     shared = builder.icmp_unsigned("!=", builder.and_(left, right), left.type(None))
     return builder.zext(shared, left.type)
 
 
 def _above(builder: Any, left: Any, right: Any) -> Any:
-    return builder.sext(builder.icmp_unsigned(">", left, right), _vector(16))
+    return builder.sext(builder.icmp_unsigned(">", left, right), _vector(8))
 
 
 def _all_above(builder: Any, left: Any, right: Any) -> Any:
@@ -89,26 +100,36 @@ def _all_above(builder: Any, left: Any, right: Any) -> Any:
     return builder.icmp_unsigned("==", bits, bits.type(0))
 
 
-larger = _named("umax")
 smaller = _named("umin")
 saturating_sum = _named("uadd.sat")
 excess_over = _named("usub.sat")
-difference = _lanewise(lambda builder, left, right: builder.sub(left, right))
+gap_to = _lanewise(_signed_gap)  # between signed bytes, and 127 or 128 if it is more
+halved = _lanewise(lambda builder, left, right: builder.lshr(left, right))  # so many times
+doubled = _lanewise(lambda builder, left, right: builder.shl(left, right))
 product = _lanewise(lambda builder, left, right: builder.mul(left, right))
 both = _lanewise(lambda builder, left, right: builder.and_(left, right))
 either = _lanewise(lambda builder, left, right: builder.or_(left, right))
 times_65536ths = _lanewise(_high_half)
 one_where_overlapping = _lanewise(_overlapping)
-full_where_above = _lanewise(_above, WORDS)
+full_where_above = _lanewise(_above, BYTES)
 all_above = _lanewise(_all_above, types.boolean)
 
 
-def _zeros(vector: Vector) -> Any:
-    return intrinsic(lambda _: (vector(), lambda *_: _vector(vector.bits)(None)))
+@intrinsic
+def gap_to_interval(_: Any, vector: Any, low: Any, high: Any) -> Any:
+    """Return how far signed bytes lie outside an interval."""
+
+    def generate(__: Any, builder: Any, ___: Any, values: Any) -> Any:
+        ends = (_spread(builder, end, values[0].type) for end in values[1:])
+        return _signed_gap_to_interval(builder, values[0], *ends)
+
+    return BYTES(vector, low, high), generate
 
 
-zero_bytes = _zeros(BYTES)
-zero_words = _zeros(WORDS)
+@intrinsic
+def zero_bytes(_: Any) -> Any:
+    """Return a vector of zeros."""
+    return BYTES(), lambda *_: _vector(8)(None)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -155,8 +176,8 @@ def next_at_most(_: Any, vector: Any, limit: Any, first: Any) -> Any:
     """Return the first lane from ``first`` on that is at most ``limit``, or else ``LANES``."""
 
     def generate(__: Any, builder: Any, ___: Any, values: Any) -> Any:
-        words, mask = values[0], ir.IntType(LANES)
-        low = builder.icmp_unsigned("<=", words, _spread(builder, values[1], words.type))
+        own, mask = values[0], ir.IntType(LANES)
+        low = builder.icmp_unsigned("<=", own, _spread(builder, values[1], own.type))
         later = builder.icmp_unsigned(
             ">=", _vector(8)(list(range(LANES))), _spread(builder, values[2], _vector(8))
         )

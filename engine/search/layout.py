@@ -17,6 +17,7 @@ from ..compiling import inlined
 from .lanes import LANES
 
 BYTE = 255
+MIDDLE = 128  # a continuous value's code is its step less this, as a signed byte
 SPAN = 8 * LANES  # candidates in a vector of bits
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 
@@ -26,6 +27,7 @@ CHANNEL = record_type(
     minimum=np.float64,
     span=np.float64,  # the difference that counts as a complete mismatch
     threshold=np.float64,
+    rounding=np.float64,  # the furthest, in steps, that a value is from its code
 )
 
 
@@ -43,10 +45,11 @@ class ScanLayout(NamedTuple):
     shape: Shape
     channels: Records
     values: Floats  # (channel, cell)
+    categories: Integers  # (channel, cell): the same as small integers, where they are categories
     codes: Integers  # per channel: the bytes in scan order twice, then LANES more
     order: Integers  # (position, axis): the layer, row and column at each position
     shifts: Integers  # (axis, lag): positions between a cell and its neighbour; lags wrap around
-    sets: Booleans
+    sets: Booleans  # (set, category); the last category is a hole, which no set has
     planes: Integers  # the codes' mismatches with single categories, as bits; see `plane_of`
     plane_starts: Integers  # (channel, forbidden bits): an index into `planes`, or -1
     forbidden: Integers  # per set: the bits that none of its categories' codes has
@@ -70,10 +73,11 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         shape=(layers, rows, columns),
         channels=records,
         values=values,
+        categories=_categories(values, records["categorical"], sets.shape[1]),
         codes=np.concatenate(codes),
         order=np.stack(np.unravel_index(cells, shape), axis=1).astype(np.int32),
         shifts=_shifts(shape, pow(stride, -1, size)),
-        sets=sets,
+        sets=np.pad(sets, ((0, 0), (0, 1))),
         planes=planes,
         plane_starts=plane_starts,
         forbidden=~np.bitwise_or.reduce(sets * category_codes, axis=1),
@@ -148,10 +152,19 @@ def _describe(channels: Sequence[Channel]) -> tuple[Booleans, Records]:
     for index, (image, threshold, table) in enumerate(channels):
         minimum = np.nanmin(image)
         span = (np.nanmax(image) - minimum if table is None else 0.0) or 1.0
-        records[index] = (table is not None, len(sets), minimum, span, threshold)
+        steps = (image - minimum) * (BYTE / span)
+        rounding = np.nanmax(np.abs(steps - np.rint(steps))) + 1e-6
+        records[index] = (table is not None, len(sets), minimum, span, threshold, rounding)
         if table is not None:
             sets = np.vstack([sets, np.pad(table, ((0, 0), (0, width - table.shape[1])))])
     return sets, records
+
+
+def _categories(values: Floats, categorical: Booleans, hole: int) -> Integers:
+    """Return the categorical channels in an eighth of the memory, which the CPU's cache holds."""
+    categories = np.zeros(values.shape, np.uint8)
+    categories[categorical] = np.nan_to_num(values[categorical], nan=hole)
+    return categories
 
 
 def _as_bytes(values: Floats, channel: Records) -> Integers:
@@ -165,7 +178,7 @@ def _as_bytes(values: Floats, channel: Records) -> Integers:
         return np.where(holes, BYTE, np.uint8(1) << (indices % 8)).astype(np.uint8)
     steps = np.rint((values - channel["minimum"]) * (BYTE / channel["span"]))
     steps[holes] = BYTE * (np.flatnonzero(holes) % 2)
-    return steps.astype(np.uint8)
+    return steps.astype(np.uint8) ^ np.uint8(MIDDLE)
 
 
 def _shifts(shape: tuple[int, ...], inverse: int) -> Integers:

@@ -120,8 +120,9 @@ def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int
     if settings.simulated and _status_at(canvas, neighbourhood, field, slot, index) != KNOWN:
         index += 1  # its own bounds are asked of the candidate's centre instead
     count = bounded = 0
+    statuses, offsets = canvas.status[field], neighbourhood.offsets
     while count < wanted and index < last:
-        status = _status_at(canvas, neighbourhood, field, slot, index)
+        status = statuses[np.uintp(slot + offsets[np.uintp(index)])]
         found[np.uintp(count)] = index
         count += status != FREE
         bounded += status == BOUNDED

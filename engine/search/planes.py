@@ -4,7 +4,7 @@ Most of a scan is spent after a candidate with few mismatches has been found. Co
 takes a few logical operations, and lets the scan leap to the next candidate worth sifting.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def leap(layout: ScanLayout, sieve: Sieve, planes: Planes, done: int, stop: int)
             state.first = done & -8
             state.last = state.first + SPAN
             _count(layout, planes, sieve.groups[state.channel].most)
-        out = lanes.widened(lanes.load(planes.out, 0))
+        out = lanes.load(planes.out, 0)
         byte = lanes.next_at_most(out, BYTE - 1, (done - state.first) >> 3)
         done = max(done, state.first + 8 * byte)
         if byte < lanes.LANES:
@@ -75,7 +75,7 @@ def _find_runs(layout: ScanLayout, sieve: Sieve, planes: Planes) -> None:
     state, count = planes.state[0], 0
     group = sieve.groups[state.channel]
     for probe in sieve.probes[group.first : group.last]:
-        run = plane_of(layout, state.channel, probe.low, probe.run)
+        run = plane_of(layout, state.channel, probe.low & BYTE, probe.run)
         planes.runs[np.uintp(count)] = run
         count += run >= 0
     while count % BATCH:
@@ -87,8 +87,21 @@ def _find_runs(layout: ScanLayout, sieve: Sieve, planes: Planes) -> None:
 @inlined
 def _count(layout: ScanLayout, planes: Planes, most: int) -> None:
     """Set the bit of each candidate that has more than ``most`` mismatches."""
+    if most == 0:  # a constant lets the compiler drop the counters that are not needed
+        out = _more_than(layout, planes, 0)
+    elif most == 1:
+        out = _more_than(layout, planes, 1)
+    elif most == 2:
+        out = _more_than(layout, planes, 2)
+    else:
+        out = _more_than(layout, planes, 3)
+    lanes.store(planes.out, 0, out)
+
+
+@inlined
+def _more_than(layout: ScanLayout, planes: Planes, most: int) -> Any:
     state = planes.state[0]
-    one = two = three = four = lanes.zero_bytes()  # at least so many mismatches
+    out = one = two = three = four = lanes.zero_bytes()  # at least so many mismatches
     for first in range(0, state.count, BATCH):
         for step in range(BATCH):
             run = planes.runs[np.uintp(first + step)]
@@ -97,5 +110,7 @@ def _count(layout: ScanLayout, planes: Planes, most: int) -> None:
             three = lanes.either(three, lanes.both(two, mismatch))
             two = lanes.either(two, lanes.both(one, mismatch))
             one = lanes.either(one, mismatch)
-    out = one if most <= 0 else two if most == 1 else three if most == 2 else four
-    lanes.store(planes.out, 0, out)
+        out = one if most == 0 else two if most == 1 else three if most == 2 else four
+        if lanes.all_above(out, BYTE - 1):
+            break
+    return out

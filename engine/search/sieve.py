@@ -13,20 +13,23 @@ from ..arrays import Integers, Records, record_type
 from ..compiling import inlined
 from . import lanes
 from .distance import error_divisor, relative_error
-from .layout import BYTE, ScanLayout, run_of
+from .layout import BYTE, MIDDLE, ScanLayout, run_of
 from .pattern import ANY_CATEGORY, Pattern
 from .penalties import ROUNDING, least_penalty, values_within
 
-WORD = 65535  # a lane at this value is out
+WORD = 65535
+MOST_SHIFT = 7
 BATCH = 4  # nodes whose gaps are summed in bytes, between checks for an early exit
-HALF_STEP = 0.5 + 1e-6  # the furthest that a value is from its byte
 
-# A node in bytes. On a categorical channel, `low` holds the bits that no allowed category has.
-PROBE = record_type(run=np.int64, low=np.uint8, high=np.uint8)
+# A node in codes. On a categorical channel, `low` holds the bits that no allowed category has.
+PROBE = record_type(run=np.int64, low=np.int8, high=np.int8)
 
 GROUP = record_type(
     first=np.int64,  # a channel's probes, padded to whole batches
+    intervals=np.int64,  # those before this one are single values, whose gaps cost less
     last=np.int64,
+    slack=np.int64,  # by how much rounding may have raised the gaps to the single values
+    shift=np.int64,  # batches are halved so many times, so that a sum of `most` fits in a byte
     most=np.int64,  # a larger sum of gaps rules a candidate out on this channel alone
     stretch=np.int64,  # sum * stretch * weight / 65536 - allowance is the error in units
     weight=np.int64,
@@ -48,7 +51,8 @@ class Sieve(NamedTuple):
     centres: Records  # a probe per channel
     groups: Records
     state: Records  # one element
-    bounds: Integers  # the result of `sift`, per lane
+    bounds: Integers  # per lane, in units
+    out: Integers  # the result of `sift`, per lane: zero if the candidate is still in
 
 
 def empty_sieve(pattern: Pattern) -> Sieve:
@@ -60,6 +64,7 @@ def empty_sieve(pattern: Pattern) -> Sieve:
         groups=np.zeros(channels, GROUP),
         state=np.zeros(1, STATE),
         bounds=np.zeros(lanes.LANES, np.uint16),
+        out=np.zeros(lanes.LANES, np.uint8),
     )
 
 
@@ -71,17 +76,24 @@ def load_pattern(layout: ScanLayout, pattern: Pattern, sieve: Sieve, start: int)
     for channel in layout.channels:
         state.units = min(state.units, WORD * error_divisor(channel))
     state.floor = least_penalty(layout, pattern)
-    state.limit = WORD - 1
+    state.limit = WORD
     used = 0
     for index in range(len(pattern.terms)):
         term, channel, group = pattern.terms[index], layout.channels[index], sieve.groups[index]
-        group.first = used
+        group.first = group.intervals = used
+        values, slack = 0 if channel.categorical else term.count & -BATCH, 0.0
+        for node in pattern.nodes[term.first : term.first + term.count]:
+            values = values if node.low == node.high else 0
         for node in pattern.nodes[term.first : term.first + term.count]:
             shift = layout.shifts[0, node.layer] + layout.shifts[1, node.row]
-            probe = sieve.probes[used]
+            probe = sieve.probes[np.uintp(used)]
             probe.run = run_of(layout, index, start + shift + layout.shifts[2, node.column])
-            _aim(layout, channel, probe, node.low, node.high)
+            if used - group.first < values:
+                slack += _aim_at_value(channel, probe, node.low)
+            else:
+                _aim(layout, channel, probe, node.low, node.high)
             used += 1
+        group.intervals, group.slack = group.first + values, math.ceil(slack)
         centre = sieve.centres[index]
         centre.run = run_of(layout, index, start)
         while used % BATCH:
@@ -99,7 +111,7 @@ def tighten(layout: ScanLayout, pattern: Pattern, sieve: Sieve, best: float) -> 
     """Let through only the candidates that may have an error under ``best``."""
     state = sieve.state[0]
     room = best * (1 + ROUNDING) - state.floor
-    state.limit = int(min(room * state.units + 1e-6, WORD - 1))
+    state.limit = int(min(room * state.units + 1e-6, WORD))
     for index in range(len(pattern.terms)):
         channel, count = layout.channels[index], pattern.terms[index].count
         distance = min(room * error_divisor(channel) + channel.threshold, 1.0)
@@ -107,7 +119,7 @@ def tighten(layout: ScanLayout, pattern: Pattern, sieve: Sieve, best: float) -> 
         # Whole mismatches often tie with the best, and a tie does not replace it.
         if channel.categorical and most and relative_error(channel, float(most), count) >= best:
             most -= 1
-        sieve.groups[index].most = most
+        _limit_sum(channel, sieve.groups[index], most)
     for penalty in pattern.penalties[: pattern.penalty_count[0]]:
         channel, centre = layout.channels[penalty.channel], sieve.centres[penalty.channel]
         low, high = values_within(penalty, best)
@@ -119,7 +131,7 @@ def tighten(layout: ScanLayout, pattern: Pattern, sieve: Sieve, best: float) -> 
 @inlined
 def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
     """Bound the errors of the candidates after the first ``done``; False if all are out."""
-    out = lanes.zero_words()
+    out = lanes.zero_bytes()
     for index in range(len(sieve.groups)):
         if sieve.groups[index].gated:
             centre = sieve.centres[index]
@@ -127,62 +139,82 @@ def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
                 missed = _mismatches(layout, centre, done)
             else:
                 missed = _gaps(layout, centre, done)
-            out = lanes.larger(out, lanes.full_where_above(missed, 0))
-    total = lanes.zero_words()
+            out = lanes.either(out, lanes.full_where_above(missed, 0))
     for index in range(len(sieve.groups)):
         group = sieve.groups[index]
+        most = min((group.most + group.slack) >> group.shift, BYTE)
         if layout.channels[index].categorical:
-            sums = lanes.larger(out, _count_mismatches(layout, sieve, group, done))
+            sums = _count_mismatches(layout, sieve, group, done, out)
         else:
             sums = _sum_gaps(layout, sieve, group, done, out)
-        if lanes.all_above(sums, group.most):
+        if lanes.all_above(sums, most):
             return False
-        error = lanes.times_65536ths(lanes.product(sums, group.stretch), group.weight)
-        total = lanes.saturating_sum(total, lanes.excess_over(error, group.allowance))
-        total = lanes.smaller(total, WORD - 1)
-        out = lanes.larger(
-            lanes.full_where_above(sums, group.most),
-            lanes.full_where_above(total, sieve.state[0].limit),
-        )
-    lanes.store(sieve.bounds, 0, lanes.larger(total, out))
+        out = lanes.either(out, lanes.full_where_above(sums, most))
+        out = lanes.either(out, _add_errors(sieve, index, sums))
+    lanes.store(sieve.out, 0, out)
     return True
+
+
+@inlined
+def _add_errors(sieve: Sieve, index: int, sums: Any) -> Any:
+    """Add a channel's errors to the bounds, and return the lanes that are then over the limit."""
+    if len(sieve.groups) == 1:
+        return lanes.zero_bytes()
+    group = sieve.groups[index]
+    sums = lanes.excess_over(lanes.doubled(lanes.widened(sums), group.shift), group.slack)
+    sums = lanes.smaller(sums, WORD // group.stretch)
+    error = lanes.times_65536ths(lanes.product(sums, group.stretch), group.weight)
+    total = lanes.excess_over(error, group.allowance)
+    if index:
+        total = lanes.saturating_sum(total, lanes.load(sieve.bounds, 0))
+    lanes.store(sieve.bounds, 0, total)
+    return lanes.full_where_above(total, sieve.state[0].limit)
 
 
 @inlined
 def next_survivor(sieve: Sieve, lane: int) -> int:
     """Return the first lane from this one on that is still in, or else ``LANES``."""
-    return lanes.next_at_most(lanes.load(sieve.bounds, 0), sieve.state[0].limit, lane)
+    return lanes.next_at_most(lanes.load(sieve.out, 0), 0, lane)
 
 
 @inlined
 def _sum_gaps(layout: ScanLayout, sieve: Sieve, group: Records, done: int, sums: Any) -> Any:
+    """Add the gaps, halved ``group.shift`` times, to sums in bytes."""
+    most = min((group.most + group.slack) >> group.shift, BYTE)
     for first in range(group.first, group.last, BATCH):
         batch = lanes.zero_bytes()
-        for step in range(BATCH):
-            probe = sieve.probes[np.uintp(first + step)]
-            batch = lanes.saturating_sum(batch, _gaps(layout, probe, done))
-        sums = lanes.saturating_sum(sums, lanes.widened(batch))
-        if lanes.all_above(sums, group.most):
+        if first < group.intervals:
+            for step in range(BATCH):
+                probe = sieve.probes[np.uintp(first + step)]
+                gaps = lanes.gap_to(lanes.load(layout.codes, probe.run + done), probe.low)
+                batch = lanes.saturating_sum(batch, gaps)
+        else:
+            for step in range(BATCH):
+                probe = sieve.probes[np.uintp(first + step)]
+                batch = lanes.saturating_sum(batch, _gaps(layout, probe, done))
+        sums = lanes.saturating_sum(sums, lanes.halved(batch, group.shift))
+        if lanes.all_above(sums, most):
             break
     return sums
 
 
 @inlined
-def _count_mismatches(layout: ScanLayout, sieve: Sieve, group: Records, done: int) -> Any:
-    counts = lanes.zero_bytes()
+def _count_mismatches(
+    layout: ScanLayout, sieve: Sieve, group: Records, done: int, counts: Any
+) -> Any:
     for first in range(group.first, group.last, BATCH):
         for step in range(BATCH):
             probe = sieve.probes[np.uintp(first + step)]
             counts = lanes.saturating_sum(counts, _mismatches(layout, probe, done))
         if lanes.all_above(counts, min(group.most, BYTE)):
             break
-    return lanes.widened(counts)
+    return counts
 
 
 @inlined
 def _gaps(layout: ScanLayout, probe: Records, done: int) -> Any:
     codes = lanes.load(layout.codes, probe.run + done)
-    return lanes.difference(lanes.larger(codes, probe.low), lanes.smaller(codes, probe.high))
+    return lanes.gap_to_interval(codes, probe.low, probe.high)
 
 
 @inlined
@@ -201,22 +233,39 @@ def _aim(layout: ScanLayout, channel: Records, probe: Records, low: float, high:
 
 
 @inlined
+def _aim_at_value(channel: Records, probe: Records, value: float) -> float:
+    """Return by how much the gaps to the probe may exceed those to the value."""
+    steps = min(max((value - channel.minimum) * (BYTE / channel.span), 0.0), BYTE)
+    nearest = int(steps + 0.5)
+    probe.low = nearest - MIDDLE
+    return abs(steps - nearest) + channel.rounding
+
+
+@inlined
+def _limit_sum(channel: Records, group: Records, most: int) -> None:
+    group.most, group.shift = most, 0
+    if not channel.categorical:
+        while (most + group.slack) >> group.shift >= BYTE and group.shift < MOST_SHIFT:
+            group.shift += 1
+
+
+@inlined
 def _byte_below(channel: Records, value: float) -> int:
-    steps = (value - channel.minimum) * (BYTE / channel.span) - HALF_STEP
-    return int(min(max(steps, 0.0), BYTE))
+    steps = (value - channel.minimum) * (BYTE / channel.span) - channel.rounding
+    return int(min(max(steps, 0.0), BYTE)) - MIDDLE
 
 
 @inlined
 def _byte_above(channel: Records, value: float) -> int:
-    steps = (value - channel.minimum) * (BYTE / channel.span) + HALF_STEP
-    return BYTE - int(min(max(BYTE - steps, 0.0), BYTE))
+    steps = (value - channel.minimum) * (BYTE / channel.span) + channel.rounding
+    return BYTE - int(min(max(BYTE - steps, 0.0), BYTE)) - MIDDLE
 
 
 @inlined
 def _weigh(channel: Records, group: Records, count: int, units: float) -> None:
     full = count if channel.categorical else count * BYTE
     per_distance = units / error_divisor(channel)
-    group.most = WORD - 1
+    _limit_sum(channel, group, full)
     group.stretch = int(WORD / full)
     group.weight = int(min(per_distance * 65536 / (full * group.stretch), WORD))
     group.allowance = int(min(per_distance * channel.threshold + 1, WORD))
