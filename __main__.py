@@ -47,7 +47,8 @@ def _run(options: argparse.Namespace) -> None:
     for planned in ("resume", "scheduler"):
         if getattr(options, planned):
             raise engine.InputError(f"--{planned} is not available in this version. Leave it out.")
-    job, bars = engine.load_job(options.job), []
+    job = engine.load_job(options.job)
+    bars: list[tqdm] = []
 
     def progress(fraction: float, activity: str) -> None:
         if activity != "Preparing":  # until that is over, bad input may still stop the run

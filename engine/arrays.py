@@ -19,6 +19,12 @@ def as_volume(array: NDArray[Any]) -> NDArray[Any]:
     return array.reshape((1,) * (3 - array.ndim) + array.shape)
 
 
+def volume_shape(array: NDArray[Any]) -> Shape:
+    """Return the lengths of an array's last three axes."""
+    layers, rows, columns = array.shape[-3:]
+    return layers, rows, columns
+
+
 def record_type(**fields: Any) -> np.dtype[Any]:
     """Return an aligned structured type with these fields."""
     return np.dtype(list(fields.items()), align=True)

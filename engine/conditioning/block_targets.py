@@ -119,7 +119,7 @@ def _weights(variable: Variable, grid: Grid, warnings: list[str]) -> Any:
     kept = np.diff(weights.indptr)
     if not kept.all():
         raise InputError(
-            f"{variable.blocks[kept.argmin()].name}: the block lies wholly outside the mask. "
+            f"{variable.blocks[int(kept.argmin())].name}: the block lies wholly outside the mask. "
             "Move or remove it, or widen the mask."
         )
     _warn(warnings, variable, kept < sizes, MASKED)

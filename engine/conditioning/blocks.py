@@ -104,7 +104,7 @@ class StageBlocks:
             return np.array(maps)[fields[blocks], cells]
 
         def per_block(values: Any) -> Floats:
-            return np.bincount(blocks, weights * values, len(states))
+            return np.asarray(np.bincount(blocks, weights * values, len(states)), np.float64)
 
         expected = np.zeros(len(blocks))
         if self._parts:

@@ -102,7 +102,11 @@ class DataReader:
         rows = zip(
             self._covers(features, source), lower, upper, allowed, _names(features), strict=True
         )
-        return [Inequality(cover.cells, *rest) for cover, *rest in rows if cover.cells.size]
+        return [
+            Inequality(cover.cells, low, high, codes, name)
+            for cover, low, high, codes, name in rows
+            if cover.cells.size
+        ]
 
     def blocks(self, source: Source) -> list[Block]:
         """Return the blocks of features, of a coarse raster or of a DeeSse file."""

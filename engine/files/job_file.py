@@ -76,7 +76,7 @@ def build_job(description: dict[str, Any], folder: Path) -> Job:
         ["soft_neighbours", "cleaning_passes"],
     )
     pyramid = _table(top.get("pyramid", {}), _keys(Pyramid), "[pyramid]")
-    settings = {key: top[key] for key in ("realisations", "seed") if key in top}
+    settings: dict[str, Any] = {key: top[key] for key in ("realisations", "seed") if key in top}
     settings |= {"sampling": Sampling(**sampling), "pyramid": Pyramid(**pyramid)}
     builder, tables = _Builder(folder), _variable_tables(top.get("variable"))
     images = [builder.training_image(table) for table in tables]
@@ -152,7 +152,8 @@ class _Builder:
             for inequality in reader.inequalities(source)
         ]
         origins = [Origin("training_image", image.label, np.zeros(0, np.int64)), *reader.origins]
-        return Variable(**table | data | {"training_image": image.values}, _origins=origins)
+        data["training_image"] = image.values
+        return Variable(**table | data, _origins=origins)
 
     def transform(self, table: dict[str, Any], grid: Grid) -> Transform:
         def read(key: str, entry: Any) -> Any:

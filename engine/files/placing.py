@@ -24,7 +24,7 @@ def raster_cells(raster: Raster, grid: Grid) -> Integers:
                 f"{label}: it has no georeference, and its {_size(own)} cells are not the grid's "
                 f"{_size(grid)}. Georeference it, or give it the grid's size."
             )
-        plan = np.arange(rows * columns)
+        plan: Integers = np.arange(rows * columns)
     else:
         centres = grid.centres(np.arange(rows * columns))[:, :2]
         plan = own.locate(_reprojected(centres, grid.crs, own.crs, label))

@@ -22,8 +22,8 @@ Row = tuple[int, list[str]]
 def read_table(lines: Sequence[str], label: str, x_name: str | None = None) -> Features:
     """Return a table. Its header is the first line that names an x column."""
     if names := gslib_names(lines):
-        rows = enumerate((line.split() for line in lines[2 + len(names) :]), 3 + len(names))
-        return _features(label, names, rows)
+        words = (line.split() for line in lines[2 + len(names) :])
+        return _features(label, names, enumerate(words, 3 + len(names)))
     wanted = {plain_name(x_name)} if x_name else set(AXES["x"])
     for start, line in enumerate(lines[:HEADER_LINES]):
         for delimiter in DELIMITERS:

@@ -88,7 +88,8 @@ def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     header, first = _geone_header(lines)
     defaults = {"n": "1", "o": "0", "s": "1"}
     header = {key + axis: value for key, value in defaults.items() for axis in "xyz"} | header
-    grid = _grid(label, *([_entry(header, label, key + axis) for axis in "xyz"] for key in "nos"))
+    size, origin, cell = ([_entry(header, label, key + axis) for axis in "xyz"] for key in "nos")
+    grid = _grid(label, size, origin, cell)
     sorting = header.get("sorting", "+x+y+z").lower()
     order = re.findall(r"([+-])([xyz])", sorting)
     order += [("+", axis) for axis in "xyz" if axis not in sorting]

@@ -38,7 +38,7 @@ def _nearest_lags(limits: tuple[int, ...], ellipsoid: Metric | None, most: int) 
         if math.prod(2.0 * reach + 1) <= 2 * most:
             break
         radius *= 0.95
-    box = np.indices(2 * reach + 1, np.int32).reshape(3, -1).T - reach
+    box = np.indices((2 * reach + 1).tolist(), np.int32).reshape(3, -1).T - reach
     half = box[len(box) // 2 + 1 :]
     lengths = ((half @ metric.T) ** 2).sum(axis=1)
     if ellipsoid is not None:

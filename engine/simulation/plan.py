@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, volume_shape
 from ..conditioning.inequality import sparse_cells
 from ..conditioning.knowledge import Knowledge
 from ..job.job import Job
@@ -87,7 +87,7 @@ class Plan:
         for ladder in self.ladders:
             rung = ladder.rungs[level]
             own, guiding = pyramid.level_neighbours(ladder.variable.neighbours, self.levels - level)
-            lags = ladder.search.lags(frame.active.shape, rung.images.shape[1:])
+            lags = ladder.search.lags(volume_shape(frame.active), volume_shape(rung.images))
             blocks = (ladder.blocks[level], rung.data) if ladder.blocks else None
             channels = ladder.channels(rung.images, rung.sets)
             fields.append(Field(channels, rung.compared, own, lags, True, blocks))
@@ -146,4 +146,5 @@ class Plan:
         budget = pyramid.scan_budget(
             sampling.scan_fraction, finest, fields[0].channels[0].image.size
         )
-        return Stage(fields, Domain(frame.active.shape, cells, frame.transforms), sampling, budget)
+        domain = Domain(volume_shape(frame.active), cells, frame.transforms)
+        return Stage(fields, domain, sampling, budget)

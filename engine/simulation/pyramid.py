@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Booleans, Floats, as_volume
+from ..arrays import Booleans, Floats, as_volume, volume_shape
 from ..errors import counted
 from ..job.job import Job
 from ..search.geometry import lag_transforms
@@ -36,7 +36,7 @@ def descents(job: Job, warnings: list[str]) -> list[Descent]:
     images = np.array([as_volume(variable.training_image) for variable in job.variables])
     grid, found = job.grid.volume, []
     for level in range(DEFAULT_LEVELS if asked is None else asked):
-        image = images.shape[1:]
+        image = volume_shape(images)
         wanted = [
             k if n > 1 else 1 for k, n in zip(job.pyramid.factors(level)[::-1], grid, strict=True)
         ]

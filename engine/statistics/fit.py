@@ -9,7 +9,7 @@ from ..conditioning.block_targets import Targets
 from ..errors import listing
 from ..job.variable import MAPS, Variable
 
-BREAKS = {"hard": np.not_equal, "lower": np.less, "upper": np.greater}
+BREAKS: dict[str, np.ufunc] = {"hard": np.not_equal, "lower": np.less, "upper": np.greater}
 
 
 class Measures(NamedTuple):
