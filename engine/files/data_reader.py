@@ -217,9 +217,9 @@ class DataReader:
                 f"{source.label}: {counted(blank.size, 'row')} with no value left out, the first "
                 f"being {found.rows[blank[0]]}."
             )
+        covers = self._covers(found, source)
         if key == "hard":
             self._check_depths(found, source)
-        covers = self._covers(found, source)
         row = np.repeat(np.arange(len(covers)), [len(cover.cells) for cover in covers])
         cells = np.concatenate([np.zeros(0, np.int64), *(cover.cells for cover in covers)])
         given = ~np.isnan(values[row])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, listing
-from .text import parse_number, plain_name
+from .text import doubtful_mark, parse_number, positions
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,11 @@ class Features:
     def find(self, *names: str) -> list[Any] | None:
         """Return the values of the first of these columns that there is."""
         for name in names:
-            found = [values for own, values in self.columns if own == name]
-            found = found or [v for own, v in self.columns if plain_name(own) == plain_name(name)]
+            found = positions(name, [own for own, _ in self.columns])
             if len(found) > 1:
                 raise InputError(f"{self.label}: two columns are named '{name}'. Rename one.")
             if found:
-                return found[0]
+                return self.columns[found[0]][1]
         return None
 
     def numbers(self, *names: str) -> Floats:
@@ -42,6 +41,14 @@ class Features:
             raise InputError(
                 f"{self.label}, {self.rows[row]}: {names[0]} is {str(values[row])[:40]!r}, which "
                 "is not a number. Correct it, with no unit and no thousands separator."
+            )
+        table = (cell for _, cells in self.columns for cell in cells)
+        if (doubtful := doubtful_mark(values, table)) is not None:
+            whole, part = re.split("[.,]", word := values[doubtful].strip())
+            raise InputError(
+                f"{self.label}, {self.rows[doubtful]}: {names[0]} is {word!r}, which may be "
+                f"{whole}{part} or {whole}.{part}. Write the column with decimal points, and no "
+                "thousands separator."
             )
         return np.array(parsed, np.float64)
 

@@ -34,7 +34,7 @@ def read_geojson(text: str, label: str) -> Features:
         columns=[(name, [row.get(name) for row in properties]) for name in names],
         geometries=geometries,
         crs=parse_crs(crs, label) or WGS84,
-        crs_is_assumed=crs is None,
+        crs_is_assumed=not crs,
     )
 
 

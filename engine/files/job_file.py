@@ -18,7 +18,7 @@ from ..job.variable import MAPS, Variable, check_name
 from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
 from .rasters import Raster, crs_differs, parse_crs
 from .sources import Source, checked_keys, sources_of
-from .text import read_text
+from .text import read_unicode
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -46,7 +46,7 @@ def load_job(path: str | Path) -> Job:
     """Return the job that a TOML file describes, with its data read and checked."""
     path = Path(path)
     try:
-        description = tomllib.loads(read_text(path, path.name))
+        description = tomllib.loads(read_unicode(path, path.name))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path.name}: it is not valid TOML. {error}. Put text in quotation marks, and write "
@@ -62,11 +62,11 @@ def load_job(path: str | Path) -> Job:
 
 def build_job(description: dict[str, Any], folder: Path) -> Job:
     """Return the job that some tables describe, with paths relative to a folder."""
-    version = description.get("format", FORMAT)
+    version = next((v for key, v in description.items() if key.lower() == "format"), FORMAT)
     if version != FORMAT or isinstance(version, bool):
         raise InputError(
             f"job: format is {version!r}, and this version reads format {FORMAT}. "
-            "Correct it, or update Terraloom."
+            f"Write format = {FORMAT}, or update Terraloom."
         )
     top = _table(description, TOP_KEYS, "job", ["indirect"])
     sampling = _table(

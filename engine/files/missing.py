@@ -17,7 +17,9 @@ def without_codes(values: Floats, nodata: Any, label: str, warnings: list[str]) 
     A code with other values close by, such as a depth of -999 on a sea floor, is a value.
     """
     if nodata is not None:
-        return np.where(np.isin(values, nodata), np.nan, values)
+        with np.errstate(over="ignore"):  # a float32 raster holds -99.9 only roughly
+            given = np.append(nodata, np.asarray(nodata, np.float32))
+        return np.where(np.isin(values, given), np.nan, values)
     suspects = np.unique(values[(values <= max(CODES)) | (values >= HUGE)])
     codes = list(suspects[np.abs(suspects) >= HUGE])
     codes += [code for code in CODES if code in suspects and _is_alone(values, code)]

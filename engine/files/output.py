@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..job.job import Job
 from ..job.variable import MAPS, Variable
 from .atomic import write_text
-from .rasters import read_rows, storage_for, write_raster
+from .rasters import parse_crs, read_rows, storage_for, write_raster
 from .saved_job import INPUTS, JOB_FILE, save_job
 
 REPORT = "report.json"
@@ -22,6 +22,7 @@ class OutputFolder:
     """Where one run of a job writes."""
 
     def __init__(self, path: Path, job: Job) -> None:
+        parse_crs(job.grid.crs, "[grid]")  # a job from Python may name one that is not known
         self.path, self._job = path, job
         self._storage = {variable.name: _storage(variable) for variable in job.variables}
 

@@ -57,15 +57,15 @@ def feature_covers(
     features: Features, options: Any, grid: Grid, z_names: Any = AXES["z"]
 ) -> list[Cover]:
     """Return the cells under each feature."""
-    bottoms, tops = (attribute(features, options, key) for key in ("bottom", "top"))
+    bottoms = tops = heights = np.full(len(features.rows), np.nan)
+    if len(grid.size) == 3:
+        bottoms, tops = (attribute(features, options, key) for key in ("bottom", "top"))
+        heights = attribute(features, options, "z", *z_names)
     if (upturned := np.flatnonzero(bottoms > tops)).size:
         raise InputError(
             f"{features.label}, {features.rows[upturned[0]]}: its bottom is above its top. "
             "Give both as elevations, which rise upwards."
         )
-    heights = np.full(len(bottoms), np.nan)
-    if len(grid.size) == 3:
-        heights = attribute(features, options, "z", *z_names)
     ranged = ~np.isnan(bottoms) | ~np.isnan(tops)
     bottoms, tops = np.where(ranged, bottoms, heights), np.where(ranged, tops, heights)
     if features.geometries is None:

@@ -18,7 +18,7 @@ class Cover(NamedTuple):
 
     cells: Integers
     overhangs: bool = False  # part of it lies off the grid
-    tiny: bool = False  # a polygon holds no cell's centre, so the cells under its outline stand in
+    tiny: bool = False  # a polygon holds no cell's centre, so the cell under its middle stands in
 
 
 def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan) -> Cover:
@@ -36,7 +36,7 @@ def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan
     polygons = [[_places(ring, grid, 2) for ring in polygon] for polygon in parts["Polygon"]]
     outlines = [ring for polygon in polygons for ring in polygon[:1]]
     inside = _inside(polygons, grid)
-    tiny = bool(outlines) and not inside.size
+    tiny = not inside.size and bool((_crossed(outlines, grid) >= 0).any())
     if tiny:
         inside = grid.cells_at(np.array([ring[1:].mean(axis=0) for ring in outlines]))
     cells = np.unique(np.concatenate([grid.cells_at(points), _crossed(lines, grid), inside]))

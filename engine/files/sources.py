@@ -72,7 +72,8 @@ class Source:
             return read_geojson(read_text(path, label), label)
         first = head.split("\n")
         is_text = text_grids.is_ascii_grid(first) or text_grids.gslib_names(first)
-        if "\0" in head or not (is_text or suffix in TEXT_SUFFIXES or is_block_file(first)):
+        is_binary = "\0" in head and suffix not in (".csv", ".tsv")
+        if is_binary or not (is_text or suffix in TEXT_SUFFIXES or is_block_file(first)):
             return read_raster(path, label, band)
         return self._read_text(path, variable, grid)
 
@@ -127,7 +128,7 @@ def checked_keys(table: Any, known: Collection[str], where: str) -> dict[str, An
 def _check_options(options: dict[str, Any], where: str) -> None:
     for key, value in options.items():
         if key == "band":
-            valid, advice = isinstance(value, int) and value >= 1, "a whole number from 1"
+            valid, advice = type(value) is int and value >= 1, "a whole number from 1"
         elif key == "nodata":
             codes = value if isinstance(value, list) else [value]
             valid, advice = all(map(is_number, codes)), "a number, or a list of numbers"

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from ..errors import InputError
 from .features import Features
@@ -9,14 +10,24 @@ from .text import parse_number, plain_name
 from .text_grids import gslib_names
 
 AXES = {
-    "x": ("x", "easting", "east", "e", "longitude", "lon", "x_coord", "xcoord", "utm_x", "utmx"),
-    "y": ("y", "northing", "north", "n", "latitude", "lat", "y_coord", "ycoord", "utm_y", "utmy"),
-    "z": ("z", "z_coord", "zcoord", "elevation"),
+    "x": ("x", "easting", "east", "longitude", "lon", "x_coord", "xcoord", "utm_x", "utmx", "e"),
+    "y": ("y", "northing", "north", "latitude", "lat", "y_coord", "ycoord", "utm_y", "utmy", "n"),
+    "z": ("z", "z_coord", "zcoord", "utm_z", "utmz", "elevation"),
 }
 DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_LINES = 30
+UNITS = ("-", "m", "km", "ft", "metres", "meters", "feet", "°", "deg", "degrees")
 
 Row = tuple[int, list[str]]
+
+
+class Header(NamedTuple):
+    """A line that could be a table's header."""
+
+    line: int
+    delimiter: str
+    names: list[str]
+    x: int  # the position of the x column
 
 
 def read_table(lines: Sequence[str], label: str, x_name: str | None = None) -> Features:
@@ -24,32 +35,50 @@ def read_table(lines: Sequence[str], label: str, x_name: str | None = None) -> F
     if names := gslib_names(lines):
         words = (line.split() for line in lines[2 + len(names) :])
         return _features(label, names, enumerate(words, 3 + len(names)))
+    tables = list(_headers(lines, label, x_name))
+    if not tables:
+        raise InputError(
+            f"{label}: no header line names the column '{x_name or 'x'}'. Start the table with a "
+            'line such as x,y,value, or pick columns with { path = "…", x = "…", y = "…" }.'
+        )
+    # A title may happen to have an x in it, but then another header follows, and not numbers.
+    header = next((table for table in tables if _starts_data(lines, table, label)), tables[-1])
+    return _features(label, header.names, _body(lines, header, label))
+
+
+def _headers(lines: Sequence[str], label: str, x_name: str | None) -> Iterator[Header]:
     wanted = {plain_name(x_name)} if x_name else set(AXES["x"])
-    for start, line in enumerate(lines[:HEADER_LINES]):
+    for number, line in enumerate(lines[:HEADER_LINES], 1):
         for delimiter in DELIMITERS:
             _, names = next(_rows([line.lstrip("# ")], delimiter, 0, label))
-            is_header = len(names) > 1 and wanted & {plain_name(name) for name in names}
-            if is_header and _starts_data(lines, start, delimiter, label):
-                rows = _rows(lines[start + 1 :], delimiter, start + 1, label)
-                return _features(label, names, rows)
-    raise InputError(
-        f"{label}: no header line names the column '{x_name or 'x'}'. Start the table with a line "
-        'such as x,y,value, or pick columns with { path = "…", x = "…", y = "…" }.'
-    )
+            found = [index for index, name in enumerate(names) if plain_name(name) in wanted]
+            if len(names) > 1 and found:
+                yield Header(number, delimiter, names, found[0])
 
 
-def _starts_data(lines: Sequence[str], start: int, delimiter: str, label: str) -> bool:
-    """Tell a header from a title that happens to have an x in it: another header follows that."""
-    for _, cells in _rows(lines[start + 1 : start + HEADER_LINES], delimiter, 0, label):
-        if _is_data(cells):
-            return any(parse_number(cell) is not None for cell in cells if cell.strip())
-    return True
+def _starts_data(lines: Sequence[str], header: Header, label: str) -> bool:
+    first = next(_body(lines[: header.line + HEADER_LINES], header, label), None)
+    return first is None or _has_number(first[1])
+
+
+def _body(lines: Sequence[str], header: Header, label: str) -> Iterator[Row]:
+    """Yield the rows below a header, without a first one that only gives units."""
+    rows = _rows(lines[header.line :], header.delimiter, header.line, label)
+    for index, (number, cells) in enumerate(row for row in rows if _is_data(row[1])):
+        under_x = "".join(cells[header.x : header.x + 1]).strip(" ()[]").lower()
+        if index or under_x not in UNITS or _has_number(cells):
+            yield number, cells
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(parse_number(cell) is not None for cell in cells if cell.strip())
 
 
 def _rows(lines: Sequence[str], delimiter: str, skipped: int, label: str) -> Iterator[Row]:
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    ended = (line.replace("\0", "\ufffd") + "\n" for line in lines)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             yield skipped + reader.line_num, cells
@@ -60,11 +89,11 @@ def _rows(lines: Sequence[str], delimiter: str, skipped: int, label: str) -> Ite
 
 
 def _is_data(cells: list[str]) -> bool:
-    is_comment = bool(cells) and cells[0].startswith("#") and not _has_numbers(cells[1:])
+    is_comment = bool(cells) and cells[0].startswith("#") and not _several_numbers(cells[1:])
     return any(cell.strip() for cell in cells) and not is_comment
 
 
-def _has_numbers(cells: list[str]) -> bool:
+def _several_numbers(cells: list[str]) -> bool:
     return len(cells) > 1 and sum(parse_number(cell) is not None for cell in cells if cell) > 1
 
 

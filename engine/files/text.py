@@ -3,7 +3,7 @@
 import codecs
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..errors import InputError
 
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "nodata")
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?", re.ASCII)
+GROUPED = re.compile(r"[+−-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
 def read_bytes(path: Path, label: str, most: int = -1) -> bytes:
@@ -30,10 +31,8 @@ def read_bytes(path: Path, label: str, most: int = -1) -> bytes:
 
 def decoded(content: bytes) -> str:
     """Return text in UTF-8, UTF-16 or Windows-1252, with plain line ends."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", "replace")
-    elif content[1:8:2] == bytes(4) or content[0:8:2] == bytes(4):
-        text = content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
+    if encoding := _utf16(content):
+        text = content.decode(encoding, "replace")
     else:
         content = content.removeprefix(codecs.BOM_UTF8)
         try:
@@ -46,6 +45,20 @@ def decoded(content: bytes) -> str:
 def read_text(path: Path, label: str) -> str:
     """Return a file's text."""
     return decoded(read_bytes(path, label))
+
+
+def read_unicode(path: Path, label: str) -> str:
+    """Return the text of a file whose format forbids code pages, so that none is guessed at."""
+    content = read_bytes(path, label)
+    if not _utf16(content):
+        try:
+            content.decode("utf-8")
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{label}, line {line}: it is not UTF-8 text. Save the file as UTF-8."
+            ) from None
+    return decoded(content)
 
 
 def parse_number(value: Any) -> float | None:
@@ -81,4 +94,49 @@ def parse_numbers(lines: Sequence[str], first_line: int, label: str) -> Floats:
 def plain_name(name: Any) -> str:
     """Return a column's name without case, unit or stray spaces."""
     without_unit = re.sub(r"\s*[(\[].*[)\]]\s*$", "", str(name).strip()) or str(name)
-    return re.sub(r"[\s_-]+", "_", without_unit.strip().casefold())
+    return _folded(without_unit)
+
+
+def positions(wanted: str, names: Sequence[str]) -> list[int]:
+    """Return where the names are that match best: exactly, but for case, or but for a unit.
+
+    Brackets in the wanted name count, so "P(clay)" never finds "P(sand)".
+    """
+    for form, sought in ((str, wanted), (_folded, _folded(wanted)), (plain_name, _folded(wanted))):
+        if found := [index for index, name in enumerate(names) if form(name) == sought]:
+            return found
+    return []
+
+
+def doubtful_mark(column: Sequence[Any], table: Iterable[Any]) -> int | None:
+    """Return the first cell of a column whose comma or point may just as well group thousands.
+
+    "1,250" needs a decimal comma elsewhere in the table. "1.250" is in doubt only in a column
+    whose other numbers have decimal commas.
+    """
+    words = [value.strip() if isinstance(value, str) else "" for value in column]
+    grouped = [row for row, word in enumerate(words) if GROUPED.fullmatch(word)]
+    if not grouped:
+        return None
+    if _decimal_marks(words) == {","}:
+        return next((row for row in grouped if "." in words[row]), None)
+    commas = [row for row in grouped if "," in words[row]]
+    return commas[0] if commas and "," not in _decimal_marks(table) else None
+
+
+def _decimal_marks(cells: Iterable[Any]) -> set[str]:
+    words = (cell.strip().lower() for cell in cells if isinstance(cell, str))
+    plain = (word for word in words if NUMBER.fullmatch(word) and not GROUPED.fullmatch(word))
+    return {mark for word in plain for mark in ".," if mark in word}
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+def _utf16(content: bytes) -> str | None:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if content[1:8:2] == bytes(4) or content[0:8:2] == bytes(4):
+        return "utf-16-le" if content[0] else "utf-16-be"
+    return None

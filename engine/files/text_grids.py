@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..errors import InputError, listing
 from ..job.grid import Grid
 from .rasters import Raster
-from .text import parse_number, parse_numbers, plain_name
+from .text import parse_number, parse_numbers, positions
 
 Pick = tuple[Any, str]  # the column that a source asks for, if any, and the variable's name
 
@@ -35,10 +35,7 @@ def gslib_names(lines: Sequence[str]) -> list[str] | None:
     if not words or not re.fullmatch(r"[0-9]{1,4}", words[0]) or int(words[0]) == 0:
         return None
     names = [line.strip() for line in lines[2 : 2 + int(words[0])]]
-    is_row = [
-        all(parse_number(word) is not None for word in re.split(r"[\s;,]+", n)) for n in names
-    ]
-    return names if len(names) == int(words[0]) and not any(is_row) else None
+    return names if len(names) == int(words[0]) and all(map(_is_name, names)) else None
 
 
 def gslib_geometry(lines: Sequence[str]) -> list[float] | None:
@@ -105,6 +102,11 @@ def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     return Raster(label, np.flip(values, backwards), grid, layered=True)
 
 
+def _is_name(line: str) -> bool:
+    """Tell a name from a row of numbers. A lone word is a name, even if it is "Na"."""
+    return line.isalpha() or any(parse_number(word) is None for word in re.split(r"[\s;,]+", line))
+
+
 def _keywords(lines: Sequence[str]) -> dict[str, str]:
     pairs = (line.split() for line in lines if re.match(r"\s*[a-z_]+\s+\S+\s*$", line, re.I))
     return {key.lower(): value for key, value in pairs if parse_number(key) is None}
@@ -143,15 +145,15 @@ def _column(
     lines: Sequence[str], first: int, names: list[str], grid: Grid, label: str, pick: Pick
 ) -> Floats:
     asked, variable = pick
-    plain, wanted = [plain_name(name) for name in names], plain_name(asked or variable)
+    found = positions(str(asked or variable), names)
     if isinstance(asked, int) and 1 <= asked <= len(names):
         index = asked - 1
-    elif wanted in plain or (len(names) == 1 and asked is None):
-        index = plain.index(wanted) if wanted in plain else 0
+    elif len(found) == 1 or (len(names) == 1 and asked is None):
+        index = found[0] if found else 0
     else:
         raise InputError(
-            f"{label}: it has no variable '{asked or variable}' (it has {listing(names)}). "
-            'Pick one with { path = "…", value = "…" }.'
+            f"{label}: it has {'more than one' if found else 'no'} variable '{asked or variable}' "
+            f'(it has {listing(names)}). Pick one with {{ path = "…", value = "…" }}.'
         )
     values = _counted(parse_numbers(lines[first:], first + 1, label), grid, len(names), label)
     return values[index :: len(names)]
