@@ -1,10 +1,12 @@
 """A folder with a small georeferenced training image, in which tests write job files."""
 
 import numpy as np
+import pytest
 import rasterio
 from affine import Affine
 
-from terraloom.engine import load_job
+from terraloom.engine import InputError, load_job
+from terraloom.engine.files.sources import Source
 
 from .images import smooth_field
 
@@ -26,6 +28,20 @@ def write_tiff(path, values, west=WEST, south=SOUTH, cell=CELL, crs=CRS, **profi
 def read_tiff(path):
     with rasterio.open(path) as file:
         return np.squeeze(file.read(masked=True).astype(float).filled(np.nan))
+
+
+def source(path, content=None, **options):
+    """Return a file as a source, after writing any text or bytes to it."""
+    if content is not None:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return Source(path.name, path, options)
+
+
+def refusal(function, *arguments, **keywords):
+    """Return the message with which a call is refused."""
+    with pytest.raises(InputError) as caught:
+        function(*arguments, **keywords)
+    return str(caught.value)
 
 
 class Project:
