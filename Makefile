@@ -17,6 +17,7 @@ lint: environment
 	$(PYTHON) -m ruff format --check .
 	mkdir -p .venv/typing && ln -sfn ../.. .venv/typing/terraloom
 	cd .venv/typing && ../bin/python -m mypy --config-file ../../pyproject.toml -p terraloom
+	MYPYPATH=.venv/typing $(PYTHON) -m mypy --no-namespace-packages tools/*.py
 
 zip:
 	python3 tools/package.py dist/terraloom.zip

@@ -21,11 +21,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except engine.InputError as error:
         return _stop(BAD_INPUT, f"error: {error}")
     except OSError as error:
-        return _stop(FAILED, f"error: {error}. Finished realisations are in {options.out}.")
+        return _stop(FAILED, f"error: {error}. Any finished realisations are in {options.out}.")
     except MemoryError:
         return _stop(FAILED, "error: out of memory. Use fewer threads, or a smaller grid.")
     except KeyboardInterrupt:
-        return _stop(INTERRUPTED, f"interrupted. Finished realisations are in {options.out}.")
+        return _stop(INTERRUPTED, f"interrupted. Any finished realisations are in {options.out}.")
     return 0
 
 

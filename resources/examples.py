@@ -15,7 +15,7 @@ from ..engine.job.grid import Grid
 from . import images
 
 GAP = np.s_[54:134, 30:150]
-MARGIN = 45.0  # metres between the smoothed terrain and either bound
+MARGIN = 20.0  # metres between the smoothed terrain and either bound
 
 
 def write_example(name: str, folder: Path) -> Path:
@@ -30,7 +30,7 @@ def _gap_filling(folder: Path) -> None:
     truth, grid = images.elevation_model()
     gap = np.zeros(truth.shape, np.bool_)
     gap[GAP] = True
-    smooth = ndimage.gaussian_filter(truth, 4)
+    smooth = ndimage.gaussian_filter(truth, 2)
     rasters = {
         "elevation": np.where(gap, np.nan, truth),
         "minimum": np.where(gap, np.floor(np.minimum(smooth, truth) - MARGIN), np.nan),

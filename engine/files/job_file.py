@@ -18,7 +18,7 @@ from ..job.variable import MAPS, Variable, check_name
 from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
 from .rasters import Raster, crs_differs, parse_crs
 from .sources import Source, checked_keys, sources_of
-from .text import read_unicode
+from .text import read_text
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -46,7 +46,7 @@ def load_job(path: str | Path) -> Job:
     """Return the job that a TOML file describes, with its data read and checked."""
     path = Path(path)
     try:
-        description = tomllib.loads(read_unicode(path, path.name))
+        description = tomllib.loads(read_text(path, path.name))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path.name}: it is not valid TOML. {error}. Put text in quotation marks, and write "

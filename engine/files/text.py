@@ -47,20 +47,6 @@ def read_text(path: Path, label: str) -> str:
     return decoded(read_bytes(path, label))
 
 
-def read_unicode(path: Path, label: str) -> str:
-    """Return the text of a file whose format forbids code pages, so that none is guessed at."""
-    content = read_bytes(path, label)
-    if not _utf16(content):
-        try:
-            content.decode("utf-8")
-        except UnicodeDecodeError as error:
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{label}, line {line}: it is not UTF-8 text. Save the file as UTF-8."
-            ) from None
-    return decoded(content)
-
-
 def parse_number(value: Any) -> float | None:
     """Return a cell's number, NaN if it is blank, or None if it is something else."""
     if value is None:

@@ -69,12 +69,10 @@ def test_a_job_file_may_be_in_any_unicode_encoding(project, encoding):
     assert load_job(project / "job.toml").variables[0].name == "höhe"
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("напор", "cp1251"), ("表層", "cp932")])
-def test_a_code_page_is_not_guessed_at(project, name, encoding):
-    text = f'[[variable]]\nname = "{name}"\ntraining_image = "ti.tif"\n'
-    (project / "job.toml").write_bytes(text.encode(encoding))
-    message = refusal(load_job, project / "job.toml")
-    assert message.startswith("job.toml, line 2:") and "Save the file as UTF-8" in message
+def test_a_job_file_in_windows_1252_is_read(project):
+    text = '[[variable]]\nname = "Höhe"\ntraining_image = "ti.tif"\n'
+    (project / "job.toml").write_bytes(text.encode("cp1252"))
+    assert load_job(project / "job.toml").variables[0].name == "Höhe"
 
 
 @pytest.mark.parametrize(

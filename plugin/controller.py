@@ -1,0 +1,136 @@
+"""What the dock's buttons do."""
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsMessageLog, QgsProject
+from qgis.PyQt.QtCore import QObject, QStandardPaths, Qt
+
+from ..engine.errors import InputError
+from ..ui.dock import ERROR, NEWS, WARNING, Dock
+from ..ui.pickers import LayerChoice
+from ..ui.variable_page import VariablePage
+from . import drawing, results, styles
+from .exporting import export_results
+from .snapshot import without_layers
+from .stored_shapes import ROLE
+from .tasks import ImportTask, RunTask
+
+RESULTS = "terraloom_results"
+DRAWING_HELP = (
+    "Click the corners on the map, and right-click to finish. A form then asks for the numbers."
+)
+_unfinished: set[Any] = set()  # QGIS would run on in a task that Python had collected
+
+
+class Controller(QObject):
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self.iface, self.dock = iface, Dock(iface.mapCanvas())
+        self.task: RunTask | None = None
+        self._colours: dict[str, Any] = {}
+        self._keep_results = True
+        self.dock.run_button.clicked.connect(self.run)
+        self.dock.cancel_button.clicked.connect(self.cancel)
+        self.dock.export_button.clicked.connect(self.export)
+        self.dock.form.draw_requested.connect(self.draw)
+        QgsProject.instance().homePathChanged.connect(self._suggest_folder)
+        QgsProject.instance().cleared.connect(self._abandon)
+        self._suggest_folder()
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self._imports = ImportTask()
+        self._imports.ended.connect(self._show_missing_packages)
+        _start(self._imports)
+
+    def close(self) -> None:
+        self._abandon()
+        self.iface.removeDockWidget(self.dock)
+        self.dock.deleteLater()
+        self.deleteLater()
+
+    def draw(self, page: VariablePage, key: str) -> None:
+        """Start digitising a variable's ``blocks`` or ``inequalities``."""
+        if page.image.layer is None:
+            self.dock.show_message("Choose a training image first.", ERROR)
+            return
+        sources = page.fields[key]
+        layer = next((x for x in sources.chosen if x.customProperty(ROLE) == key), None)
+        if layer is None:
+            layer = drawing.drawn_layer(key, page.name, self.dock.form.grid.crs)
+            sources.include(LayerChoice(layer, {}))
+        hidden = set() if self.dock.form.in_depth else {"top", "bottom"}
+        if page.fields["kind"].value() == "continuous":
+            hidden.add("allowed")
+        drawing.start_drawing(self.iface, layer, hidden)
+        self.dock.show_message(DRAWING_HELP)
+
+    def run(self) -> None:
+        if self.task is not None:
+            return
+        try:
+            description = without_layers(self.dock.description())
+        except InputError as error:
+            self.dock.show_message(str(error), ERROR)
+            return
+        pages = self.dock.form.variables
+        self._colours = {page.name: styles.colours_of(page.image.layer) for page in pages}
+        parent = _home() / (self.dock.folder.value() or RESULTS)
+        self.task, self._keep_results = RunTask(description, results.next_run_folder(parent)), True
+        self.task.progressChanged.connect(self._show_progress)
+        self.task.activity_changed.connect(self.dock.activity.setText)
+        self.task.ended.connect(self._conclude)
+        self.dock.activity.setText("Starting")
+        self.dock.show_running(True)
+        _start(self.task)
+
+    def cancel(self) -> None:
+        if self.task is not None:
+            self.task.cancel()
+
+    def export(self) -> None:
+        try:
+            if done := export_results(self.dock):
+                self.dock.show_message(done)
+        except InputError as error:
+            self.dock.show_message(str(error), ERROR)
+
+    def _conclude(self) -> None:
+        task, self.task = self.task, None
+        assert task is not None
+        self.dock.show_running(False)
+        if task.traceback:
+            QgsMessageLog.logMessage(task.traceback, "Terraloom")
+        lines, colour = ([task.problem], ERROR) if task.problem else ([], NEWS)
+        if report := results.read_report(task.folder):
+            if self._keep_results:
+                results.load_results(task.folder, report, self._colours)
+            lines.append(results.summary_of(report, task.folder))
+            colour = WARNING if report["warnings"] and not task.problem else colour
+        self.dock.show_message("\n".join(lines) or "Cancelled before any realisation.", colour)
+
+    def _abandon(self) -> None:
+        """Stop a run whose project is gone. What it finished stays in its folder."""
+        self._keep_results = False
+        self.cancel()
+
+    def _show_progress(self, percent: float) -> None:
+        self.dock.progress.setValue(int(percent))
+
+    def _show_missing_packages(self) -> None:
+        if self._imports.problem:
+            self.dock.show_message(self._imports.problem, ERROR)
+
+    def _suggest_folder(self) -> None:
+        self.dock.suggest_folder(_home() / RESULTS)
+
+
+def _home() -> Path:
+    """Return the project's folder or, until it is saved, the user's documents."""
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    return Path(QgsProject.instance().homePath() or documents)
+
+
+def _start(task: Any) -> None:
+    _unfinished.add(task)
+    task.destroyed.connect(lambda: _unfinished.discard(task))
+    QgsApplication.taskManager().addTask(task)

@@ -1,0 +1,116 @@
+"""A run's output folder as layers, and its report in words."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsProject, QgsRasterLayer
+
+from ..engine.errors import counted
+from . import styles
+from .stored_shapes import ROLE
+
+MOST_LAYERS = 20  # realisations of a variable in the legend; Export offers them all
+RESULT = "result"
+TITLES = {
+    "mean": "mean",
+    "std": "standard deviation",
+    "p05": "5% quantile",
+    "p50": "median",
+    "p95": "95% quantile",
+    "mode": "most likely category",
+    "entropy": "entropy",
+}
+Report = dict[str, Any]
+
+
+def next_run_folder(parent: Path) -> Path:
+    """Return a folder whose number is above that of every earlier run."""
+    found = (re.fullmatch(r"run_([0-9]+)", path.name) for path in parent.glob("run_*"))
+    return parent / f"run_{max((int(match[1]) for match in found if match), default=0) + 1:03d}"
+
+
+def read_report(folder: Path) -> Report | None:
+    """Return a run's report, or None if it finished no realisation."""
+    path = folder / "report.json"
+    return dict(json.loads(path.read_bytes())) if path.is_file() else None
+
+
+def load_results(folder: Path, report: Report, colours: dict[str, Any]) -> QgsLayerTreeGroup:
+    """Add a group with the maps and realisations, above the rasters and below the shapes."""
+    group = QgsLayerTreeGroup(f"Terraloom {folder.name}")
+    numbers = report["realisations"][:MOST_LAYERS]
+    for name, summary in report["variables"].items():
+        look = (summary, colours.get(name))
+        for statistic in summary["maps"]:
+            title = TITLES.get(statistic, statistic.replace("_", " of "))
+            _add(group, folder / name / f"{statistic}.tif", f"{name} {title}", *look)
+        realisations = group.addGroup(f"{name} realisations")
+        for number in numbers:
+            path = folder / name / f"realisation_{number:04d}.tif"
+            _add(realisations, path, f"{name} {number}", *look)
+        realisations.setIsMutuallyExclusive(True, 0)
+        realisations.children()[0].setItemVisibilityChecked(True)
+        realisations.setExpanded(False)
+    root = QgsProject.instance().layerTreeRoot()
+    has_rasters = [_has_rasters(node) for node in root.children()]
+    root.insertChildNode([*has_rasters, True].index(True), group)
+    group.setExpanded(True)
+    return group
+
+
+def summary_of(report: Report, folder: Path) -> str:
+    """Return what a user wants to know first of a run."""
+    count, seconds = len(report["realisations"]), sum(report["timings"].values())
+    lines = [f"{folder.name} {report['status']}: {counted(count, 'realisation')}, {seconds:.0f} s."]
+    for name, fit in report["variables"].items():
+        limits = [fit[key] for key in ("hard", "lower", "upper") if key in fit]
+        if limits := limits + fit["inequalities"]:
+            broken = sum(limit["violations"] for limit in limits)
+            fact = f"are broken in {counted(broken, 'cell')}" if broken else "hold in every cell"
+            lines.append(f"{name}: hard data and bounds {fact}.")
+        if shares := [block["share_inside"] for block in fit["blocks"]]:
+            inside = sum(shares) / len(shares)
+            lines.append(f"{name}: {inside:.0%} of block averages are within their intervals.")
+    lines += [f"Warning: {warning}" for warning in report["warnings"]]
+    if count > MOST_LAYERS:
+        lines.append(f"The first {MOST_LAYERS} realisations are layers; Export offers them all.")
+    return "\n".join(lines)
+
+
+def rasters_in_project() -> dict[str, list[Path]]:
+    """Return every raster of each run and variable that has a layer, the newest run first."""
+    layers = QgsProject.instance().mapLayers().values()
+    folders = {Path(x.source()).parent for x in layers if x.customProperty(ROLE) == RESULT}
+    rasters: dict[str, list[Path]] = {}
+    for folder in sorted(folders, reverse=True):
+        heading = f"{folder.parent.name}: {folder.name}"
+        rasters[str(folder) if heading in rasters else heading] = sorted(folder.glob("*.tif"))
+    return {heading: paths for heading, paths in rasters.items() if paths}
+
+
+def _add(group: Any, path: Path, title: str, summary: Report, colours: Any) -> None:
+    options = QgsRasterLayer.LayerOptions()
+    options.skipCrsValidation = True
+    layer = QgsRasterLayer(str(path), title, "gdal", options)
+    layer.setCustomProperty(ROLE, RESULT)
+    if path.stem.startswith("probability"):
+        styles.colour_by_ramp(layer, styles.PROBABILITY, 0, 1)
+    elif path.stem in ("std", "entropy"):
+        styles.colour_by_ramp(layer, styles.SPREAD, 0, None)
+    elif colours is not None:
+        styles.colour_like(layer, colours)
+    elif "categories" in summary:
+        styles.colour_by_category(layer, summary["categories"])
+    else:
+        styles.colour_by_ramp(layer, styles.VALUES, *summary["range"])
+    QgsProject.instance().addMapLayer(layer, False)
+    node = group.addLayer(layer)
+    node.setItemVisibilityChecked(False)
+    node.setExpanded(False)
+
+
+def _has_rasters(node: Any) -> bool:
+    leaves = [node] if isinstance(node, QgsLayerTreeLayer) else node.findLayers()
+    return any(isinstance(leaf.layer(), QgsRasterLayer) for leaf in leaves)

@@ -1,0 +1,87 @@
+"""Copying what a job needs from its layers, so that the run's thread never touches one."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
+
+from ..engine.errors import InputError
+from ..engine.files.features import Features
+from ..ui.pickers import LayerChoice
+from .stored_shapes import plain
+
+FOUND_BY_NAME = ("name", "active_min", "active_max")  # fields that the dock has no box for
+
+
+class Snapshot(NamedTuple):
+    """The arguments of a ``Source``, which cannot be imported until rasterio is known to work."""
+
+    label: str
+    content: Path | str | Features
+    options: dict[str, Any]
+
+
+def without_layers(description: dict[str, Any]) -> dict[str, Any]:
+    """Return the dock's tables with a snapshot for each layer, and text for each CRS."""
+    description = replaced(description, QgsCoordinateReferenceSystem, crs_text)
+    if not description["grid"]["crs"]:
+        del description["grid"]["crs"]
+    return dict(replaced(description, LayerChoice, _snapshot))
+
+
+def replaced(entry: Any, kind: type, replace: Callable[[Any], Any]) -> Any:
+    """Return nested tables and lists, with a function applied to every entry of one type."""
+    if isinstance(entry, kind):
+        return replace(entry)
+    if isinstance(entry, dict):
+        return {key: replaced(value, kind, replace) for key, value in entry.items()}
+    return [replaced(part, kind, replace) for part in entry] if isinstance(entry, list) else entry
+
+
+def crs_text(crs: Any) -> str | None:
+    """Return a coordinate system for the engine, which does not know QGIS's user codes."""
+    if not crs.isValid():
+        return None
+    preferred = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+    return str(crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(preferred))
+
+
+def _snapshot(choice: LayerChoice) -> Snapshot:
+    if not choice.layer.isValid():
+        raise InputError(
+            f"{choice.layer.name()}: QGIS cannot open this layer. Repair its data source."
+        )
+    return (_raster if isinstance(choice.layer, QgsRasterLayer) else _features)(*choice)
+
+
+def _raster(layer: Any, options: dict[str, Any]) -> Snapshot:
+    source = layer.source()
+    if layer.providerType() != "gdal":
+        raise InputError(
+            f"{layer.name()}: it is a web or calculated layer, with no file of values. "
+            "Save it as a GeoTIFF with Export, Save As, and choose that."
+        )
+    options = options | {"crs": crs_text(layer.crs())}
+    if ranges := layer.dataProvider().userNoDataValues(options.get("band", 1)):
+        options["nodata"] = [extra.min() for extra in ranges]
+    is_text_grid = source.lower().endswith(".asc") and Path(source).is_file()
+    return Snapshot(layer.name(), Path(source) if is_text_grid else source, options)
+
+
+def _features(layer: Any, options: dict[str, Any]) -> Snapshot:
+    """Take the chosen fields alone, under the names that the engine looks for."""
+    features = list(layer.getFeatures())  # with unsaved edits, and through any filter
+    fields = {key: name for key, name in options.items() if isinstance(name, str)}
+    fields |= {key: key for key in FOUND_BY_NAME if layer.fields().lookupField(key) >= 0}
+    unsaved = sorted((feature.id() for feature in features if feature.id() < 0), reverse=True)
+    rows = {key: f"unsaved feature {number}" for number, key in enumerate(unsaved, 1)}
+    content = Features(
+        label=layer.name(),
+        rows=[rows.get(feature.id(), f"feature {feature.id()}") for feature in features],
+        columns=[(key, [plain(row[name]) for row in features]) for key, name in fields.items()],
+        geometries=[json.loads(feature.geometry().asJson() or "null") for feature in features],
+        crs=crs_text(layer.crs()),
+    )
+    return Snapshot(layer.name(), content, {k: v for k, v in options.items() if k not in fields})

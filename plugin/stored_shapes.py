@@ -1,0 +1,73 @@
+"""Drawn shapes live in memory layers, which QGIS saves without their features.
+
+So each such layer keeps a copy of them in a custom property, which is saved with the project.
+"""
+
+import json
+from typing import Any
+
+from qgis.core import QgsFeature, QgsGeometry
+from qgis.PyQt.QtCore import QObject
+
+ROLE, SHAPES = "terraloom/role", "terraloom/shapes"
+
+
+class ShapeKeeper(QObject):
+    """Restores the drawn layers of a project as it opens, and keeps their copies current."""
+
+    def __init__(self, project: Any) -> None:
+        super().__init__()
+        self._project = project
+        project.layersAdded.connect(self._adopt)
+        self._adopt(project.mapLayers().values())
+
+    def close(self) -> None:
+        self._project.layersAdded.disconnect(self._adopt)
+        self.deleteLater()
+
+    def _adopt(self, layers: Any) -> None:
+        for layer in layers:
+            if layer.customProperty(ROLE) and layer.providerType() == "memory":
+                if not layer.isEditable():
+                    _restore(layer)
+                for signal in (layer.layerModified, layer.editingStopped):
+                    signal.connect(self._store)
+                layer.setCustomProperty("skipMemoryLayersCheck", 1)
+
+    def _store(self) -> None:
+        layer = self.sender()
+        if layer.subsetString():  # it hides features, and QGIS allows no edits under it
+            return
+        names = layer.fields().names()
+        shapes = [
+            {
+                "wkt": feature.geometry().asWkt(),
+                "attributes": dict(zip(names, map(plain, feature.attributes()), strict=True)),
+            }
+            for feature in layer.getFeatures()
+        ]
+        layer.setCustomProperty(SHAPES, json.dumps(shapes))
+        self._project.setDirty(True)
+
+
+def plain(value: Any) -> Any:
+    """Return an attribute as None, a number or text."""
+    if value is None or (hasattr(value, "isNull") and value.isNull()):
+        return None
+    if hasattr(value, "toString"):
+        return value.toString(1)  # a date or a time, in ISO 8601
+    return value if isinstance(value, int | float) else str(value)
+
+
+def _restore(layer: Any) -> None:
+    features = []
+    for shape in json.loads(layer.customProperty(SHAPES) or "[]"):
+        features.append(feature := QgsFeature(layer.fields()))
+        feature.setGeometry(QgsGeometry.fromWkt(shape["wkt"]))
+        feature.setAttributes([shape["attributes"].get(name) for name in layer.fields().names()])
+    provider, subset = layer.dataProvider(), layer.subsetString()
+    provider.setSubsetString("")
+    if not provider.featureCount():
+        provider.addFeatures(features)
+    provider.setSubsetString(subset)
+    layer.updateExtents()

@@ -1,0 +1,95 @@
+"""How drawn layers and results look."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsPalettedRasterRenderer,
+    QgsPalLayerSettings,
+    QgsRasterBandStats,
+    QgsRasterShader,
+    QgsReadWriteContext,
+    QgsSingleBandPseudoColorRenderer,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+SPREAD = ("#fff7ec", "#fdbb84", "#d7301f", "#4d0000")
+PROBABILITY = ("#f7fbff", "#9ecae1", "#2171b5", "#08306b")
+OUTLINES = {"blocks": ("200,30,90", "solid"), "inequalities": ("20,60,200", "dash")}
+LABELS = {
+    "blocks": "concat(name || '\\n', target, ' ± ', tolerance)",
+    "inequalities": "concat(name || '\\n', '≥ ' || lower || ' ', '≤ ' || upper || ' ', "
+    "'only ' || nullif(allowed, ''))",
+}
+ONE_BAND = ("singlebandgray", "singlebandpseudocolor", "paletted", "hillshade", "contour")
+
+
+def outline_and_label(layer: Any, key: str) -> None:
+    """Draw blocks or bounds as outlines, labelled with their numbers."""
+    colour, line = OUTLINES[key]
+    look = {"color": f"{colour},20", "outline_color": colour, "outline_style": line}
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple(look | {"outline_width": "0.6"}))
+    text, label = QgsTextFormat(), QgsPalLayerSettings()
+    text.buffer().setEnabled(True)
+    label.fieldName, label.isExpression = LABELS[key], True
+    label.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(label))
+    layer.setLabelsEnabled(True)
+
+
+def colours_of(layer: Any) -> QDomDocument | None:
+    """Return a raster's colours in a form that outlives it, if they depend on one band."""
+    if layer.renderer() is None or layer.renderer().type() not in ONE_BAND:
+        return None
+    document = QDomDocument()
+    document.appendChild(pipe := document.createElement("pipe"))
+    layer.renderer().writeXml(document, pipe)
+    renderer = pipe.firstChildElement("rasterrenderer")
+    for name, band in (("band", 1), ("grayBand", 1), ("alphaBand", -1)):
+        renderer.setAttribute(name, band)
+    return document
+
+
+def colour_like(layer: Any, colours: QDomDocument) -> None:
+    """Give a raster the colours that ``colours_of`` took from another."""
+    layer.readSymbology(colours.documentElement(), "", QgsReadWriteContext())
+
+
+def colour_by_ramp(layer: Any, colours: Sequence[str], low: float, high: float | None) -> None:
+    """Spread colours from ``low`` to ``high``, or else to the raster's largest value."""
+    if high is None:
+        maximum = QgsRasterBandStats.Stats.Max
+        high = layer.dataProvider().bandStatistics(1, maximum, sampleSize=250_000).maximumValue
+    high = high if high > low else low + 1
+    ramp = QgsColorRampShader(low, high, _ramp(colours))
+    ramp.classifyColorRamp(len(colours))
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    layer.setRenderer(renderer)
+
+
+def colour_by_category(layer: Any, codes: Sequence[int], colours: Sequence[str] = VALUES) -> None:
+    """Give each code its own colour along a ramp."""
+    ramp, last = _ramp(colours), max(len(codes) - 1, 1)
+    classes = [
+        QgsPalettedRasterRenderer.Class(code, ramp.color(index / last), str(code))
+        for index, code in enumerate(codes)
+    ]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+
+def _ramp(names: Sequence[str]) -> QgsGradientColorRamp:
+    first, *inner, last = map(QColor, names)
+    stops = [QgsGradientStop(n / (len(names) - 1), colour) for n, colour in enumerate(inner, 1)]
+    return QgsGradientColorRamp(first, last, False, stops)

@@ -1,0 +1,126 @@
+"""A user's hands inside the real QGIS. A scenario is a generator that yields what it waits for."""
+
+import faulthandler
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+from qgis.core import QgsPointXY, QgsProject, QgsRasterLayer
+from qgis.gui import QgsEditorWidgetWrapper
+from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit
+from qgis.utils import iface, plugins
+
+FOLDER = Path(os.environ["SCENARIO_FOLDER"])
+PATIENCE, FROZEN = 120, 30  # seconds: for a step, and without a turn of the event loop
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+seen = {"python_errors": []}  # what the tests get to judge
+
+
+def play(scenario):
+    """Run a scenario in QGIS's event loop, write down what it saw, and leave."""
+    sys.excepthook = lambda *error: seen["python_errors"].append(
+        "".join(traceback.format_exception(*error))
+    )
+
+    def resume(ready=lambda: True, since=None):
+        faulthandler.dump_traceback_later(FROZEN, exit=True, file=sys.__stderr__)
+        try:
+            if not ready():
+                if time.monotonic() - since > PATIENCE:
+                    scenario.throw(TimeoutError())
+                QTimer.singleShot(20, lambda: resume(ready, since))
+                return
+            ready, since = next(scenario) or (lambda: True), time.monotonic()
+            QTimer.singleShot(20, lambda: resume(ready, since))
+        except BaseException as error:
+            if not isinstance(error, StopIteration):
+                seen["crash"] = traceback.format_exc()
+                photograph("crash")
+            (FOLDER / "seen.json").write_text(json.dumps(seen, indent=1))
+            os._exit(0)
+
+    QTimer.singleShot(0, resume)
+
+
+def pause(seconds):
+    end = time.monotonic() + seconds
+    return lambda: time.monotonic() > end
+
+
+def photograph(name):
+    iface.mainWindow().screen().grabWindow(0).save(str(FOLDER / f"{name}.png"))
+
+
+def click(widget):
+    """Press a button from the event loop, so that a dialog does not hold up the scenario."""
+    QTimer.singleShot(0, lambda: QTest.mouseClick(widget, LEFT))
+
+
+def type_into(edit, text):
+    edit.selectAll()
+    QTest.keyClicks(edit, str(text))
+
+
+def add_raster(path):
+    return QgsProject.instance().addMapLayer(QgsRasterLayer(str(path), path.stem))
+
+
+def open_dock():
+    iface.mainWindow().setGeometry(0, 0, 1440, 900)
+    click(iface.pluginToolBar().widgetForAction(plugins["terraloom"].action))
+    yield lambda: plugins["terraloom"].controller is not None
+    return plugins["terraloom"].controller.dock
+
+
+def click_on_map(x, y, button=LEFT):
+    canvas = iface.mapCanvas()
+    pixel = canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
+    place, keys = QPointF(round(pixel.x()), round(pixel.y())), Qt.KeyboardModifier.NoModifier
+    for kind in (
+        QEvent.Type.MouseMove,
+        QEvent.Type.MouseButtonPress,
+        QEvent.Type.MouseButtonRelease,
+    ):
+        used = Qt.MouseButton.NoButton if kind == QEvent.Type.MouseMove else button
+        QApplication.postEvent(canvas.viewport(), QMouseEvent(kind, place, used, used, keys))
+
+
+def draw(button, corners, **answers):
+    """Digitise a polygon and fill in its form. Return whether OK was on offer before that."""
+    click(button)
+    yield pause(0.3)
+    for corner in corners:
+        click_on_map(*corner)
+        yield pause(0.05)
+    click_on_map(*corners[-1], RIGHT)
+    yield lambda: _feature_form() is not None
+    dialog = _feature_form()
+    accept = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
+    offered = accept.isEnabled()
+    for edit in dialog.findChildren(QLineEdit):
+        wrapper = QgsEditorWidgetWrapper.fromWidget(edit)
+        if wrapper and wrapper.field().name() in answers:
+            type_into(edit, answers[wrapper.field().name()])
+    yield pause(0.3)
+    photograph(f"form_{next(iter(answers))}")
+    click(accept)
+    yield lambda: _feature_form() is None
+    return offered
+
+
+def press_run(dock):
+    click(dock.run_button)
+    yield pause(0.1)
+    yield dock.run_button.isEnabled
+    return dock.message.toPlainText()
+
+
+def _feature_form():
+    shown = (widget for widget in QApplication.topLevelWidgets() if widget.isVisible())
+    return next((widget for widget in shown if widget.inherits("QgsAttributeDialog")), None)

@@ -1,0 +1,209 @@
+"""The dock's widgets on real layers give the job that the same job file gives."""
+
+import numpy as np
+import pytest
+
+pytest.importorskip("qgis")
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsGeometry,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRasterRange,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+from support.images import facies, smooth_field
+from support.jobs import box, ensemble
+from support.project import CRS, SHAPE, SOUTH, WEST, write_tiff
+from terraloom.engine import InputError
+from terraloom.engine.files.job_file import build_job
+from terraloom.engine.files.sources import Source
+from terraloom.engine.job.parameters import METHOD, PARAMETERS, PATH
+from terraloom.plugin.snapshot import Snapshot, replaced, without_layers
+from terraloom.ui.dock import Dock
+from terraloom.ui.fields import Form
+from terraloom.ui.pickers import LayerChoice
+
+SQUARE = QgsRectangle(WEST + 50, SOUTH + 100, WEST + 150, SOUTH + 200)
+IN_SQUARE = np.flatnonzero(box(SHAPE, np.s_[10:20, 5:15]))
+
+
+class Desk:
+    def __init__(self, project, canvas):
+        self.project, self.dock = project, Dock(canvas)
+        self.form, self.page = self.dock.form, self.dock.form.variables[0]
+        self.image = self.raster("ti")
+        self.page.set_value({"training_image": LayerChoice(self.image, {}), "name": "head"})
+
+    def raster(self, name, values=None, **profile):
+        if values is not None:
+            write_tiff(self.project / f"{name}.tif", values, **profile)
+        layer = QgsRasterLayer(str(self.project / f"{name}.tif"), name)
+        return QgsProject.instance().addMapLayer(layer)
+
+    def shapes(self, kind, fields, *rows, crs=CRS):
+        layer = QgsVectorLayer(
+            f"{kind}?crs={crs}&field={'&field='.join(fields)}", "shapes", "memory"
+        )
+        moving = QgsCoordinateTransform(
+            QgsCoordinateReferenceSystem(CRS), layer.crs(), QgsProject.instance()
+        )
+        for text, *attributes in rows:
+            feature, geometry = QgsFeature(layer.fields()), QgsGeometry.fromWkt(text)
+            geometry.transform(moving)
+            feature.setGeometry(geometry)
+            feature.setAttributes(attributes)
+            layer.dataProvider().addFeatures([feature])
+        return QgsProject.instance().addMapLayer(layer)
+
+    def choose(self, key, layer, **options):
+        self.page.fields[key].include(LayerChoice(layer, options))
+
+    def job(self):
+        description = without_layers(self.dock.description())
+        return build_job(replaced(description, Snapshot, lambda s: Source(*s)), self.project.folder)
+
+
+@pytest.fixture
+def desk(project, qgis_canvas, qgis_new_project, qtbot):
+    desk = Desk(project, qgis_canvas)
+    qtbot.addWidget(desk.dock)
+    return desk
+
+
+def test_a_training_image_alone_gives_the_job_files_defaults(desk, project):
+    assert np.array_equal(ensemble(desk.job(), "head"), ensemble(project.load(), "head"))
+
+
+def test_every_parameter_with_a_choice_has_a_field_with_its_help(desk):
+    forms = desk.dock.findChildren(Form)
+    tips = {key: field.toolTip() for form in forms for key, field in form.fields.items()}
+    for parameter in set(PARAMETERS) - {METHOD, PATH}:
+        assert parameter.help in tips[parameter.name]
+
+
+def test_settings_reach_the_job(desk):
+    desk.page.set_value({"neighbours": 12, "search_radius": [90, 40], "search_rotation": 20})
+    desk.page.fields["threshold"].setText("0,025")
+    desk.form.sampling.set_value({"scan_fraction": 0.5, "p_ineq": 0.8, "block_error": "paper"})
+    desk.form.pyramid.set_value({"factors": [[2, 2], [3, 1]], "categories": "ordered"})
+    desk.dock.ensemble.set_value({"realisations": 3, "seed": 7})
+    angles = np.tile(np.arange(40.0), (30, 1))
+    desk.form.transform.set_value({"azimuth": LayerChoice(desk.raster("a", angles), {}), "y": 2})
+    job = desk.job()
+    variable = job.variables[0]
+    assert (variable.neighbours, variable.threshold, variable.search_rotation) == (12, 0.025, 20)
+    assert variable.search_radius[:2] == (90, 40)
+    assert (job.sampling.scan_fraction, job.sampling.p_ineq) == (0.5, 0.8)
+    assert (job.pyramid.levels, job.pyramid.factors(1)) == (2, (3, 1, 1))
+    assert (job.realisations, job.seed, job.transform.scale) == (3, 7, (1, 2, 1))
+    assert np.array_equal(job.transform.rotation[0], angles)
+
+
+@pytest.mark.parametrize("crs", [CRS, "EPSG:4326", "EPSG:3857"])
+def test_any_polygon_layer_in_any_crs_gives_blocks(desk, crs):
+    fields = ("mean_head:string", "target:double", "Name:string")
+    layer = desk.shapes("Polygon", fields, (SQUARE.asWktPolygon(), "101,5", 0, "Well"), crs=crs)
+    desk.choose("blocks", layer, target="mean_head", tolerance=2)
+    desk.page.set_value({"active_min": 0.2})
+    (block,) = desk.job().variables[0].blocks
+    assert np.array_equal(block.cells, IN_SQUARE)
+    assert (block.target, block.tolerance, block.active_min) == (101.5, 2, 0.2)
+    assert block.name == "shapes, feature 1 (Well)"
+
+
+def test_a_field_that_the_user_cleared_is_not_used(desk):
+    layer = desk.shapes(
+        "Polygon", ("lower:double", "upper:double"), (SQUARE.asWktPolygon(), 95, 99)
+    )
+    desk.choose("inequalities", layer, upper="")
+    (bound,) = desk.job().variables[0].inequalities
+    assert (bound.lower, bound.upper) == (95, None)
+
+
+def test_hard_data_come_from_several_layers_and_honour_the_layers_nodata(desk):
+    survey = np.full(SHAPE, 7.0)
+    survey[0, 0] = 98
+    raster = desk.raster("survey", survey)
+    raster.dataProvider().setUserNoDataValue(1, [QgsRasterRange(7, 7)])
+    desk.choose("hard", raster)
+    point = f"Point({WEST + 15} {SOUTH + 5})"
+    desk.choose("hard", desk.shapes("Point", ("HEAD:double",), (point, 103), (point, None)))
+    hard = desk.job().variables[0].hard
+    assert (hard[0, 0], hard[-1, 1], (~np.isnan(hard)).sum()) == (98, 103, 2)
+
+
+def test_a_coarse_raster_and_a_block_file_give_blocks(desk, project):
+    desk.choose("blocks", desk.raster("coarse", np.full((3, 4), 100.0), cell=100), tolerance=1)
+    (project / "blocks.dat").write_text("1\n2\n101 1 0 1\n0 0 0\n1 0 0\n")
+    desk.page.set_value({"block_file": str(project / "blocks.dat")})
+    assert [len(block.cells) for block in desk.job().variables[0].blocks] == [100] * 12 + [2]
+
+
+def test_the_extent_grows_to_whole_cells_and_the_mask_applies(desk):
+    desk.form.grid.set_extent(QgsRectangle(WEST + 43, SOUTH - 20, WEST + 161, SOUTH + 200))
+    mask = desk.shapes("Polygon", ("id:int",), (SQUARE.asWktPolygon(), 1))
+    desk.form.grid.form.set_value({"mask": LayerChoice(mask, {})})
+    grid = desk.job().grid
+    assert (grid.origin, grid.size, grid.crs) == ((WEST + 40, SOUTH - 20), (13, 22), CRS)
+    assert grid.mask.sum() == 100
+    assert desk.form.grid.summary.text() == "13 × 22 cells"
+
+
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+def test_results_lie_where_qgis_draws_an_image_with_no_georeference(desk, project):
+    layer = desk.raster("plain", project.image, crs=None, transform=None)
+    desk.page.image.layers.setLayer(layer)
+    grid, extent = desk.job().grid, layer.extent()
+    assert (grid.origin, grid.cell, grid.crs) == (
+        (extent.xMinimum(), extent.yMinimum()),
+        (1, 1),
+        None,
+    )
+
+
+def test_bands_serve_as_joint_variables_or_as_depth(desk):
+    volume = np.stack([facies(SHAPE), smooth_field(SHAPE), smooth_field(SHAPE, seed=1)])
+    layer = desk.raster("volume", volume)
+    desk.page.set_value({"training_image": LayerChoice(layer, {"band": 1})})
+    desk.page.fields["category_values"].setText("0 = 0,1; 1: 2; 2 = 5")
+    desk.form.add_variable().set_value({"training_image": LayerChoice(layer, {"band": 3})})
+    first, second = desk.job().variables
+    assert first.category_values == {0: 0.1, 1: 2, 2: 5}
+    assert (second.name, second.training_image.tolist()) == ("volume", volume[2].tolist())
+    desk.form.tabs.tabCloseRequested.emit(1)
+    desk.page.fields["category_values"].clear()
+    desk.page.image.options.set_value({"band": -1})
+    desk.form.grid.form.set_value({"layers": 5, "bottom": -10, "thickness": 2})
+    layer = desk.shapes("Polygon", ("target:double", "top:double"), (SQUARE.asWktPolygon(), 0, -6))
+    desk.choose("blocks", layer, tolerance=1)
+    job = desk.job()
+    assert (job.grid.shape, job.grid.origin[2]) == ((5, *SHAPE), -10)
+    assert np.array_equal(job.variables[0].blocks[0].cells, [*IN_SQUARE, *(IN_SQUARE + 1200)])
+
+
+def test_removing_a_layer_empties_its_box_and_adding_one_fills_none(desk, project):
+    layers = [desk.raster(name, project.image - 5) for name in "abc"]
+    assert desk.job().variables[0].lower is None
+    desk.choose("lower", layers[1])
+    desk.choose("hard", desk.image)
+    QgsProject.instance().removeMapLayer(layers[1])
+    assert desk.page.fields["lower"].chosen == []
+    assert desk.page.fields["hard"].chosen == [desk.image]
+
+
+def test_bad_input_names_the_field_or_the_layer(desk):
+    desk.page.fields["threshold"].setText("5%")
+    with pytest.raises(InputError, match=r"Threshold \(t\): '5%' is not a number"):
+        desk.job()
+    desk.page.fields["threshold"].setText("5")
+    with pytest.raises(InputError, match="threshold = 5 is out of range"):
+        desk.job()
+    desk.choose("blocks", desk.shapes("Polygon", ("target:double",)))
+    with pytest.raises(InputError, match="shapes: nothing gives its tolerance"):
+        desk.job()

@@ -1,0 +1,204 @@
+"""Widgets that each hold one value of a job, and the form that gathers them into a table."""
+
+import math
+import re
+from typing import Any
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QWidget,
+)
+
+from ..engine.errors import InputError, number
+from ..engine.files.text import parse_number
+from ..engine.job.parameters import Parameter
+
+AUTOMATIC = "automatic"
+LARGEST_SPIN = 2**31 - 1
+
+
+class Form(QWidget):
+    """Labelled fields by their job-file keys. A field has ``value`` and ``set_value``."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fields: dict[str, Any] = {}
+        self.rows = QFormLayout(self)
+        self.rows.setContentsMargins(0, 0, 0, 0)
+        self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+
+    def add(self, key: str, label: str, field: Any, help_text: str = "") -> Any:
+        self.fields[key] = field
+        self.rows.addRow(label, field)
+        field.setAccessibleName(label)
+        for widget in (field, self.rows.labelForField(field)):
+            widget.setToolTip(help_text and f"<p>{help_text}</p>")  # rich text wraps
+        return field
+
+    def add_parameters(self, *parameters: Parameter) -> None:
+        for parameter in parameters:
+            self.add(parameter.name, parameter.label, field_for(parameter), parameter.help)
+
+    def show_row(self, key: str, shown: bool) -> None:
+        """Show a field, or hide it and leave it out of the table."""
+        field = self.fields[key]
+        for widget in (field, self.rows.labelForField(field)):
+            widget.setHidden(not shown)
+        field.setProperty("unused", not shown)
+
+    def value(self) -> dict[str, Any]:
+        """Return the fields that are in use and have a value."""
+        values = {k: f.value() for k, f in self.fields.items() if not f.property("unused")}
+        return {key: value for key, value in values.items() if value is not None}
+
+    def set_value(self, table: dict[str, Any]) -> None:
+        for key, field in self.fields.items():
+            if key in table:
+                field.set_value(table[key])
+
+
+class WholeField(QgsSpinBox):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        self._least = int(parameter.limits[0])
+        optional = parameter.default is None
+        self.setRange(self._least - optional, int(min(parameter.limits[1], LARGEST_SPIN)))
+        self.setClearValue(self.minimum() if optional else parameter.default, AUTOMATIC * optional)
+        self.clear()
+
+    def value(self) -> int | None:
+        return super().value() if super().value() >= self._least else None
+
+    def set_value(self, value: int) -> None:
+        self.setValue(value)
+
+
+class NumberField(QLineEdit):
+    """A number as text, which a spin box would round. It takes a decimal comma too."""
+
+    def __init__(self, default: float | None = None, placeholder: str = "") -> None:
+        super().__init__("" if default is None else number(default))
+        self.setPlaceholderText(placeholder or self.text())
+
+    def value(self) -> Any:
+        return self.parsed(self.text()) if self.text().strip() else None
+
+    def set_value(self, value: Any) -> None:
+        self.setText(number(value))
+
+    def parsed(self, word: str) -> float:
+        value = parse_number(word)
+        if value is None or math.isnan(value):
+            raise InputError(
+                f"{self.accessibleName()}: '{word.strip()}' is not a number. Correct it, with no "
+                "unit and no thousands separator."
+            )
+        return value
+
+
+class NumbersField(NumberField):
+    """A number for each axis, with spaces between them."""
+
+    def value(self) -> Any:
+        return self.listed(self.text()) or None
+
+    def set_value(self, value: Any) -> None:
+        self.setText(" ".join(map(number, value)))
+
+    def listed(self, text: str) -> list[float]:
+        return [self.parsed(word) for word in re.split(r",?[\s×]+", text.strip()) if word]
+
+
+class FactorsField(NumbersField):
+    """A factor for each axis, and after each semicolon those of the next level."""
+
+    def value(self) -> Any:
+        levels = [self.listed(level) for level in self.text().split(";") if level.strip()]
+        return levels[0] if len(levels) == 1 else levels or None
+
+    def set_value(self, value: Any) -> None:
+        levels = value if isinstance(value[0], list) else [value]
+        self.setText("; ".join(" ".join(map(number, level)) for level in levels))
+
+
+class PairsField(NumberField):
+    """Numbers by category, as in ``0 = 0.1; 1 = 0.35``."""
+
+    def value(self) -> Any:
+        pairs = [re.split("[=:]", pair) for pair in self.text().split(";") if pair.strip()]
+        codes = [pair[0].strip() for pair in pairs]
+        if any(len(pair) != 2 for pair in pairs) or len(set(codes)) < len(codes):
+            raise InputError(
+                f"{self.accessibleName()}: '{self.text()}' cannot be read. Give each code once, "
+                "as in 0 = 0.1; 1 = 0.35."
+            )
+        return {code.strip(): self.parsed(value) for code, value in pairs} or None
+
+    def set_value(self, value: Any) -> None:
+        self.setText("; ".join(f"{code} = {number(v)}" for code, v in value.items()))
+
+
+class TextField(QLineEdit):
+    """Text, for which the placeholder stands in while there is none."""
+
+    def value(self) -> str:
+        return str(self.text().strip() or self.placeholderText())
+
+    def set_value(self, value: str) -> None:
+        self.setText(value)
+
+
+class ChoiceField(QComboBox):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        for choice in (None,) * (parameter.default is None) + parameter.choices:
+            self.addItem(choice or AUTOMATIC, choice)
+        self.set_value(parameter.default)
+
+    def value(self) -> Any:
+        return self.currentData()
+
+    def set_value(self, value: str | None) -> None:
+        self.setCurrentText(value or AUTOMATIC)
+
+
+def field_for(parameter: Parameter) -> QWidget:
+    """Return the widget that suits a parameter, holding its default."""
+    if parameter.choices:
+        return ChoiceField(parameter)
+    return WholeField(parameter) if parameter.whole else NumberField(parameter.default)
+
+
+def group(title: str, *widgets: QWidget, collapsed: bool = True) -> QWidget:
+    """Return a collapsible box around some widgets."""
+    box = QgsCollapsibleGroupBoxBasic(title)
+    rows = QFormLayout(box)
+    for widget in widgets:
+        rows.addRow(widget)
+    box.setCollapsed(collapsed)
+    return box
+
+
+def side_by_side(*widgets: QWidget) -> QWidget:
+    """Return a row of widgets."""
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return row
+
+
+def plain_label() -> QLabel:
+    """Return a label that wraps, and that never takes a layer's name for markup."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setWordWrap(True)
+    return label

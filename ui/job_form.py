@@ -1,0 +1,113 @@
+"""The whole job as widgets. It gives and takes a job file's tables, with layers as sources."""
+
+from typing import Any
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
+
+from ..engine.job import parameters
+from .fields import FactorsField, Form, group
+from .grid_page import GridPage
+from .pickers import NumberOrMap
+from .variable_page import VariablePage
+
+TRANSFORMS = {
+    "rotation": (
+        ("azimuth", "Rotation", "Turns structures, in degrees clockwise on the map."),
+        ("dip", "Dip", "Tilts the image's x axis downwards, in degrees."),
+        ("plunge", "Plunge", "Tilts the image's y axis downwards, in degrees."),
+    ),
+    "scale": tuple(
+        (axis, f"Scale {axis}", f"Above 1, structures come out longer along the image's {axis}.")
+        for axis in "xyz"
+    ),
+}
+IN_DEPTH = ("dip", "plunge", "z")
+
+
+class JobForm(QWidget):
+    draw_requested = pyqtSignal(VariablePage, str)
+
+    def __init__(self, canvas: Any) -> None:
+        super().__init__()
+        self.tabs, self.grid = QTabWidget(), GridPage(canvas)
+        self.sampling, self.pyramid, self.transform = Form(), Form(), Form()
+        self._fill_settings()
+        self.add_button = QToolButton(text="+", toolTip="Add a variable, to simulate jointly")
+        self.add_button.clicked.connect(self.add_variable)
+        self.tabs.setCornerWidget(self.add_button)
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.tabs.tabCloseRequested.connect(self._remove_variable)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.addWidget(self.tabs)
+        layout.addWidget(group("Grid", self.grid))
+        layout.addWidget(group("Pyramid", self.pyramid))
+        layout.addWidget(group("Sampling (f, p_ineq)", self.sampling))
+        layout.addWidget(group("Rotation and scale", self.transform))
+        layout.addStretch()
+        self.add_variable()
+
+    @property
+    def variables(self) -> list[VariablePage]:
+        return [self.tabs.widget(index) for index in range(self.tabs.count())]
+
+    @property
+    def in_depth(self) -> bool:
+        return self.variables[0].depth > 1
+
+    def add_variable(self) -> VariablePage:
+        page = VariablePage()
+        page.changed.connect(self._follow_variables)
+        page.draw_requested.connect(lambda key: self.draw_requested.emit(page, key))
+        self.tabs.setCurrentIndex(self.tabs.addTab(page, ""))
+        self._follow_variables()
+        return page
+
+    def value(self) -> dict[str, Any]:
+        """Return the job's tables, or raise ``InputError`` for a field that cannot be read."""
+        variables = [page.value() for page in self.variables]
+        pyramid, entries = self.pyramid.value(), self.transform.value()
+        pyramid["factor"] = pyramid.pop("factors", pyramid["factor"])
+        return {
+            "variable": variables,
+            "grid": self.grid.value(),
+            "sampling": self.sampling.value(),
+            "pyramid": pyramid,
+            "transform": {
+                key: [entries[part] for part, _, _ in parts if part in entries]
+                for key, parts in TRANSFORMS.items()
+            },
+        }
+
+    def _fill_settings(self) -> None:
+        self.sampling.add_parameters(
+            parameters.SCAN_FRACTION, parameters.P_INEQ, parameters.BLOCK_ERROR
+        )
+        self.pyramid.add_parameters(parameters.LEVELS, parameters.FACTOR, parameters.CATEGORIES)
+        self.pyramid.add(
+            "factors",
+            "Factors by axis",
+            FactorsField(placeholder="2 2 1; 3 3 1"),
+            "Replaces Factor with one for x, y and z. A semicolon starts those of the next level.",
+        )
+        for key, parts in TRANSFORMS.items():
+            for part, label, help_text in parts:
+                self.transform.add(part, label, NumberOrMap(label, int(key == "scale")), help_text)
+
+    def _remove_variable(self, index: int) -> None:
+        page = self.tabs.widget(index)
+        self.tabs.removeTab(index)
+        page.deleteLater()
+        self._follow_variables()
+
+    def _follow_variables(self) -> None:
+        first = self.variables[0]
+        self.tabs.setTabsClosable(len(self.variables) > 1)
+        self.grid.adapt(first.image.layer, first.depth)
+        for index, page in enumerate(self.variables):
+            self.tabs.setTabText(index, page.name.replace("&", "&&"))
+            page.adapt(self.in_depth)
+        for part, field in self.transform.fields.items():
+            field.map.adapt("", self.in_depth)
+            self.transform.show_row(part, self.in_depth or part not in IN_DEPTH)

@@ -1,0 +1,255 @@
+"""Choosing layers as the sources of a job, with their bands and fields."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import QgsMapLayerProxyModel, QgsRasterLayer, QgsVectorLayer
+from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox, QgsRasterBandComboBox
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QToolButton, QVBoxLayout, QWidget
+
+from ..engine.errors import InputError
+from ..engine.files.text import plain_name
+from .fields import Form, NumberField, side_by_side
+
+Filter = QgsMapLayerProxyModel.Filter
+RASTERS = Filter.RasterLayer
+SHAPES = Filter.PointLayer | Filter.LineLayer | Filter.PolygonLayer
+AREAS = Filter.PolygonLayer | Filter.RasterLayer
+
+
+class LayerChoice(NamedTuple):
+    """A layer as a source. Its options are a job file's: a band, names of fields, or numbers."""
+
+    layer: Any
+    options: dict[str, Any]
+
+
+class Option(NamedTuple):
+    """Something that a source gives for each of its features."""
+
+    key: str
+    label: str
+    help: str
+    required: bool = False
+    constant: bool = False  # one number may serve every feature, or a raster's every cell
+    in_depth: bool = False  # it has a meaning in 3D only
+
+
+class LayerBox(QgsMapLayerComboBox):
+    """Starts empty, and stays on its layer or goes back to empty as others come and go."""
+
+    def __init__(self, filters: Any, empty: str = "") -> None:
+        super().__init__()
+        self.setFilters(filters)
+        self.setAllowEmptyLayer(True, empty)
+        self.setLayer(None)
+        _let_shrink(self)
+        self.model().rowsAboutToBeRemoved.connect(self._forget)
+
+    def setLayer(self, layer: Any) -> None:
+        if layer is None:
+            self.setCurrentIndex(0)  # QGIS would leave no row current, which Qt soon changes
+        else:
+            super().setLayer(layer)
+
+    def _forget(self, _: Any, first: int, last: int) -> None:
+        if first <= self.currentIndex() <= last:
+            self.setLayer(None)  # Qt would move on to the next layer, unasked
+
+
+class _BandField(QgsRasterBandComboBox):
+    def value(self) -> int | None:
+        return self.currentBand() if self.currentBand() > 0 else None
+
+    def set_value(self, band: int) -> None:
+        self.setBand(band)
+
+
+class _OptionField(QWidget):
+    """A field of the layer or, where there is none, a number."""
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        self.option, self.names, self.number = option, QgsFieldComboBox(), NumberField()
+        self.names.setAllowEmptyFieldName(True)
+        _let_shrink(self.names)
+        self.names.fieldChanged.connect(self._offer_number)
+        self.number.setAccessibleName(option.label)
+        self.number.setPlaceholderText("number")
+        self.number.setMinimumWidth(9 * self.fontMetrics().averageCharWidth())
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(side_by_side(self.names, self.number))
+
+    def set_layer(self, layer: Any, *other_names: str) -> None:
+        self.names.setLayer(layer)
+        self.names.setHidden(layer is None)
+        own = {plain_name(name): name for name in (layer.fields().names() if layer else [])}
+        wanted = (plain_name(name) for name in (*other_names, self.option.key))
+        self.names.setField(next((own[name] for name in wanted if name in own), ""))
+        self._offer_number()
+
+    def value(self) -> Any:
+        return self.names.currentField() or (self.number.value() if self.option.constant else None)
+
+    def set_value(self, value: Any) -> None:
+        self.names.setField(value if isinstance(value, str) else "")
+        if not isinstance(value, str):
+            self.number.set_value(value)
+
+    def _offer_number(self) -> None:
+        self.number.setHidden(not self.option.constant or bool(self.names.currentField()))
+
+
+class Picker(QWidget):
+    """A layer, and below it those of its options that apply."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, filters: Any, *options: Option, empty: str = "") -> None:
+        super().__init__()
+        self.layers, self.options, self._declared = LayerBox(filters, empty), Form(), options
+        self._in_depth, self._variable = False, ""
+        bands = self.options.add("band", "Band", _BandField())
+        bands.setShowNotSetOption(True, "All, as layers in 3D")
+        _let_shrink(bands)
+        bands.bandChanged.connect(self.changed)
+        for option in options:
+            self.options.add(option.key, option.label, _OptionField(option), option.help)
+        self.top = side_by_side(self.layers)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.top)
+        layout.addWidget(self.options)
+        self.layers.layerChanged.connect(self._follow_layer)
+        self._follow_layer()
+
+    @property
+    def layer(self) -> Any:
+        return self.layers.currentLayer()
+
+    def adapt(self, variable: str, in_depth: bool) -> None:
+        """Follow the variable's name, and whether the job is 3D."""
+        self._variable, self._in_depth = variable, in_depth
+        self._show_options()
+
+    def value(self) -> LayerChoice | None:
+        if self.layer is None:
+            return None
+        options = self.options.value()
+        for option in filter(self._applies, self._declared):
+            if option.required and option.key not in options:
+                raise InputError(
+                    f"{self.layer.name()}: nothing gives its {option.label.lower()}. Choose a "
+                    f"field{' or give a number' * option.constant} beside {option.label}."
+                )
+        return LayerChoice(self.layer, options)
+
+    def set_value(self, choice: LayerChoice | None) -> None:
+        self.layers.setLayer(choice and choice.layer)
+        self.options.set_value(choice.options if choice else {})
+
+    def _follow_layer(self) -> None:
+        raster = self.layer if isinstance(self.layer, QgsRasterLayer) else None
+        self.options.fields["band"].setLayer(raster)
+        self.options.fields["band"].setBand(-1 if self._in_depth else 1)
+        for option in self._declared:
+            names = [self._variable] * (option.key == "value")
+            self.options.fields[option.key].set_layer(None if raster else self.layer, *names)
+        self._show_options()
+        self.changed.emit()
+
+    def _show_options(self) -> None:
+        shown = {option.key: self._applies(option) for option in self._declared}
+        shown["band"] = isinstance(self.layer, QgsRasterLayer) and self.layer.bandCount() > 1
+        for key, applies in shown.items():
+            self.options.show_row(key, applies)
+        self.options.setHidden(not any(shown.values()))
+
+    def _applies(self, option: Option) -> bool:
+        if isinstance(self.layer, QgsVectorLayer):
+            return self._in_depth or not option.in_depth
+        return self.layer is not None and option.constant and not option.in_depth
+
+
+class PickerList(QWidget):
+    """Any number of sources of one kind. A picker with no layer counts for nothing."""
+
+    def __init__(self, make: Callable[[], Picker]) -> None:
+        super().__init__()
+        self.pickers: list[Picker] = []
+        self._make, self._context = make, ("", False)
+        QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
+        more = QToolButton(text="+", toolTip="Add another layer")
+        more.clicked.connect(self._append)
+        self._append().top.layout().addWidget(more)
+
+    def adapt(self, variable: str, in_depth: bool) -> None:
+        self._context = (variable, in_depth)
+        for picker in self.pickers:
+            picker.adapt(variable, in_depth)
+
+    @property
+    def chosen(self) -> list[Any]:
+        return [picker.layer for picker in self.pickers if picker.layer is not None]
+
+    def include(self, choice: LayerChoice) -> None:
+        """Add a source, in the first free picker or a new one."""
+        free = [picker for picker in self.pickers if picker.layer is None]
+        (free[0] if free else self._append()).set_value(choice)
+
+    def value(self) -> list[LayerChoice] | None:
+        return [choice for picker in self.pickers if (choice := picker.value())] or None
+
+    def set_value(self, choices: Any) -> None:
+        for picker in self.pickers:
+            picker.set_value(None)
+        for choice in choices if isinstance(choices, list) else [choices]:
+            self.include(choice)
+
+    def _append(self) -> Picker:
+        self.pickers.append(picker := self._make())
+        picker.adapt(*self._context)
+        self.layout().addWidget(picker)
+        return picker
+
+
+class NumberOrMap(QWidget):
+    """One number for the whole grid, unless a raster is chosen."""
+
+    def __init__(self, label: str, default: float) -> None:
+        super().__init__()
+        self.number, self.map = NumberField(default), Picker(RASTERS, empty="or a raster")
+        self._default = default
+        self.number.setAccessibleName(label)
+        self.map.changed.connect(lambda: self.number.setEnabled(self.map.layer is None))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(side_by_side(self.number, self.map))
+
+    def value(self) -> Any:
+        found = self.map.value() or self.number.value()
+        return self._default if found is None else found
+
+    def set_value(self, value: Any) -> None:
+        self.map.set_value(value if isinstance(value, LayerChoice) else None)
+        if not isinstance(value, LayerChoice):
+            self.number.set_value(value)
+
+
+class PathField(QgsFileWidget):
+    """A file or folder, named as a job file would name it."""
+
+    def value(self) -> str | None:
+        return str(Path(self.filePath()).expanduser()) if self.filePath().strip() else None
+
+    def set_value(self, value: str) -> None:
+        self.setFilePath(value)
+
+
+def _let_shrink(box: QComboBox) -> None:
+    """Keep a long name from widening the dock."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(3)

@@ -1,0 +1,162 @@
+"""The part of the dock that describes one variable."""
+
+import re
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QPushButton, QVBoxLayout, QWidget
+
+from ..engine.errors import InputError
+from ..engine.job import parameters
+from .fields import Form, NumberField, NumbersField, PairsField, TextField, group, side_by_side
+from .pickers import RASTERS, SHAPES, Option, PathField, Picker, PickerList
+
+DEPTH = (
+    Option("top", "Top", "The elevation that it reaches up to.", constant=True, in_depth=True),
+    Option("bottom", "Bottom", "The one that it reaches down to.", constant=True, in_depth=True),
+)
+HEIGHT = Option("z", "Elevation (z)", "Needed if the geometries have no z.", in_depth=True)
+HARD = (Option("value", "Value", "The known value.", required=True), HEIGHT, *DEPTH)
+BOUNDS = (
+    Option("lower", "Lower", "The least value in each cell."),
+    Option("upper", "Upper", "The greatest value in each cell."),
+    Option("allowed", "Allowed", "The categories that may occur, as in 1,3."),
+    HEIGHT,
+    *DEPTH,
+)
+BLOCKS = (
+    Option("target", "Target", "The average to reach.", required=True),
+    Option("tolerance", "Tolerance", "How far the average may miss.", required=True, constant=True),
+    *DEPTH,
+)
+ANY = RASTERS | SHAPES
+SOURCES = (
+    ("hard", "Hard data", ANY, HARD, "Known values: points, shapes or a raster."),
+    ("lower", "Lower map", RASTERS, (), "The least value in each cell; nodata means no bound."),
+    ("upper", "Upper map", RASTERS, (), "The greatest value in each cell; nodata means no bound."),
+    ("inequalities", "Bounds", SHAPES, BOUNDS, "Points or shapes that limit each of their cells."),
+    ("blocks", "Blocks", ANY, BLOCKS, "Shapes with a known average, or a raster to downscale."),
+)
+HELP = {
+    "training_image": "A raster with the structures that realisations are to have. It may lie "
+    "anywhere, and have holes.",
+    "search_radius": "The search ellipsoid's half-axes in map units. By default the nearest "
+    "informed cells count, however far they are.",
+    "category_values": "What each category counts for in a block's average; by default its code.",
+    "block_file": "Blocks in DeeSse's text format.",
+    "active_min": "The informed share of its cells, from 0 to 1, at which every block starts to "
+    "steer. By default that is a layer's field active_min, or else 0.",
+    "active_max": "The share after which it stops: by default the field active_max, or else 1.",
+}
+
+
+class VariablePage(QWidget):
+    """A training image, its data, and how it is searched."""
+
+    changed = pyqtSignal()
+    draw_requested = pyqtSignal(str)  # the key of the sources to draw into
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.image = Picker(RASTERS, empty="Choose a raster")
+        self._forms = [self._main_form(), _data_form(), _search_form(), _block_form()]
+        self.fields = {key: field for form in self._forms for key, field in form.fields.items()}
+        self.draw_block = self._draw_button("Draw block", "blocks", "an average over it")
+        self.draw_bound = self._draw_button("Draw bound", "inequalities", "limits on its cells")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 6, 4, 4)
+        layout.addWidget(self._forms[0])
+        layout.addWidget(side_by_side(self.draw_block, self.draw_bound))
+        layout.addWidget(group("Data", self._forms[1], collapsed=False))
+        layout.addWidget(group("Search (N, t)", self._forms[2]))
+        layout.addWidget(group("More on blocks", self._forms[3]))
+        self.image.changed.connect(self._follow_image)
+        self.fields["name"].textChanged.connect(self.changed)
+        self._follow_image()
+
+    @property
+    def name(self) -> str:
+        return str(self.fields["name"].value())
+
+    @property
+    def depth(self) -> int:
+        """How many layers the training image has."""
+        whole = self.image.layer is not None and "band" not in self.image.options.value()
+        return int(self.image.layer.bandCount()) if whole else 1
+
+    def adapt(self, in_depth: bool) -> None:
+        for sources in self._forms[1].fields.values():
+            sources.adapt(self.name, in_depth)
+
+    def value(self) -> dict[str, Any]:
+        """Return the variable's table."""
+        table = {key: value for form in self._forms for key, value in form.value().items()}
+        if "training_image" not in table:
+            raise InputError(
+                f"Variable '{self.name}': it has no training image. Add a raster to the project, "
+                "and choose it beside Training image."
+            )
+        for choice in table.get("inequalities", ()):
+            if not choice.options.keys() & {"lower", "upper", "allowed"}:
+                raise InputError(
+                    f"{choice.layer.name()}: nothing gives its bounds. Choose a field beside "
+                    "Lower, Upper or Allowed."
+                )
+        shares = {key: table.pop(key) for key in ("active_min", "active_max") if key in table}
+        blocks = [x._replace(options=x.options | shares) for x in table.pop("blocks", ())]
+        if "block_file" in table:
+            blocks.append({"path": table.pop("block_file"), **shares})
+        return table | {"blocks": blocks}
+
+    def set_value(self, table: dict[str, Any]) -> None:
+        for form in self._forms:
+            form.set_value(table)
+
+    def _main_form(self) -> Form:
+        form = Form()
+        form.add("training_image", "Training image", self.image, HELP["training_image"])
+        form.add("name", "Name", TextField(), "What the results are called.")
+        form.add_parameters(parameters.KIND)
+        return form
+
+    def _draw_button(self, text: str, key: str, purpose: str) -> QPushButton:
+        button = QPushButton(QgsApplication.getThemeIcon("/mActionCapturePolygon.svg"), text)
+        button.setToolTip(f"Draw a polygon on the map, and give {purpose}.")
+        button.clicked.connect(lambda: self.draw_requested.emit(key))
+        return button
+
+    def _follow_image(self) -> None:
+        name = self.image.layer.name() if self.image.layer else ""
+        name = re.sub(r"[^\w -]+", "_", name)[:60].strip()
+        self.fields["name"].setPlaceholderText(name or "value")
+        self.changed.emit()
+
+
+def _data_form() -> Form:
+    form = Form()
+    for key, label, filters, options, help_text in SOURCES:
+        form.add(key, label, PickerList(partial(Picker, filters, *options)), help_text)
+    return form
+
+
+def _search_form() -> Form:
+    form = Form()
+    form.add_parameters(parameters.NEIGHBOURS, parameters.THRESHOLD)
+    radius = NumbersField(placeholder="x y [z]")
+    form.add("search_radius", "Search radius", radius, HELP["search_radius"])
+    form.add_parameters(parameters.SEARCH_ROTATION)
+    return form
+
+
+def _block_form() -> Form:
+    form = Form()
+    for key, label, field in (
+        ("category_values", "Category values", PairsField(placeholder="0 = 0.1; 1 = 0.35")),
+        ("active_min", "Active from", NumberField(placeholder="0")),
+        ("active_max", "Active to", NumberField(placeholder="1")),
+        ("block_file", "Block file", PathField()),
+    ):
+        form.add(key, label, field, HELP[key])
+    return form
