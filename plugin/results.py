@@ -55,6 +55,7 @@ def load_results(folder: Path, report: Report, colours: dict[str, Any]) -> QgsLa
         realisations.setExpanded(False)
     root = QgsProject.instance().layerTreeRoot()
     has_rasters = [_has_rasters(node) for node in root.children()]
+    group.setExpanded(False)  # the legend only follows a change
     root.insertChildNode([*has_rasters, True].index(True), group)
     group.setExpanded(True)
     return group
@@ -86,7 +87,8 @@ def rasters_in_project() -> dict[str, list[Path]]:
     rasters: dict[str, list[Path]] = {}
     for folder in sorted(folders, reverse=True):
         heading = f"{folder.parent.name}: {folder.name}"
-        rasters[str(folder) if heading in rasters else heading] = sorted(folder.glob("*.tif"))
+        paths = sorted(folder.glob("*.tif"), key=lambda p: (p.stem.startswith("real"), p.stem))
+        rasters[str(folder) if heading in rasters else heading] = paths
     return {heading: paths for heading, paths in rasters.items() if paths}
 
 

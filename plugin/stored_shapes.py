@@ -32,6 +32,7 @@ class ShapeKeeper(QObject):
                     _restore(layer)
                 for signal in (layer.layerModified, layer.editingStopped):
                     signal.connect(self._store)
+                layer.layerModified.connect(layer.triggerRepaint)  # undo alone leaves the label
                 layer.setCustomProperty("skipMemoryLayersCheck", 1)
 
     def _store(self) -> None:

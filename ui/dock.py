@@ -63,7 +63,7 @@ class Dock(QgsDockWidget):
             self.message.hide()
 
     def show_message(self, text: str, colour: str = NEWS) -> None:
-        self.message.setStyleSheet(f"QPlainTextEdit {{ border-left: 4px solid {colour}; }}")
+        self.message.setStyleSheet(f"QPlainTextEdit {{ border: 2px solid {colour}; }}")
         self.message.setPlainText(text)
         self.message.show()
 

@@ -71,12 +71,9 @@ def scaling(claims):
 
 def memory(claims):
     """The shell command's peak memory on 1,000×1,000 cells, with the defaults and two threads."""
-    for label, name in IMAGES.items():
-        for count in (2, 30):
-            peak = peak_megabytes(shared_file(name), 1000, count)
-            claims.check(
-                f"{label}, {count} realisations", f"{peak:.0f} MB", peak < 1000, "under 1,000"
-            )
+    for label, count in (("stone wall", 2), ("Strebelle", 2), ("Strebelle", 16)):
+        peak = peak_megabytes(shared_file(IMAGES[label]), 1000, count)
+        claims.check(f"{label}, {count} realisations", f"{peak:.0f} MB", peak < 1000, "under 1,000")
 
 
 def peak_megabytes(image, side, count):

@@ -106,7 +106,7 @@ def test_export_saves_the_chosen_results(seen, folder, realisations):
 
 def test_cancel_keeps_the_finished_realisations(seen, folder):
     assert seen["cancelled"].startswith("run_002 cancelled")
-    files = list((folder / "results" / "run_002" / "elevation").iterdir())
+    files = list((folder / "results" / "run_002" / "elevation").glob("*.tif"))
     assert 1 <= seen["kept_layers"] == len(files) < 20
 
 

@@ -5,7 +5,7 @@ import time
 
 from qgis.core import QgsPointXY, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox
 from qgis.utils import iface, loadPlugin, plugins, startPlugin, unloadPlugin
 
 from user import (
@@ -60,7 +60,7 @@ def set_up(dock, image):
     yield from draw(page.draw_bound, box(image, 60, 110, 70, 120), upper=100)
     seen["impossible_bound"] = yield from press_run(dock)
     photograph("bad_input")
-    iface.activeLayer().undoStack().undo()
+    iface.mainWindow().findChild(QAction, "mActionUndo").trigger()
     seen["drawn"] = {name: shapes(f"{name}: elevation") for name in ("Blocks", "Bounds")}
     seen["labelled"] = iface.activeLayer().labelsEnabled()
 
@@ -128,6 +128,8 @@ def cancel(dock):
 
 def reopen(dock):
     project.write(str(FOLDER / "site.qgz"))
+    for layer in iface.editableLayers():
+        layer.commitChanges()  # or QGIS asks about them
     click(dock.run_button)
     yield dock.cancel_button.isEnabled
     project.clear()
