@@ -88,7 +88,7 @@ class JobForm(QWidget):
         self.pyramid.add(
             "factors",
             "Factors by axis",
-            FactorsField(placeholder="2 2 1; 3 3 1"),
+            FactorsField(placeholder="such as 2 2 1; 3 3 1"),
             "Replaces Factor with one for x, y and z. A semicolon starts those of the next level.",
         )
         for key, parts in TRANSFORMS.items():

@@ -153,7 +153,7 @@ def _search_form() -> Form:
 def _block_form() -> Form:
     form = Form()
     for key, label, field in (
-        ("category_values", "Category values", PairsField(placeholder="0 = 0.1; 1 = 0.35")),
+        ("category_values", "Category values", PairsField(placeholder="such as 0 = 0.1; 1 = 0.35")),
         ("active_min", "Active from", NumberField(placeholder="0")),
         ("active_max", "Active to", NumberField(placeholder="1")),
         ("block_file", "Block file", PathField()),

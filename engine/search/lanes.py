@@ -86,17 +86,27 @@ def _signed_gap_to_interval(builder: Any, values: Any, low: Any, high: Any) -> A
     return builder.sub(above, _call(builder, f"llvm.smin.v{LANES}i8", values.type, values, high))
 
 
-def _overlapping(builder: Any, left: Any, right: Any) -> Any:
-    shared = builder.icmp_unsigned("!=", builder.and_(left, right), left.type(None))
-    return builder.zext(shared, left.type)
+def _apart(builder: Any, left: Any, right: Any) -> Any:
+    apart = builder.icmp_unsigned("==", builder.and_(left, right), left.type(None))
+    return builder.sext(apart, left.type)
 
 
 def _above(builder: Any, left: Any, right: Any) -> Any:
     return builder.sext(builder.icmp_unsigned(">", left, right), _vector(8))
 
 
+def _halves(builder: Any, vector: Any) -> list[Any]:
+    count = vector.type.count // 2
+    picks = (ir.VectorType(ir.IntType(32), count)(list(range(n, n + count))) for n in (0, count))
+    return [builder.shuffle_vector(vector, vector, pick) for pick in picks]
+
+
 def _all_above(builder: Any, left: Any, right: Any) -> Any:
-    bits = builder.bitcast(builder.icmp_unsigned("<=", left, right), ir.IntType(LANES))
+    while left.type.count > 32:  # fewer operations than comparing every lane
+        count, left = left.type.count // 2, _halves(builder, left)
+        left = _call(builder, f"llvm.umin.v{count}i8", left[0].type, *left)
+        right = _halves(builder, right)[0]
+    bits = builder.bitcast(builder.icmp_unsigned("<=", left, right), ir.IntType(left.type.count))
     return builder.icmp_unsigned("==", bits, bits.type(0))
 
 
@@ -106,11 +116,12 @@ excess_over = _named("usub.sat")
 gap_to = _lanewise(_signed_gap)  # between signed bytes, and 127 or 128 if it is more
 halved = _lanewise(lambda builder, left, right: builder.lshr(left, right))  # so many times
 doubled = _lanewise(lambda builder, left, right: builder.shl(left, right))
+wrapping_sum = _lanewise(lambda builder, left, right: builder.add(left, right))
 product = _lanewise(lambda builder, left, right: builder.mul(left, right))
 both = _lanewise(lambda builder, left, right: builder.and_(left, right))
 either = _lanewise(lambda builder, left, right: builder.or_(left, right))
 times_65536ths = _lanewise(_high_half)
-one_where_overlapping = _lanewise(_overlapping)
+full_where_apart = _lanewise(_apart)
 full_where_above = _lanewise(_above, BYTES)
 all_above = _lanewise(_all_above, types.boolean)
 

@@ -122,11 +122,11 @@ def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int
     count = bounded = 0
     statuses, offsets = canvas.status[field], neighbourhood.offsets
     while count < wanted and index < last:
-        status = statuses[np.uintp(slot + offsets[np.uintp(index)])]
         found[np.uintp(count)] = index
-        count += status != FREE
-        bounded += status == BOUNDED
+        count += statuses[np.uintp(slot + offsets[np.uintp(index)])] != FREE
         index += 1
+    for lag in found[:count]:
+        bounded += statuses[np.uintp(slot + offsets[np.uintp(lag)])] == BOUNDED
     replaced = count
     while bounded > settings.most_bounded and index < last:
         if _status_at(canvas, neighbourhood, field, slot, index) == KNOWN:

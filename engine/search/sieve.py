@@ -84,7 +84,8 @@ def load_pattern(layout: ScanLayout, pattern: Pattern, sieve: Sieve, start: int)
         values, slack = 0 if channel.categorical else term.count & -BATCH, 0.0
         for node in pattern.nodes[term.first : term.first + term.count]:
             values = values if node.low == node.high else 0
-        for node in pattern.nodes[term.first : term.first + term.count]:
+        for number in range(term.first + term.count - 1, term.first - 1, -1):
+            node = pattern.nodes[np.uintp(number)]  # far nodes first: they tell candidates apart
             shift = layout.shifts[0, node.layer] + layout.shifts[1, node.row]
             probe = sieve.probes[np.uintp(used)]
             probe.run = run_of(layout, index, start + shift + layout.shifts[2, node.column])
@@ -136,7 +137,7 @@ def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
         if sieve.groups[index].gated:
             centre = sieve.centres[index]
             if layout.channels[index].categorical:
-                missed = _mismatches(layout, centre, done)
+                missed = lanes.wrapping_sum(_minus_one_if_matching(layout, centre, done), 1)
             else:
                 missed = _gaps(layout, centre, done)
             out = lanes.either(out, lanes.full_where_above(missed, 0))
@@ -203,9 +204,11 @@ def _count_mismatches(
     layout: ScanLayout, sieve: Sieve, group: Records, done: int, counts: Any
 ) -> Any:
     for first in range(group.first, group.last, BATCH):
+        batch = lanes.either(lanes.zero_bytes(), BATCH)
         for step in range(BATCH):
             probe = sieve.probes[np.uintp(first + step)]
-            counts = lanes.saturating_sum(counts, _mismatches(layout, probe, done))
+            batch = lanes.wrapping_sum(batch, _minus_one_if_matching(layout, probe, done))
+        counts = lanes.saturating_sum(counts, batch)
         if lanes.all_above(counts, min(group.most, BYTE)):
             break
     return counts
@@ -218,8 +221,8 @@ def _gaps(layout: ScanLayout, probe: Records, done: int) -> Any:
 
 
 @inlined
-def _mismatches(layout: ScanLayout, probe: Records, done: int) -> Any:
-    return lanes.one_where_overlapping(lanes.load(layout.codes, probe.run + done), probe.low)
+def _minus_one_if_matching(layout: ScanLayout, probe: Records, done: int) -> Any:
+    return lanes.full_where_apart(lanes.load(layout.codes, probe.run + done), probe.low)
 
 
 @inlined

@@ -22,6 +22,7 @@ IMAGES = {"Strebelle": "ti_strebelle.sgems", "stone wall": "ti_stonewall.sgems"}
 SEARCH = {"neighbours": 32, "threshold": 0.02}
 SAMPLING = {"sampling": Sampling(scan_fraction=0.33)}
 JOINT_NAMES = ("code", "val")
+SMALL = (60, 60)  # for jobs that also run on the scalar scan
 BATCH = 10  # realisations per timed job
 
 
@@ -97,17 +98,22 @@ def peak_megabytes(image, side, count):
 
 def features(claims):
     """Jobs with each feature, on the vector scan against the scalar scan of the tests."""
+    first = Plan(job_of(np.eye(2)))
+    first.realise(0)
+    with on_the_scalar_scan():
+        first.realise(0)
     for label, job in _feature_jobs().items():
-        plan = Plan(job)
+        plan, found = Plan(job), ([], [])
 
-        def scalar(index, plan=plan):
+        def vector(index, plan=plan, found=found):
+            found[0].extend(plan.realise(index).values())
+
+        def scalar(index, plan=plan, found=found):
             with on_the_scalar_scan():
-                return plan.realise(index)
+                found[1].extend(plan.realise(index).values())
 
-        same = all(
-            np.array_equal(values, plan.realise(0)[name]) for name, values in scalar(0).items()
-        )
-        fast, slow = side_by_side(plan.realise, scalar, rounds=3)
+        fast, slow = side_by_side(vector, scalar, rounds=3)
+        same = np.array_equal(*found)
         figure = f"{slow / fast:.0f} times ({fast:.3f} s against {slow:.2f} s)"
         claims.check(label, figure, same and slow / fast >= 10, "at least 10, with equal values")
 
@@ -130,21 +136,21 @@ def _timed(job):
 
 def _feature_jobs():
     wall, channels = shared_image(IMAGES["stone wall"]), shared_image(IMAGES["Strebelle"])
-    reference = wall[100:, 100:].T
+    reference = wall[140:, 140:].T
     smooth = ndimage.gaussian_filter(reference, 3)
     pair = [Variable(name, shared_image("ti_2var.txt", name), **SEARCH) for name in JOINT_NAMES]
-    turned = SAMPLING | {"transform": Transform(np.tile(np.linspace(0, 90, 100), (100, 1)))}
+    turned = SAMPLING | {"transform": Transform(np.tile(np.linspace(0, 90, 60), (60, 1)))}
     jobs = {}
     for levels in (0, 2):
         plain = standard_job(wall, levels=levels)
         kinds = {
-            "joint": Job(pair, Grid((100, 100)), pyramid=plain.pyramid, **SAMPLING),
-            "rotated": standard_job(channels, levels=levels, job=turned),
+            "joint": Job(pair, Grid(SMALL), pyramid=plain.pyramid, **SAMPLING),
+            "rotated": standard_job(channels, SMALL, levels=levels, job=turned),
             "blocks": standard_job(
-                wall, levels=levels, blocks=tiles(reference, 20, 0.05 * wall.std())
+                wall, SMALL, levels=levels, blocks=tiles(reference, 20, 0.05 * wall.std())
             ),
             "densely bounded": standard_job(
-                wall, levels=levels, lower=smooth - 50, upper=smooth + 50
+                wall, SMALL, levels=levels, lower=smooth - 50, upper=smooth + 50
             ),
             "3D": standard_job(shared_image("TI1_3D.SGEMS"), (15, 25, 25), levels=levels),
         }

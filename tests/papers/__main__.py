@@ -1,0 +1,13 @@
+import sys
+
+from support.claims import run_sections
+from support.images import ROOT
+
+from . import block_data, inequality_data, pyramids
+from .setting import Setting
+
+SECTIONS = block_data.SECTIONS | inequality_data.SECTIONS | pyramids.SECTIONS
+
+sys.exit(
+    run_sections(SECTIONS, "Rerun the papers' experiments.", Setting(ROOT / "build" / "papers"))
+)
