@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
     try:
-        _run(options)
+        options.action(options)
     except engine.InputError as error:
         return _stop(BAD_INPUT, f"error: {error}")
     except OSError as error:
@@ -40,6 +40,10 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--threads", type=int, metavar="N", help="default: one per processor")
     run.add_argument("--resume", action="store_true", help=argparse.SUPPRESS)
     run.add_argument("--scheduler", help=argparse.SUPPRESS)
+    run.set_defaults(action=_run)
+    figures = commands.add_parser("figures", help="plot a run against its training image")
+    figures.add_argument("out", type=Path, metavar="DIR", help="the run's output folder")
+    figures.set_defaults(action=_figures)
     return parser
 
 
@@ -74,6 +78,12 @@ def _run(options: argparse.Namespace) -> None:
     for warning in report["warnings"]:
         print(f"terraloom: warning: {warning}", file=sys.stderr)
     print(f"Results and report.json are in {options.out}")
+
+
+def _figures(options: argparse.Namespace) -> None:
+    from .engine.reviewing import write_figures
+
+    print(*write_figures(options.out), sep="\n")
 
 
 def _stop(status: int, message: str) -> int:

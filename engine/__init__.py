@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from .job.variable import Variable
     from .running import run
     from .simulation.ensemble import simulate
+    from .statistics.comparison import Comparison, compare
 
 __all__ = [
     "Block",
     "Cancelled",
+    "Comparison",
     "Grid",
     "Inequality",
     "InputError",
@@ -29,6 +31,7 @@ __all__ = [
     "Sampling",
     "Transform",
     "Variable",
+    "compare",
     "load_job",
     "run",
     "simulate",
@@ -36,7 +39,7 @@ __all__ = [
 
 _MODULES = (
     *("errors", "job.data", "job.grid", "job.settings", "job.variable", "job.job"),
-    *("simulation.ensemble", "files.job_file", "running"),
+    *("simulation.ensemble", "files.job_file", "running", "statistics.comparison"),
 )
 
 

@@ -41,3 +41,9 @@ def test_links_between_pages_lead_somewhere():
     for page in (ROOT / "README.md", *DOCS.glob("*.md")):
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_statistics_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(snippets("statistics.md", "python")[0], {})
+    assert (tmp_path / "connectivity.png").stat().st_size > 1000

@@ -18,6 +18,7 @@ ALLOWED = {
     "resources": ("engine",),
     "engine.__init__": ("engine",),
     "engine.running": ("engine",),
+    "engine.reviewing": ("engine",),
     "engine.files": (*BASE, "engine.job"),
     "engine.statistics": (*BASE, "engine.job", "engine.conditioning"),
     "engine.simulation": (*BASE, "engine.job", "engine.search", "engine.conditioning"),

@@ -129,7 +129,7 @@ class DataReader:
         for fact, chosen in (
             ("part of the block lies off the grid, so its target applies to the rest", "overhangs"),
             (
-                "the block holds no cell's centre, so its target applies to the cell under it",
+                "the block holds no cell's centre, so its target applies to the cells under it",
                 "tiny",
             ),
         ):

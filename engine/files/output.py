@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..errors import InputError
 from ..job.job import Job
 from ..job.variable import MAPS, Variable
 from .atomic import write_text
-from .rasters import parse_crs, read_rows, storage_for, write_raster
+from .rasters import parse_crs, read_raster, read_rows, storage_for, write_raster
 from .saved_job import INPUTS, JOB_FILE, save_job
 
 REPORT = "report.json"
@@ -65,6 +66,17 @@ class OutputFolder:
         for name, values in realisation.items():
             path = self.realisation_path(name, index)
             write_raster(path, values, self._job.grid, self._storage[name])
+
+    def realisations(self) -> Iterator[dict[str, Floats]]:
+        """Yield the realisations that the run finished."""
+        found = False
+        for index in range(self._job.realisations):
+            paths = {name: self.realisation_path(name, index) for name in self._storage}
+            if all(path.is_file() for path in paths.values()):
+                found = True
+                yield {name: read_raster(path, str(path)).values for name, path in paths.items()}
+        if not found:
+            raise InputError(f"{self.path}: it holds no realisation. Name a run's output folder.")
 
     def read_rows(self, name: str, layer: int, rows: slice) -> Floats:
         """Return some rows of every realisation, with the axes realisation, row and column."""

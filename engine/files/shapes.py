@@ -18,7 +18,7 @@ class Cover(NamedTuple):
 
     cells: Integers
     overhangs: bool = False  # part of it lies off the grid
-    tiny: bool = False  # a polygon holds no cell's centre, so the cell under its middle stands in
+    tiny: bool = False  # a polygon holds no cell's centre, so the cells under it stand in
 
 
 def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan) -> Cover:
@@ -38,7 +38,9 @@ def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan
     inside = _inside(polygons, grid)
     tiny = not inside.size and bool((_crossed(outlines, grid) >= 0).any())
     if tiny:
-        inside = grid.cells_at(np.array([ring[1:].mean(axis=0) for ring in outlines]))
+        middles = np.array([ring[1:].mean(axis=0) for ring in outlines])
+        slivers = [ring for ring in outlines if np.ptp(ring, axis=0).max() > 1]
+        inside = _crossed(slivers, grid) if slivers else grid.cells_at(middles)
     cells = np.unique(np.concatenate([grid.cells_at(points), _crossed(lines, grid), inside]))
     overhangs = any(
         ((places <= -0.5) | (places >= np.add(grid.size[: places.shape[1]], 0.5))).any()

@@ -80,6 +80,10 @@ def test_a_polygon_that_holds_no_centre_takes_the_cell_under_it():
     assert found.cells.tolist() == [1] and found.tiny
 
 
+def test_a_sliver_between_centres_takes_every_cell_that_it_crosses():
+    assert cells(rectangle(111, 226, 133, 227)) == [1, 2, 3]
+
+
 def test_a_ring_around_the_grid_covers_none_of_it():
     rings = [rectangle(100 - n, 200 - n, 180 + n, 230 + n)["coordinates"][0] for n in (20, 10)]
     assert cells({"type": "Polygon", "coordinates": rings}) == []
