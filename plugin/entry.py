@@ -1,5 +1,6 @@
 """What QGIS loads at its start: a button. Everything else waits until that is pressed."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 ICON = Path(__file__).parents[1] / "resources" / "icon.svg"
 MENU = "&Terraloom"
+OLDEST_PYTHON = (3, 10)
 
 
 class TerraloomPlugin:
@@ -30,6 +32,10 @@ class TerraloomPlugin:
         self._keeper = ShapeKeeper(QgsProject.instance())
 
     def open_dock(self) -> None:
+        if sys.version_info < OLDEST_PYTHON:
+            advice = "This QGIS has a Python older than 3.10. Install a newer QGIS."
+            self.iface.messageBar().pushCritical("Terraloom", advice)
+            return
         from .controller import Controller
 
         self.controller = self.controller or Controller(self.iface)

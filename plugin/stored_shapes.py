@@ -57,7 +57,7 @@ def plain(value: Any) -> Any:
         return None
     if hasattr(value, "toString"):
         return value.toString(1)  # a date or a time, in ISO 8601
-    return value if isinstance(value, int | float) else str(value)
+    return value if isinstance(value, (int, float)) else str(value)
 
 
 def _restore(layer: Any) -> None:

@@ -4,13 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.gui import QgsDockWidget, QgsFileWidget
+from qgis.gui import QgsDockWidget, QgsFileWidget, QgsScrollArea
 from qgis.PyQt.QtWidgets import (
     QFrame,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
-    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
@@ -68,7 +67,9 @@ class Dock(QgsDockWidget):
         self.message.show()
 
     def _arranged(self) -> QWidget:
-        scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroll = QgsScrollArea()  # in which the wheel scrolls past fields without changing them
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(self.form)
         scroll.setMinimumWidth(44 * self.fontMetrics().averageCharWidth() + 60)
         content = QWidget()

@@ -207,3 +207,21 @@ def test_bad_input_names_the_field_or_the_layer(desk):
     desk.choose("blocks", desk.shapes("Polygon", ("target:double",)))
     with pytest.raises(InputError, match="shapes: nothing gives its tolerance"):
         desk.job()
+
+
+def test_points_and_lines_keep_their_own_z_in_3d(desk):
+    layer = desk.raster("volume", smooth_field((4, *SHAPE)))
+    desk.page.set_value({"training_image": LayerChoice(layer, {"band": -1})})
+    point = f"PointZ({WEST + 15} {SOUTH + 5} 2.5)"
+    desk.choose("hard", desk.shapes("PointZ", ("value:double",), (point, 0.5)))
+    well = f"LineStringZ({WEST + 5} {SOUTH + 295} 0.2, {WEST + 5} {SOUTH + 295} 2.8)"
+    desk.choose("blocks", desk.shapes("LineStringZ", ("target:int",), (well, 0)), tolerance=1)
+    variable = desk.job().variables[0]
+    assert np.argwhere(variable.hard == 0.5).tolist() == [[2, 29, 1]]
+    assert variable.blocks[0].cells.tolist() == [0, 1200, 2400]
+
+
+def test_a_feature_without_a_geometry_is_named(desk):
+    desk.choose("inequalities", desk.shapes("Polygon", ("lower:double",), ("", 95)))
+    with pytest.raises(InputError, match="shapes, feature 1: it has no geometry"):
+        desk.job()
