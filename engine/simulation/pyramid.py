@@ -88,9 +88,12 @@ def frames(job: Job, steps: list[Descent]) -> list[Frame]:
 
 
 def scan_budget(scan_fraction: float, finest_cells: int, cells: int) -> int:
-    """Return how many candidates a scan may try in an image of so many cells (eq. 12)."""
-    most = max(scan_fraction, 0.9) * cells
-    return max(1, math.ceil(min(scan_fraction * finest_cells, most) - 1e-9))
+    """Return how many candidates a scan may try in an image of so many cells (eq. 12).
+
+    Its f_max is 1. A coarse image often has one place that fits a pattern, and a scan that
+    misses it leaves a wrong value, which the finer levels enlarge into a broken structure.
+    """
+    return max(1, min(math.ceil(scan_fraction * finest_cells - 1e-9), cells))
 
 
 def level_neighbours(neighbours: int, levels_above: int) -> tuple[int, int]:

@@ -56,8 +56,22 @@ def test_level_settings_follow_section_3_1_3():
     assert [pyramid.scan_budget(0.2, 10_000, cells) for cells in (10_000, 2500, 625)] == [
         2000,
         2000,
-        563,
+        625,
     ]
+
+
+def test_a_coarse_level_never_misses_the_one_place_that_fits():
+    image = np.random.default_rng(0).random((60, 60))
+    holes = np.zeros(image.shape, bool)
+    holes[12:48:12, 12:48:12] = True
+    hard = np.where(ndimage.binary_dilation(holes, np.ones((3, 3))), np.nan, image)
+    plan = Plan(job_of(image, levels=1, hard=hard, threshold=0.0))
+    coarse = plan.ladders[0].rungs[1]
+    unknown = plan._stages[1].domain.cells
+    assert len(unknown) >= 9
+    for seed in range(10):
+        [found] = plan._stages[1].run([coarse.data], np.random.default_rng(seed), lambda _: None)
+        assert found.values[0, unknown] == pytest.approx(coarse.images.ravel()[unknown])
 
 
 @pytest.mark.parametrize("factor", [2, 3])
