@@ -1,11 +1,13 @@
+import itertools
+
 import numba
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import ndimage, stats
 
 from support.images import facies, smooth_field
 from support.jobs import box, ensemble, job_of, semivariance
-from terraloom.engine import Inequality
+from terraloom.engine import Grid, Inequality, Job, Pyramid, Sampling, Transform, Variable, simulate
 from terraloom.engine.conditioning.inequality import most_bounded
 from terraloom.engine.search import neighbourhood as search
 from terraloom.engine.search.canvas import (
@@ -18,6 +20,11 @@ from terraloom.engine.search.canvas import (
     slot_of,
 )
 from terraloom.engine.search.lags import Search
+
+# The shapes of a training image and of a grid, by dimension.
+SHAPES = {"1D": ((1, 3000), (1, 120)), "2D": ((90, 90), (28, 32)), "3D": ((32,) * 3, (12, 12, 14))}
+in_every_dimension = pytest.mark.parametrize("shapes", SHAPES.values(), ids=SHAPES)
+with_and_without_a_pyramid = pytest.mark.parametrize("levels", [0, 2])
 
 
 @pytest.mark.parametrize(("p_ineq", "expected"), [(0.25, 7), (0.8, 24), (0.1, 3), (0, 0), (1, 30)])
@@ -118,3 +125,130 @@ def test_allowed_sets_intersect_and_leave_the_choice_open():
         {10},
         {10, 700},
     ]
+
+
+def scattered(shape, share):
+    return np.random.default_rng(5).random(shape) < share
+
+
+def beside(cells):
+    return ndimage.binary_dilation(cells) & ~cells
+
+
+def west_and_east(shape):
+    west = box(shape, np.s_[..., : shape[-1] // 2])
+    return west, ~west
+
+
+@in_every_dimension
+@with_and_without_a_pyramid
+@pytest.mark.parametrize("share", [0.1, 1.0], ids=["sparse", "dense"])
+def test_bounds_hold_and_draw_the_map_towards_the_truth(shapes, levels, share):
+    image, truth = smooth_field(shapes[0]), smooth_field(shapes[1], seed=1).clip(-1.5, 1.5)
+    bounded = scattered(truth.shape, share)
+    lower, upper = (np.where(bounded, truth + side, np.nan) for side in (-0.4, 0.4))
+    found = ensemble(job_of(image, truth.shape, levels=levels, count=6, lower=lower, upper=upper))
+    assert (found[:, bounded] >= lower[bounded]).all()
+    assert (found[:, bounded] <= upper[bounded]).all()
+    assert np.isin(found, image).all()  # copied, and never clipped
+    near = beside(bounded) if share < 1 else bounded
+    assert np.corrcoef(found.mean(axis=0)[near], truth[near])[0, 1] > 0.7
+
+
+@in_every_dimension
+@pytest.mark.parametrize(
+    "pyramid",
+    [Pyramid(0), Pyramid(2), Pyramid(2, categories="ordered")],
+    ids=["flat", "indicators", "ordered"],
+)
+def test_allowed_sets_hold_and_keep_a_category_from_the_cells_beside_them(shapes, pyramid):
+    image, shape = facies(shapes[0]), shapes[1]
+    west, east = (side & scattered(shape, 0.4) for side in west_and_east(shape))
+    sets = [Inequality(west, allowed=[0, 1]), Inequality(east, allowed=[1, 2])]
+    found = ensemble(job_of(image, shape, count=6, job={"pyramid": pyramid}, inequalities=sets))
+    assert set(np.unique(found[:, west])) == {0, 1}
+    assert set(np.unique(found[:, east])) == {1, 2}
+    assert np.mean(found[:, beside(west)] == 2) < 0.15  # a third of the image
+    assert np.mean(found[:, beside(east)] == 0) < 0.15
+
+
+def jointly(first, second, shape, levels):
+    job = Job([first, second], Grid(shape[::-1]), realisations=4, pyramid=Pyramid(levels))
+    found = list(simulate(job))
+    return (np.array([values[variable.name] for values in found]) for variable in (first, second))
+
+
+@in_every_dimension
+@with_and_without_a_pyramid
+def test_bounds_on_the_second_variable_hold_and_steer_the_first(shapes, levels):
+    field, (west, east) = smooth_field(shapes[0]), west_and_east(shapes[1])
+    bounds = [Inequality(west, lower=0.3), Inequality(east, upper=-0.3)]
+    sand, porosity = jointly(
+        Variable("sand", 1.0 * (field > 0)),
+        Variable("porosity", field, inequalities=bounds),
+        shapes[1],
+        levels,
+    )
+    assert porosity[:, west].min() >= 0.3
+    assert porosity[:, east].max() <= -0.3
+    assert (sand == west).all()
+
+
+@in_every_dimension
+@with_and_without_a_pyramid
+def test_allowed_sets_on_the_second_variable_hold_and_steer_the_first(shapes, levels):
+    field, (west, east) = smooth_field(shapes[0]), west_and_east(shapes[1])
+    sets = [Inequality(west, allowed=[0, 1]), Inequality(east, allowed=[2, 3])]
+    porosity, unit = jointly(
+        Variable("porosity", field),
+        Variable("unit", np.digitize(field, [-0.6, 0, 0.6]), inequalities=sets),
+        shapes[1],
+        levels,
+    )
+    assert set(np.unique(unit[:, west])) == {0, 1}
+    assert set(np.unique(unit[:, east])) == {2, 3}
+    assert ((porosity >= 0) == east).all()
+
+
+@with_and_without_a_pyramid
+@pytest.mark.parametrize("categorical", [False, True], ids=["bound", "set"])
+@pytest.mark.parametrize(("rotation", "step"), [(0, (0, 1)), (45, (1, 1)), (90, (1, 0))])
+def test_a_limit_reaches_along_the_rotated_structures(rotation, step, categorical, levels):
+    field, centre = smooth_field((150, 150), (1.5, 10)), box((25, 25), np.s_[12, 12])
+    image = np.digitize(field, [0, 1, 1.5]) if categorical else field
+    limit = Inequality(centre, allowed=[2, 3]) if categorical else Inequality(centre, lower=1.0)
+    turned = {"transform": Transform(rotation)}
+    found = ensemble(
+        job_of(image, centre.shape, levels=levels, count=40, job=turned, inequalities=[limit])
+    )
+    high = np.mean(found >= (2 if categorical else 1.0), axis=0)
+    lags, in_image = np.array([-4, -3, 3, 4]), field >= 1
+    lengths = np.rint(lags * np.hypot(*step)).astype(int)
+    along, across = (
+        np.mean([np.roll(in_image, lag, axis)[in_image] for lag in lengths]) for axis in (1, 0)
+    )
+    rows, columns = np.outer(step, lags)
+    assert high[12, 12] == 1
+    assert high[12 + rows, 12 + columns].mean() == pytest.approx(along, abs=0.15)
+    assert high[12 + columns, 12 - rows].mean() == pytest.approx(across, abs=0.15)
+
+
+def test_allowed_sets_give_the_exact_conditional_law_of_a_markov_chain():
+    moves = np.array([[0.6, 0.3, 0.1], [0.1, 0.6, 0.3], [0.3, 0.1, 0.6]])
+    steps = np.random.default_rng(0).choice(3, 60_000, p=moves[0])
+    allowed = [(0,), (0, 1, 2), (1, 2), (0, 1, 2), (0, 2)]
+    paths = np.array(list(itertools.product(*allowed)))
+    weights = moves[paths[:, :-1], paths[:, 1:]].prod(axis=1)
+    job = job_of(
+        np.cumsum(steps) % 3,
+        (1, 5),
+        levels=0,
+        count=1000,
+        job={"sampling": Sampling(scan_fraction=1, p_ineq=1)},
+        threshold=0,
+        inequalities=[Inequality([cell], allowed=codes) for cell, codes in enumerate(allowed)],
+    )
+    counts = (ensemble(job, threads=1) == paths).all(axis=2).sum(axis=0)
+    expected = 1000 * weights / weights.sum()
+    bins = np.unique(np.where(expected < 5, -1, np.arange(len(paths))), return_inverse=True)[1]
+    assert stats.chisquare(np.bincount(bins, counts), np.bincount(bins, expected)).pvalue > 0.01
