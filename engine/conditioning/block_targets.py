@@ -14,6 +14,8 @@ from ..job.variable import Variable
 from .block_statistics import ShapeSampler, local_deviation, room_below
 
 SMALLEST_DEVIATION = 1e-3  # of the image's range; stands in for that of a constant region
+AIM = 0.7  # the share of the target interval's width that the steered error leaves free
+MOST_AIM = 0.95  # and the largest share of its reach on one side
 
 
 class Targets(NamedTuple):
@@ -23,6 +25,7 @@ class Targets(NamedTuple):
     target: Floats
     below: Floats  # the target interval's reach on either side
     above: Floats
+    aim: Floats  # (2, block): the same two reaches, of the steered error's narrower interval
     deviation: Floats  # within the block
     active: Floats  # (block, 2): the informed shares between which it steers
     detail: float | None = None  # the image's deviation from its coarser level, if it has one
@@ -81,7 +84,8 @@ def block_targets(
     smallest = SMALLEST_DEVIATION * float(np.ptp(image[~np.isnan(image)]) or 1)
     deviation = np.maximum(deviation, smallest)
     below = room_below(target, tolerance, mean, spread)
-    finest = Targets(weights, target, below, 2 * tolerance - below, deviation, np.transpose(active))
+    above, aim = 2 * tolerance - below, _aim(target, tolerance, mean, spread)
+    finest = Targets(weights, target, below, above, aim, deviation, np.transpose(active))
     levels = [finest]
     for (spreading, _, detail), intercept, slope, scatter in zip(coarser, *lines, strict=True):
         levels[-1] = levels[-1]._replace(detail=max(detail, smallest))
@@ -92,6 +96,7 @@ def block_targets(
                 target=intercept + slope * target,
                 below=np.hypot(slope * finest.below, scatter),
                 above=np.hypot(slope * finest.above, scatter),
+                aim=np.hypot(slope * aim, AIM * scatter),
             )
         )
     return levels
@@ -156,6 +161,16 @@ def _by_shape(weights: Any, grid: Grid) -> Iterator[tuple[Integers, list[int]]]:
         groups.setdefault(offsets[start : start + size].tobytes(), []).append(block)
     for shape, blocks in groups.items():
         yield np.frombuffer(shape, offsets.dtype).reshape(-1, 3), blocks
+
+
+def _aim(target: Floats, tolerance: Floats, mean: Floats, spread: Floats) -> Floats:
+    """Return the reaches of a narrower interval in which block means still average to the target.
+
+    Shortening both sides alike would push them away from the training image's mean.
+    """
+    narrower = tolerance * AIM / MOST_AIM
+    below = room_below(target, narrower, mean, spread)
+    return MOST_AIM * np.array([below, 2 * narrower - below])
 
 
 def _regression(fine: Floats, coarse: Floats) -> tuple[float, float, float]:

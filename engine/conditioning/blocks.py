@@ -20,7 +20,6 @@ from .knowledge import Knowledge
 
 # Chosen on parts of an elevation model, a stone wall and a channel image. Stricter values flatten
 # the realisations, and laxer ones leave the correction to a block's last cells, as specks.
-AIM = 0.7  # the share of the target interval that the steered error leaves free
 DETAIL_ALLOWANCE = 1.8  # under a coarser level, σ is this many times the detail that it lacks
 RESERVE = 0.01  # the share of the variance that is left at a block's last cell
 
@@ -76,8 +75,7 @@ class StageBlocks:
         states["variance"] = targets.deviation**2
         states["first_active"], states["last_active"] = targets.active.T * whole - (whole - size)
         if self._steered:
-            states["below"] *= AIM
-            states["above"] *= AIM
+            states["below"], states["above"] = targets.aim * scale
             if targets.detail is not None:
                 states["variance"] = (DETAIL_ALLOWANCE * targets.detail) ** 2
             states["narrowing"] = (1 - RESERVE) / size

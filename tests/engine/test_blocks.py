@@ -35,6 +35,20 @@ def test_block_means_in_the_target_interval_average_to_the_target(target, tolera
     assert stats.truncnorm.mean(*ends) * deviation == pytest.approx(target, abs=1e-6)
 
 
+@pytest.mark.parametrize("tolerance", [0.02, 0.5, 2.0])
+def test_the_steered_error_aims_inside_the_interval_without_bias(tolerance):
+    cells = box(SHAPE, np.s_[:20, :20])
+    job = job_of(IMAGE, SHAPE, levels=0, blocks=[Block(cells, 0.5, tolerance)])
+    targets = Plan(job).ladders[0].blocks[0]
+    (below,), (above,) = targets.aim
+    assert below < targets.below[0]
+    assert above < targets.above[0]
+    means = np.lib.stride_tricks.sliding_window_view(IMAGE, (20, 20)).mean(axis=(2, 3))
+    law = stats.norm(means.mean(), means.std())
+    kept = law.expect(lb=0.5 - below, ub=0.5 + above, conditional=True)
+    assert kept == pytest.approx(0.5, abs=0.02)
+
+
 def test_shape_statistics_equal_brute_force():
     image = 1e6 + smooth_field((1, 20, 24))
     shape = np.array([[1, 1, 0, 1], [0, 1, 1, 1], [1, 0, 0, 1]], bool)
@@ -66,6 +80,7 @@ def paper_errors(candidates, informed, deviation):
         one,
         0.2 * one,
         0.5 * one,
+        np.zeros((2, 1)),
         deviation * one,
         np.array([[0, 1]]),
     )
