@@ -80,21 +80,9 @@ def load_pattern(layout: ScanLayout, pattern: Pattern, sieve: Sieve, start: int)
     used = 0
     for index in range(len(pattern.terms)):
         term, channel, group = pattern.terms[index], layout.channels[index], sieve.groups[index]
-        group.first = group.intervals = used
-        values, slack = 0 if channel.categorical else term.count & -BATCH, 0.0
-        for node in pattern.nodes[term.first : term.first + term.count]:
-            values = values if node.low == node.high else 0
-        for number in range(term.first + term.count - 1, term.first - 1, -1):
-            node = pattern.nodes[np.uintp(number)]  # far nodes first: they tell candidates apart
-            shift = layout.shifts[0, node.layer] + layout.shifts[1, node.row]
-            probe = sieve.probes[np.uintp(used)]
-            probe.run = run_of(layout, index, start + shift + layout.shifts[2, node.column])
-            if used - group.first < values:
-                slack += _aim_at_value(channel, probe, node.low)
-            else:
-                _aim(layout, channel, probe, node.low, node.high)
-            used += 1
-        group.intervals, group.slack = group.first + values, math.ceil(slack)
+        group.first = used
+        _load_nodes(layout, pattern, sieve, index, start)
+        used += term.count
         centre = sieve.centres[index]
         centre.run = run_of(layout, index, start)
         while used % BATCH:
@@ -105,6 +93,28 @@ def load_pattern(layout: ScanLayout, pattern: Pattern, sieve: Sieve, start: int)
         group.gated = term.wanted and (term.low > -math.inf or term.high < math.inf)
         _aim(layout, channel, centre, term.low, term.high)
         _weigh(channel, group, max(term.count, 1), state.units)
+
+
+@inlined
+def _load_nodes(layout: ScanLayout, pattern: Pattern, sieve: Sieve, index: int, start: int) -> None:
+    """Fill a channel's probes: whole batches of single values, and then the other nodes."""
+    term, channel, group = pattern.terms[index], layout.channels[index], sieve.groups[index]
+    values = 0
+    for node in pattern.nodes[term.first : term.first + term.count * (not channel.categorical)]:
+        values += node.low == node.high
+    group.intervals = group.first + (values & -BATCH)
+    next_value, next_interval, slack = group.first, group.intervals, 0.0
+    for number in range(term.first + term.count - 1, term.first - 1, -1):
+        node = pattern.nodes[np.uintp(number)]  # far nodes first: they tell candidates apart
+        if next_value < group.intervals and node.low == node.high:
+            probe, next_value = sieve.probes[np.uintp(next_value)], next_value + 1
+            slack += _aim_at_value(channel, probe, node.low)
+        else:
+            probe, next_interval = sieve.probes[np.uintp(next_interval)], next_interval + 1
+            _aim(layout, channel, probe, node.low, node.high)
+        shift = layout.shifts[0, node.layer] + layout.shifts[1, node.row]
+        probe.run = run_of(layout, index, start + shift + layout.shifts[2, node.column])
+    group.slack = math.ceil(slack)
 
 
 @inlined
@@ -132,6 +142,7 @@ def tighten(layout: ScanLayout, pattern: Pattern, sieve: Sieve, best: float) -> 
 @inlined
 def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
     """Bound the errors of the candidates after the first ``done``; False if all are out."""
+    # Any byte but zero marks a lane as out. LLVM would pass a true mask round a loop bit by bit.
     out = lanes.zero_bytes()
     for index in range(len(sieve.groups)):
         if sieve.groups[index].gated:
@@ -140,17 +151,18 @@ def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
                 missed = lanes.wrapping_sum(_minus_one_if_matching(layout, centre, done), 1)
             else:
                 missed = _gaps(layout, centre, done)
-            out = lanes.either(out, lanes.full_where_above(missed, 0))
+            out = lanes.either(out, missed)
     for index in range(len(sieve.groups)):
         group = sieve.groups[index]
         most = min((group.most + group.slack) >> group.shift, BYTE)
+        sums = lanes.full_where_above(out, 0)
         if layout.channels[index].categorical:
-            sums = _count_mismatches(layout, sieve, group, done, out)
+            sums = _count_mismatches(layout, sieve, group, done, sums)
         else:
-            sums = _sum_gaps(layout, sieve, group, done, out)
+            sums = _sum_gaps(layout, sieve, group, done, sums)
         if lanes.all_above(sums, most):
             return False
-        out = lanes.either(out, lanes.full_where_above(sums, most))
+        out = lanes.either(out, lanes.excess_over(sums, most))
         out = lanes.either(out, _add_errors(sieve, index, sums))
     lanes.store(sieve.out, 0, out)
     return True
