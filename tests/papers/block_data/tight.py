@@ -15,7 +15,7 @@ SIDE, TOLERANCE, MOST_ROUGHNESS = 20, 0.05, 1.5
 
 
 def coast():
-    """Return the land and sea floor around Vancouver Island that ship with Matplotlib."""
+    """Return the map of land and sea floor that ships with Matplotlib."""
     with np.load(cbook.get_sample_data("topobathy.npz", asfileobj=False)) as sample:
         return sample["topo"][::-1].astype(float)
 
