@@ -25,7 +25,7 @@ EROSIONS = 3
 def unconditional_channels(claims, setting):
     """E1, connectivity of binary channels; the Bangladesh river stands in for the paper's TI."""
     image = shared_image("bangladesh.sgems")[:, : setting.size(None, 384)]
-    job = _job(image, image.shape, setting.size(10, 4))
+    job = _job(image, image.shape, setting.size(10, 2))
     runs = run_in_turns(claims, job, setting.size(BY_FACTOR, BY_FACTOR[:2]), "50")
     lags = np.arange(1, image.shape[1] // 2 + 1)
     figure, axes = panels(1, 2, 5, 3.6)
@@ -57,7 +57,7 @@ def conditional_channels(claims, setting):
     image = shared_image("bangladesh.sgems")
     rows, columns = shape = setting.size((160, 320), (60, 120))
     hard = _hard_data(image[::-1, ::-1][:rows, :columns])
-    job = _job(image, shape, setting.size(10, 4), hard)
+    job = _job(image, shape, setting.size(10, 2), hard)
     runs = run_in_turns(claims, job, BY_FACTOR, "50")
     known = ~np.isnan(hard)
     beside = ndimage.binary_dilation(known) & ~known

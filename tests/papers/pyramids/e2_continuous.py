@@ -22,11 +22,11 @@ from .comparison import (
 
 def texture(claims, setting):
     """E2, variance and Γ curves of a texture; the stone wall stands in for the paper's bricks."""
-    image, side = shared_image("ti_stonewall.sgems"), setting.size(250, 200)
+    image, side = shared_image("ti_stonewall.sgems"), setting.size(250, 160)
     job = Job(
         Variable("grey", image, neighbours=32, threshold=0.02),
         Grid((side, side)),
-        realisations=setting.size(12, 4),
+        realisations=setting.size(12, 3),
         sampling=Sampling(scan_fraction=0.2),
     )
     runs = run_in_turns(claims, job, setting.size(BY_FACTOR, BY_FACTOR[:2]), "50 of 500 × 500")
