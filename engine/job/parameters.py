@@ -207,7 +207,7 @@ CATEGORIES = Parameter(
     name="categories",
     label="Categories",
     help='How categories are smoothed for coarse levels: as "indicators", one image each, or '
-    '"ordered" in one image, which is faster but loses rare categories.',
+    '"ordered" in one image, which is faster but can lose rare ones.',
     default="indicators",
     choices=("indicators", "ordered"),
 )
