@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .job.data import Block, Inequality
     from .job.grid import Grid
     from .job.job import Job
-    from .job.settings import Pyramid, Sampling, Transform
+    from .job.settings import Metropolis, Pyramid, Sampling, Transform
     from .job.variable import Variable
     from .running import run
     from .simulation.ensemble import simulate
@@ -27,6 +27,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Job",
+    "Metropolis",
     "Pyramid",
     "Sampling",
     "Transform",

@@ -13,7 +13,7 @@ from ..job.data import Origin
 from ..job.grid import Grid
 from ..job.job import Job
 from ..job.parameters import is_number
-from ..job.settings import Pyramid, Sampling, Transform
+from ..job.settings import Metropolis, Pyramid, Sampling, Transform
 from ..job.variable import MAPS, Variable, check_name
 from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
 from .rasters import Raster, crs_differs, parse_crs
@@ -35,11 +35,12 @@ TOP_KEYS = (
     "sampling",
     "pyramid",
     "transform",
+    "metropolis",
 )
 GRID_KEYS = ("like", "size", "origin", "cell", "crs", "mask")
 
 # Keys of the format that this version cannot run, with the value of each that asks for nothing.
-PLANNED = {"indirect": None, "soft": None, "soft_neighbours": None, "cleaning_passes": 0}
+PLANNED = {"indirect": None, "soft": None, "cleaning_passes": 0}
 
 
 def load_job(path: str | Path) -> Job:
@@ -69,15 +70,12 @@ def build_job(description: dict[str, Any], folder: Path) -> Job:
             f"Write format = {FORMAT}, or update Terraloom."
         )
     top = _table(description, TOP_KEYS, "job", ["indirect"])
-    sampling = _table(
-        top.get("sampling", {}),
-        _keys(Sampling),
-        "[sampling]",
-        ["soft_neighbours", "cleaning_passes"],
-    )
+    sampling = _table(top.get("sampling", {}), _keys(Sampling), "[sampling]", ["cleaning_passes"])
     pyramid = _table(top.get("pyramid", {}), _keys(Pyramid), "[pyramid]")
     settings: dict[str, Any] = {key: top[key] for key in ("realisations", "seed") if key in top}
     settings |= {"sampling": Sampling(**sampling), "pyramid": Pyramid(**pyramid)}
+    chains = _table(top.get("metropolis", {}), _keys(Metropolis), "[metropolis]")
+    settings["metropolis"] = Metropolis(**chains)
     builder, tables = _Builder(folder), _variable_tables(top.get("variable"))
     images = [builder.training_image(table) for table in tables]
     grid = builder.grid(_table(top.get("grid", {}), GRID_KEYS, "[grid]"), images[0])

@@ -38,6 +38,7 @@ def save_job(job: Job, folder: Path) -> None:
         "variable": [writer.variable(variable) for variable in job.variables],
         "sampling": _settings(job.sampling),
         "pyramid": dataclasses.asdict(job.pyramid),
+        "metropolis": _settings(job.metropolis),
         "transform": {
             key: [
                 writer.raster(f"{key}_{n}", entry) if np.ndim(entry) else entry

@@ -12,7 +12,7 @@ from . import parameters
 from .grid import Grid
 from .limits import cell_limits
 from .parameters import check_parameters, declared, settle
-from .settings import Pyramid, Sampling, Transform, placed_transform
+from .settings import Metropolis, Pyramid, Sampling, Transform, placed_transform
 from .variable import Variable, placed
 
 
@@ -34,6 +34,7 @@ class Job:
     sampling: Sampling = field(default_factory=Sampling)
     pyramid: Pyramid = field(default_factory=Pyramid)
     transform: Transform = field(default_factory=Transform)
+    metropolis: Metropolis = field(default_factory=Metropolis)
     _warnings: Sequence[str] = field(default=(), repr=False, kw_only=True)  # from reading files
 
     def __post_init__(self) -> None:

@@ -144,10 +144,12 @@ METHOD = Parameter(
     section="sampling",
     name="method",
     label="Method",
-    help="How candidates are drawn from the training image.",
+    help='How values are drawn from the training image. "direct" takes the first good match, '
+    '"enesim" counts the matches, and "snesim" looks categories up in a search tree. '
+    '"metropolis" follows soft data most exactly, and is far slower.',
     default="direct",
-    choices=("direct",),
-    planned=("quick", "enesim", "snesim"),
+    choices=("direct", "enesim", "snesim", "metropolis"),
+    planned=("quick",),
 )
 SCAN_FRACTION = Parameter(
     section="sampling",
@@ -171,10 +173,64 @@ PATH = Parameter(
     section="sampling",
     name="path",
     label="Path",
-    help="The order in which cells are simulated.",
-    default="random",
-    choices=("random",),
-    planned=("unilateral", "preferential"),
+    help='The order in which cells are simulated. "unilateral" goes row by row. "preferential" '
+    "starts with the most certain soft data, and is the default when there are any.",
+    default=None,
+    choices=("random", "unilateral", "preferential"),
+)
+PREFERENCE = Parameter(
+    section="sampling",
+    name="preference",
+    label="Preference",
+    help="How strictly the preferential path follows the certainty of soft data. At 0 it visits "
+    "them in random order, still before the other cells.",
+    default=4.0,
+    limits=(0.0, 1000.0),
+)
+SOFT_NEIGHBOURS = Parameter(
+    section="sampling",
+    name="soft_neighbours",
+    label="Soft neighbours",
+    help="How many of the nearest soft data weigh on a cell. 1 means only the datum in the cell "
+    "itself. More follow dense data better, and take longer. By default 3, or 1 for SNESIM.",
+    default=None,
+    limits=(1, 48),
+)
+SOFT_RADIUS = Parameter(
+    section="sampling",
+    name="soft_radius",
+    label="Soft radius",
+    help="How many cells away a soft datum may still weigh on a cell. By default there is no "
+    "limit, except with one soft neighbour, where it is 0.",
+    default=None,
+    limits=(0.0, 1e6),
+)
+MOST_MATCHES = Parameter(
+    section="sampling",
+    name="most_matches",
+    label="Most matches",
+    help="ENESIM stops counting at so many matches, which makes it GENESIM. By default it counts "
+    "all of them.",
+    default=None,
+    limits=(1, 10**9),
+)
+MULTIPLE_GRIDS = Parameter(
+    section="sampling",
+    name="multiple_grids",
+    label="Multiple grids",
+    help="How many grids SNESIM fills in turn, each twice as fine as the last. More keep larger "
+    "structures. By default 4, or fewer for a small image or grid.",
+    default=None,
+    limits=(1, 10),
+)
+TEMPLATE = Parameter(
+    section="sampling",
+    name="template",
+    label="Template",
+    help="Among how many cells around a cell SNESIM looks for neighbours. Its tree grows with "
+    "them. By default twice the neighbours.",
+    default=None,
+    limits=(1, 1000),
 )
 BLOCK_ERROR = Parameter(
     section="sampling",
@@ -210,6 +266,49 @@ CATEGORIES = Parameter(
     '"ordered" in one image, which is faster but can lose rare ones.',
     default="indicators",
     choices=("indicators", "ordered"),
+)
+PROPOSALS = Parameter(
+    section="metropolis",
+    name="proposals",
+    label="Proposals",
+    help="The method that simulates a box of cells again at each step of a chain.",
+    default="direct",
+    choices=("direct", "enesim"),
+)
+CHAINS = Parameter(
+    section="metropolis",
+    name="chains",
+    label="Chains",
+    help="How many independent chains give realisations, in turn. R-hat compares them, so it needs "
+    "two or more.",
+    default=4,
+    limits=(1, 1000),
+)
+BURN_IN = Parameter(
+    section="metropolis",
+    name="burn_in",
+    label="Burn-in",
+    help="The steps in which a chain forgets its start and adapts the size of its box. Large "
+    "grids and dense data need more.",
+    default=2000,
+    limits=(0, 10**9),
+)
+THINNING = Parameter(
+    section="metropolis",
+    name="thinning",
+    label="Thinning",
+    help="The steps of a chain from one realisation to its next. Fewer give realisations that are "
+    "more alike.",
+    default=500,
+    limits=(1, 10**9),
+)
+ACCEPTANCE = Parameter(
+    section="metropolis",
+    name="acceptance",
+    label="Target acceptance",
+    help="The share of accepted steps that burn-in aims at. A lower one gives larger boxes.",
+    default=0.3,
+    limits=(0.01, 0.99),
 )
 
 PARAMETERS = tuple(value for value in dict(globals()).values() if isinstance(value, Parameter))

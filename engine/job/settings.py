@@ -1,4 +1,4 @@
-"""The settings that apply to a whole job: sampling, the pyramid and the transform."""
+"""The settings that apply to a whole job: sampling, its chains, the pyramid and the transform."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,11 +20,31 @@ class Sampling:
     method: str = declared(parameters.METHOD)
     scan_fraction: float = declared(parameters.SCAN_FRACTION)
     p_ineq: float = declared(parameters.P_INEQ)
-    path: str = declared(parameters.PATH)
+    path: str | None = declared(parameters.PATH)
     block_error: str = declared(parameters.BLOCK_ERROR)
+    preference: float = declared(parameters.PREFERENCE)
+    soft_neighbours: int | None = declared(parameters.SOFT_NEIGHBOURS)
+    soft_radius: float | None = declared(parameters.SOFT_RADIUS)
+    most_matches: int | None = declared(parameters.MOST_MATCHES)
+    multiple_grids: int | None = declared(parameters.MULTIPLE_GRIDS)
+    template: int | None = declared(parameters.TEMPLATE)
 
     def __post_init__(self) -> None:
         check_parameters(self, "[sampling]")
+
+
+@dataclass(frozen=True)
+class Metropolis:
+    """The job file's ``[metropolis]`` table, for ``method = "metropolis"``."""
+
+    proposals: str = declared(parameters.PROPOSALS)
+    chains: int = declared(parameters.CHAINS)
+    burn_in: int = declared(parameters.BURN_IN)
+    thinning: int = declared(parameters.THINNING)
+    acceptance: float = declared(parameters.ACCEPTANCE)
+
+    def __post_init__(self) -> None:
+        check_parameters(self, "[metropolis]")
 
 
 @dataclass(frozen=True)

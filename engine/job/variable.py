@@ -35,6 +35,7 @@ class Variable:
         blocks: averages over sets of cells.
         category_values: the number that each category carries in averages; by default its code.
         search_radius: the search ellipsoid's half-axes along x, y and z, in map units.
+        soft: probabilities, as an array on the grid for each category, lowest code first.
 
     The other arguments are those of the job file.
     """
@@ -52,6 +53,7 @@ class Variable:
     category_values: Mapping[Any, float] | None = None
     search_radius: Any = None
     search_rotation: float = declared(parameters.SEARCH_ROTATION)
+    soft: Any = None
     _origins: Sequence[Origin] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
