@@ -88,7 +88,7 @@ class Inequality:
 
 
 class Origin(NamedTuple):
-    """Where some cells of a variable's ``hard``, ``lower`` or ``upper`` map came from."""
+    """Where some cells of a variable's ``hard``, ``lower``, ``upper`` or ``soft`` came from."""
 
     key: str
     label: str

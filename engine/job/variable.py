@@ -14,6 +14,7 @@ from . import parameters
 from .data import Block, Inequality, Origin, on_grid
 from .grid import Grid, per_axis
 from .parameters import check_parameters, declared, is_number, settle
+from .soft import placed_soft
 
 MOST_CATEGORIES = 255
 MOST_DETECTED = 20
@@ -35,7 +36,9 @@ class Variable:
         blocks: averages over sets of cells.
         category_values: the number that each category carries in averages; by default its code.
         search_radius: the search ellipsoid's half-axes along x, y and z, in map units.
-        soft: probabilities, as an array on the grid for each category, lowest code first.
+        soft: probabilities, as an array on the grid for each category: stacked with the lowest
+            code first, or in a dictionary by code. Of two categories one is enough, and an array
+            alone is then the higher code's.
 
     The other arguments are those of the job file.
     """
@@ -64,6 +67,8 @@ class Variable:
             settle(self, kind=detect_kind(self.distinct_values))
         if self.categorical:
             self._check_codes()
+        if self.soft is not None:
+            self.check_takes_soft(self.source("soft"))
         if self.category_values is not None:
             settle(self, category_values=self._checked_category_values())
         if self.search_radius is not None:
@@ -102,6 +107,15 @@ class Variable:
                 has_row = origin.rows is not None and found.size
                 return f"{origin.label}, {origin.rows[found[0]]}" if has_row else origin.label
         return f"{self.label}, {key}"
+
+    def check_takes_soft(self, source: str) -> None:
+        """Refuse a source of soft data, unless the variable is categorical."""
+        if not self.categorical:
+            raise InputError(
+                f"{source}: soft data are probabilities of categories, and '{self.name}' is "
+                "continuous. Give what is known as bounds (lower, upper or inequalities), or set "
+                'kind = "categorical".'
+            )
 
     def _checked_image(self) -> Floats:
         source = self.source("training_image")
@@ -172,6 +186,9 @@ def placed(variable: Variable, grid: Grid) -> Variable:
         for key in MAPS
         if (values := getattr(variable, key)) is not None
     }
+    if variable.soft is not None:
+        codes, source = variable.distinct_values, variable.source("soft")
+        changes["soft"] = placed_soft(variable.soft, codes, grid, source)
     for key, kind in (("blocks", Block), ("inequalities", Inequality)):
         data = getattr(variable, key)
         data = list(data) if isinstance(data, list | tuple) else [data]
