@@ -22,8 +22,13 @@ lint: environment
 zip:
 	python3 tools/package.py dist/terraloom.zip
 
-bench: environment
+bench: environment build/mpslib
 	PYTHONPATH=tests $(PYTHON) -m benchmarks $(ARGS)
+
+# MPSlib's programs are a peer for benchmarks. Without them, their sections are skipped.
+build/mpslib: | environment
+	-$(PYTHON) -m pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: \
+		--target $@ scikit-mps==0.6.0
 
 papers: environment
 	PYTHONPATH=tests $(PYTHON) -m papers $(ARGS)

@@ -2,7 +2,7 @@ import sys
 
 from support.claims import run_sections
 
-from . import speed
+from . import peers, speed
 
 SECTIONS = {
     "textbook": speed.against_the_textbook,
@@ -10,6 +10,10 @@ SECTIONS = {
     "memory": speed.memory,
     "features": speed.features,
     "downscaling": speed.downscaling,
+    "soft_data": speed.soft_data,
+    "mpslib_direct": peers.direct,
+    "mpslib_enesim": peers.enesim,
+    "mpslib_snesim": peers.snesim,
 }
 
 sys.exit(run_sections(SECTIONS, "Measure speed and memory."))

@@ -1,6 +1,7 @@
 """Speed and memory. Times cover a whole job, on one thread, without compilation."""
 
 import dataclasses
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -128,6 +129,25 @@ def downscaling(claims):
     )
     figure = f"{setting_up / one:.2f} ({setting_up:.2f} s against {one:.2f} s)"
     claims.check("the whole set-up over a realisation", figure, setting_up < one, "under 1")
+
+
+def soft_data(claims):
+    """A run with sparse soft data over one without, on 100×100 cells of Strebelle's channels."""
+    image = shared_image(IMAGES["Strebelle"])
+    smooth = 0.1 + 0.8 * ndimage.gaussian_filter(image[:100, :100], 2)
+    for points, levels in itertools.product((10, 100), (0, None)):
+        cells = np.random.default_rng(0).choice(smooth.size, points, replace=False)
+        soft = np.full(smooth.shape, np.nan)
+        soft.flat[cells] = smooth.flat[cells]
+        jobs = [standard_job(image, levels=levels, count=BATCH, soft=s) for s in (None, soft)]
+        ensemble(jobs[1])
+        without, with_data = side_by_side(*map(_timed, jobs), rounds=9)
+        claims.check(
+            f"{points} points, {'no' if levels == 0 else 'the default'} pyramid",
+            f"{with_data / without - 1:+.0%} ({with_data:.2f} s against {without:.2f} s)",
+            with_data <= 1.25 * without,
+            "at most +25%",
+        )
 
 
 def _timed(job):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks import mpslib
 from benchmarks.speed import standard_job
 from benchmarks.textbook import textbook_realisation
 from support.jobs import ensemble, semivariance
@@ -15,3 +16,9 @@ def test_the_textbook_sampler_and_the_engine_draw_alike():
     ours = ensemble(standard_job(image, (50, 50), count=12))
     assert ours.mean() == pytest.approx(theirs.mean(), rel=0.2)
     assert semivariance(ours) == pytest.approx(semivariance(theirs), rel=0.2)
+
+
+def test_a_missing_peer_skips_its_section(tmp_path, monkeypatch):
+    monkeypatch.setattr(mpslib, "PROGRAMS", tmp_path)
+    with pytest.raises(pytest.skip.Exception, match="mps_genesim is not in build/mpslib"):
+        mpslib.mpslib_ensemble(standard_job(channels((40, 40))))
