@@ -1,20 +1,26 @@
 """How kernels are compiled, and where the compiled code is kept."""
 
 import hashlib
+import inspect
 import os
 import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import overload_method
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
 
 # Kernels never allocate, so they go without Numba's reference counts: those are atomic, and
 # threads that share a training image would queue on them.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INLINED = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_EXPOSED: set[str] = set()  # methods of one name must have one list of arguments
 
 
 def kernel(function: Function) -> Function:
@@ -29,14 +35,39 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, into each of its callers."""
-    return cast(
-        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(**INLINED)(function))
 
 
-def is_cached() -> bool:
-    """Return whether an earlier run left compiled kernels for this engine."""
-    return any(cache_folder().glob("*/loop.*.nbc"))
+def variant(function: Function, name: str) -> Function:
+    """Return a kernel of a function for one set of argument types, with cache files of its own.
+
+    Two processes that add different types to one kernel's cache can overwrite each other's code.
+    """
+    copy = FunctionType(function.__code__, function.__globals__)
+    copy.__qualname__ = f"{function.__name__}_{name}"
+    return cast(Function, kernel(copy))
+
+
+def with_methods(named_tuple: Class) -> Class:
+    """Let kernels call a named tuple's methods. They are chosen, and inlined, when compiling."""
+    for name, method in vars(named_tuple).items():
+        if isinstance(method, FunctionType) and not name.startswith("_") and name not in _EXPOSED:
+            _expose(name, inspect.signature(method))
+    return named_tuple
+
+
+def _expose(name: str, signature: inspect.Signature) -> None:
+    def choose(owner: Any, *_: Any) -> Any:
+        return getattr(owner.instance_class, name, None)
+
+    choose.__signature__ = signature  # type: ignore[attr-defined]
+    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=INLINED)(choose)
+    _EXPOSED.add(name)
+
+
+def is_cached(name: str) -> bool:
+    """Return whether an earlier run left this engine's variant of that name compiled."""
+    return any(cache_folder().glob(f"*/*_{name}-*.nbc"))
 
 
 @cache

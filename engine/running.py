@@ -1,6 +1,5 @@
 """A whole run: a job goes in, and an output folder comes out."""
 
-import dataclasses
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -47,14 +46,14 @@ class _Run:
         with self._timing("preparing"):
             self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
         with self._timing("compiling"):
-            compile_kernels(monitor)
+            compile_kernels(self.plan.method, monitor)
         self.fits = [
             Fit(ladder.variable, job.grid.active, ladder.blocks[0] if ladder.blocks else None)
             for ladder in self.plan.ladders
         ]
 
     def complete(self) -> dict[str, Any]:
-        self.output.claim(self._resolved_job())
+        self.output.claim(self.plan.filled_job())
         try:
             with self._timing("simulating"):
                 monitor = self.monitor.part(0, SIMULATING)
@@ -75,12 +74,6 @@ class _Run:
             self.monitor.progress(1.0, "Done")
         return report
 
-    def _resolved_job(self) -> Job:
-        if self.job.pyramid.levels is not None:
-            return self.job
-        pyramid = dataclasses.replace(self.job.pyramid, levels=self.plan.levels)
-        return dataclasses.replace(self.job, pyramid=pyramid)
-
     def _finish(self, index: int, realisation: Realisation) -> None:
         self.output.write_realisation(index, realisation)
         self.measures[index] = [fit.measure(realisation[fit.variable.name]) for fit in self.fits]
@@ -99,6 +92,7 @@ class _Run:
 
     def _report(self, status: str) -> dict[str, Any]:
         finished, variables, warnings = sorted(self.measures), {}, list(self.plan.warnings)
+        warnings += self.plan.afterthoughts()
         for number, fit in enumerate(self.fits):
             summary = fit.summary([self.measures[index][number] for index in finished])
             warnings += missed_blocks(summary)
@@ -115,6 +109,7 @@ class _Run:
             "threads": self.threads,
             "pyramid_levels": self.plan.levels,
             "timings": self.seconds,
+            **self.plan.diagnostics(),
             "variables": variables,
         }
 

@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 QT = ("qgis", "PyQt5", "PyQt6", "PySide2", "PySide6", "sip", "processing")
-BASE = ("engine.arrays", "engine.errors", "engine.compiling")
+BASE = ("engine.arrays", "engine.errors", "engine.compiling", "engine.memory")
 # What each part may import besides itself. A module belongs to the longest name that fits it.
 ALLOWED = {
     "__init__": ("plugin",),
@@ -21,11 +21,19 @@ ALLOWED = {
     "engine.reviewing": ("engine",),
     "engine.files": (*BASE, "engine.job"),
     "engine.statistics": (*BASE, "engine.job", "engine.conditioning"),
-    "engine.simulation": (*BASE, "engine.job", "engine.search", "engine.conditioning"),
+    "engine.simulation": (
+        *BASE,
+        "engine.job",
+        "engine.search",
+        "engine.methods",
+        "engine.conditioning",
+    ),
+    "engine.methods": (*BASE, "engine.job", "engine.search"),
     "engine.conditioning": (*BASE, "engine.job", "engine.search"),
     "engine.search": (*BASE, "engine.job"),
     "engine.job": ("engine.arrays", "engine.errors"),
     "engine.compiling": (),
+    "engine.memory": (),
     "engine.arrays": ("engine.errors",),
     "engine.errors": (),
 }

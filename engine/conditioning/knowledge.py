@@ -44,3 +44,13 @@ class Knowledge(NamedTuple):
         result.intervals[:] = -np.inf, np.inf
         result.status[cells], result.intervals[:, cells] = self
         return result
+
+    def replaced(self, cells: Integers, other: "Knowledge") -> "Knowledge":
+        """Return a copy that knows, of some cells, what the other knows of its own."""
+        result = Knowledge(self.status.copy(), self.intervals.copy())
+        result.status[cells], result.intervals[:, cells] = other
+        return result
+
+    def with_zeros_at(self, cells: Integers) -> "Knowledge":
+        """Return a copy in which some cells are known, for when their values do not matter."""
+        return self.replaced(cells, Knowledge.exact(np.zeros((len(self.intervals), len(cells)))))

@@ -11,6 +11,7 @@ from ..errors import InputError
 from . import parameters
 from .grid import Grid
 from .limits import cell_limits
+from .methods import check_method
 from .parameters import check_parameters, declared, settle
 from .settings import Metropolis, Pyramid, Sampling, Transform, placed_transform
 from .variable import Variable, placed
@@ -51,6 +52,7 @@ class Job:
             transform=placed_transform(self.transform, grid),
         )
         _check_axes(self)
+        check_method(self)
         for variable in self.variables:
             cell_limits(variable, grid)
 

@@ -197,3 +197,15 @@ def next_at_most(_: Any, vector: Any, limit: Any, first: Any) -> Any:
         return builder.trunc(lane, ir.IntType(64))
 
     return types.int64(vector, types.int64, types.int64), generate
+
+
+@intrinsic
+def count_zeros(_: Any, vector: Any) -> Any:
+    """Return how many lanes are zero."""
+
+    def generate(__: Any, builder: Any, ___: Any, values: Any) -> Any:
+        mask = ir.IntType(LANES)
+        bits = builder.bitcast(builder.icmp_unsigned("==", values[0], values[0].type(None)), mask)
+        return builder.trunc(_call(builder, f"llvm.ctpop.i{LANES}", mask, bits), ir.IntType(64))
+
+    return types.int64(vector), generate

@@ -62,11 +62,21 @@ def gather(canvas: Canvas, neighbourhood: Neighbourhood, cell: int, slot: int) -
             for axis in range(3):
                 neighbour.lag[axis] = lag[axis]
             total += 1
-    if len(neighbourhood.transforms):
-        matrix = neighbourhood.transforms[min(cell, len(neighbourhood.transforms) - 1)]
-        for number in range(total):
-            _transform(matrix, neighbourhood.neighbours[number])
+    transform_lags(neighbourhood.transforms, cell, neighbourhood.neighbours[:total])
     return total
+
+
+@inlined
+def transform_lags(transforms: Floats, cell: int, records: Records) -> None:
+    """Turn the records' lags around a cell of the grid into lags in the training image."""
+    if len(transforms):
+        matrix = transforms[min(cell, len(transforms) - 1)]
+        for number in range(len(records)):
+            lag = records[number].lag
+            layer, row, column = lag[0], lag[1], lag[2]
+            for axis in range(3):
+                turned = matrix[axis, 0] * layer + matrix[axis, 1] * row + matrix[axis, 2] * column
+                lag[axis] = np.rint(min(max(turned, -1e9), 1e9))
 
 
 @inlined
@@ -137,15 +147,6 @@ def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int
             bounded -= 1
         index += 1
     return count
-
-
-@inlined
-def _transform(matrix: Floats, neighbour: Records) -> None:
-    lag = neighbour.lag
-    layer, row, column = lag[0], lag[1], lag[2]
-    for axis in range(3):
-        turned = matrix[axis, 0] * layer + matrix[axis, 1] * row + matrix[axis, 2] * column
-        lag[axis] = np.rint(min(max(turned, -1e9), 1e9))
 
 
 @inlined

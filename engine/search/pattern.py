@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Integers, Records, record_type
+from ..arrays import Floats, Integers, Records, record_type
 
 # A known value is an interval of zero width. On a categorical channel, `low` is a set's index.
 NODE = record_type(
@@ -25,6 +25,9 @@ PENALTY = record_type(
     channel=np.int64, ideal=np.float64, below=np.float64, above=np.float64, gain=np.float64
 )
 
+# A candidate's weight is multiplied by a table's entry for the category at a lag from its centre.
+WEIGHT = record_type(channel=np.int64, table=np.int64, lag=(np.int32, 3))
+
 ANY_CATEGORY = -np.inf
 
 
@@ -36,9 +39,14 @@ class Pattern(NamedTuple):
     penalties: Records
     penalty_count: Integers  # one element
     window: Integers  # (axis, 2): the first and last centre at which all nodes are in the image
+    weights: Records
+    weight_count: Integers  # one element
+    tables: Floats  # (table, category), at most 1; the last entry is for a hole or off the image
 
 
-def empty_pattern(channels: int, nodes: int, penalties: int) -> Pattern:
+def empty_pattern(
+    channels: int, nodes: int, penalties: int, weights: int, tables: Floats
+) -> Pattern:
     """Return a pattern with room for so many of each."""
     return Pattern(
         nodes=np.zeros(nodes, NODE),
@@ -46,4 +54,7 @@ def empty_pattern(channels: int, nodes: int, penalties: int) -> Pattern:
         penalties=np.zeros(penalties, PENALTY),
         penalty_count=np.zeros(1, np.int64),
         window=np.zeros((3, 2), np.int64),
+        weights=np.zeros(weights, WEIGHT),
+        weight_count=np.zeros(1, np.int64),
+        tables=tables,
     )

@@ -1,9 +1,9 @@
-"""Direct sampling's scan of the training image (Mariethoz et al. 2010)."""
+"""The scan of the training image (Mariethoz et al. 2010), which offers candidates to a picker."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from ..compiling import inlined
+from ..compiling import inlined, with_methods
 from .distance import candidate_error, cell_at
 from .lanes import LANES
 from .layout import ScanLayout
@@ -12,42 +12,85 @@ from .planes import Planes, empty_planes, leap, reset
 from .sieve import Sieve, empty_sieve, load_pattern, next_survivor, sift, tighten
 
 
-class Filters(NamedTuple):
-    """What spares a thread's scans most of the exact errors."""
+class Candidate(NamedTuple):
+    """An admissible cell of the training image."""
 
+    cell: int
+    position: int  # in the scan's order
+    progress: float  # the share of the scan's budget that came before it
+    error: float
+
+
+class Picker(Protocol):
+    """What a method makes of a scan's candidates."""
+
+    def begin(self) -> None:
+        """Forget the last scan."""
+
+    def offer(self, layout: ScanLayout, pattern: Pattern, candidate: Candidate) -> float:
+        """Take a candidate, and return the error that later ones must be under. 0 ends the scan."""
+
+    def absorb(self, pattern: Pattern, sieve: Sieve, position: int) -> bool:
+        """Take all the survivors of the run at a position at once, if that gives the same."""
+
+    def pick(self, layout: ScanLayout, pattern: Pattern) -> int:
+        """Return the chosen cell, or -1 if none was offered."""
+
+
+@with_methods
+class Scanner(NamedTuple):
+    """A thread's scan: a picker, and the filters that spare it most of the exact errors."""
+
+    picker: Picker
+    budget: int  # candidates per scan
     planes: Planes
     sieve: Sieve
 
+    def draw(self, layout: ScanLayout, pattern: Pattern, start: int) -> int:
+        """Return the picker's choice among the ``budget`` candidates from position ``start`` on.
 
-def empty_filters(pattern: Pattern) -> Filters:
-    """Return filters with room for whatever the pattern can hold."""
-    return Filters(empty_planes(pattern), empty_sieve(pattern))
+        If none of those is admissible, return the next that is, or -1 if the image has none.
+        """
+        size, (picker, budget, planes, sieve) = layout.values.shape[1], self
+        bar, stop, done = math.inf, size, 0
+        picker.begin()
+        load_pattern(layout, pattern, sieve, start)
+        reset(layout, pattern, planes)
+        while done < stop:
+            step = lane = LANES
+            if sift(layout, sieve, done) and not (
+                done + LANES <= stop and picker.absorb(pattern, sieve, _wrapped(start + done, size))
+            ):
+                lane = next_survivor(sieve, 0)
+            while lane < LANES and done + lane < stop:
+                position = _wrapped(start + done + lane, size)
+                cell = cell_at(layout, pattern, position)
+                error = candidate_error(layout, pattern, cell, bar) if cell >= 0 else math.inf
+                if error < bar:
+                    candidate = Candidate(cell, position, (done + lane) / budget, error)
+                    stop, lowered = budget, picker.offer(layout, pattern, candidate)
+                    if lowered == 0:
+                        return picker.pick(layout, pattern)
+                    if lowered < bar:
+                        bar, step = lowered, lane + 1
+                        tighten(layout, pattern, sieve, bar)
+                        break  # a fresh pass drops those that no longer pass, often many
+                lane = next_survivor(sieve, lane + 1)
+            done = leap(layout, sieve, planes, done + step, stop)
+        return picker.pick(layout, pattern)
+
+
+def scanner(picker: Picker, budget: int, pattern: Pattern) -> Scanner:
+    """Return a scanner with room for whatever the pattern can hold."""
+    return Scanner(picker, budget, empty_planes(pattern), empty_sieve(pattern))
 
 
 @inlined
-def scan(layout: ScanLayout, pattern: Pattern, filters: Filters, start: int, budget: int) -> int:
-    """Return the first cell with no error, or else the best of ``budget`` from ``start`` on.
+def just_above(error: float) -> float:
+    """Return a bar that lets ties with an error pass."""
+    return error * (1 + 1e-15) + 1e-100
 
-    If none of those is admissible, return the next that is, or -1 if the image has none.
-    """
-    size, (planes, sieve) = layout.values.shape[1], filters
-    best, chosen, stop = math.inf, -1, size
-    load_pattern(layout, pattern, sieve, start)
-    reset(layout, pattern, planes)
-    done = 0
-    while done < stop:
-        step = LANES
-        lane = next_survivor(sieve, 0) if sift(layout, sieve, done) else LANES
-        while lane < LANES and done + lane < stop:
-            position = start + done + lane
-            cell = cell_at(layout, pattern, position - size if position >= size else position)
-            error = candidate_error(layout, pattern, cell, best) if cell >= 0 else math.inf
-            if error == 0:
-                return cell
-            if error < best:
-                best, chosen, stop, step = error, cell, budget, lane + 1
-                tighten(layout, pattern, sieve, best)
-                break  # a fresh pass drops the ties with this candidate, which are often many
-            lane = next_survivor(sieve, lane + 1)
-        done = leap(layout, sieve, planes, done + step, stop)
-    return chosen
+
+@inlined
+def _wrapped(position: int, size: int) -> int:
+    return position - size if position >= size else position

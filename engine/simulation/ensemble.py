@@ -15,6 +15,7 @@ import numpy as np
 from ..compiling import is_cached
 from ..errors import Cancelled, InputError, InputWarning
 from ..job.job import Job
+from ..job.settings import Sampling
 from ..job.variable import Variable
 from .plan import Plan, Realisation
 
@@ -86,7 +87,8 @@ def in_order(
     plan: Plan, threads: int, monitor: Monitor, finish: Callable[[int, Realisation], Result]
 ) -> Iterator[Result]:
     """Yield what ``finish`` makes of each realisation. It is called on the worker's thread."""
-    compile_kernels(monitor)
+    compile_kernels(plan.method, monitor)
+    threads = min(threads, plan.most_threads)
     count, stop, cells = plan.job.realisations, threading.Event(), [0]
 
     def tick(more: int) -> None:
@@ -113,10 +115,10 @@ def in_order(
         pool.shutdown(cancel_futures=True)
 
 
-def compile_kernels(monitor: Monitor) -> None:
-    """Compile the loop, or load it from the cache, while the caller can still cancel."""
-    activity = "Starting" if is_cached() else "Compiling the engine (first run only)"
-    awaited(_compilation(), lambda: monitor.report(0.0, activity))
+def compile_kernels(method: str, monitor: Monitor) -> None:
+    """Compile a method's loop, or load it from the cache, while the caller can still cancel."""
+    activity = "Starting" if is_cached(method) else "Compiling the engine (first run only)"
+    awaited(_compilation(method), lambda: monitor.report(0.0, activity))
 
 
 def awaited(future: "Future[Result]", poll: Callable[..., None]) -> Result:
@@ -142,6 +144,7 @@ def in_background(function: Callable[[], Result]) -> "Future[Result]":
 
 
 @cache
-def _compilation() -> "Future[Any]":
-    """Run the smallest of jobs. Every job calls the loop with the same types."""
-    return in_background(lambda: Plan(Job(Variable("first", np.eye(2)))).realise(0))
+def _compilation(method: str) -> "Future[Any]":
+    """Run the smallest of jobs. All jobs of a method call the loop with the same types."""
+    job = Job(Variable("first", np.eye(2)), sampling=Sampling(method))
+    return in_background(lambda: Plan(job).realise(0))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Floats, as_volume
-from ..conditioning import inequality
+from ..conditioning import inequality, soft
 from ..conditioning.block_targets import CoarseView, Targets, block_targets
 from ..conditioning.knowledge import Knowledge
 from ..job.job import Job
@@ -27,6 +27,7 @@ class Rung(NamedTuple):
     compared: int
     data: Knowledge
     sets: Booleans | None = None  # if the first image holds the indices of categories
+    numbers: Floats | None = None  # (channel, category), if the images stand for categories
 
 
 class Ladder:
@@ -36,10 +37,13 @@ class Ladder:
         self, variable: Variable, job: Job, steps: list[Descent], warnings: list[str]
     ) -> None:
         self.variable, self.search = variable, _search(variable, job)
-        limits = cell_limits(variable, job.grid)
+        self.limits = limits = soft.narrowed(
+            cell_limits(variable, job.grid), variable, job.grid, warnings
+        )
         build = _categorical_rungs if variable.categorical else _continuous_rungs
         finest, numeric = build(variable, limits, job, steps)
         self.rungs, self.smoothable = [finest], [numeric.images]
+        self._steps, self._numbers = steps, numeric.numbers
         for step in steps:
             images = step.image.reduce(numeric.images)
             data = inequality.reduced_knowledge(numeric.data, flat(step.grid, "reduce"), images)
@@ -50,6 +54,16 @@ class Ladder:
         if variable.blocks:
             coarser = [self._coarse_view(steps[:level]) for level in range(1, len(self.rungs))]
             self.blocks = block_targets(variable, job.grid, limits, coarser, warnings)
+
+    def reduced(self, finest: Knowledge) -> list[Knowledge]:
+        """Return what every level knows, if the finest knows more than the data."""
+        levels, sets = [finest], self.rungs[0].sets
+        if sets is not None and self._numbers is not None:
+            finest = inequality.as_intervals(finest, sets, self._numbers)
+        for step, rung in zip(self._steps, self.rungs[1:], strict=True):
+            finest = inequality.reduced_knowledge(finest, flat(step.grid, "reduce"), rung.images)
+            levels.append(finest)
+        return levels
 
     def channels(self, images: Floats, sets: Booleans | None = None) -> list[Channel]:
         """Return images as channels with this variable's threshold."""
@@ -111,7 +125,7 @@ def _categorical_rungs(
 
     def as_rung(table: Floats, compared: int) -> Rung:
         images = np.pad(table, ((0, 0), (0, 1)), constant_values=np.nan)[:, index]
-        return Rung(images, compared, inequality.as_intervals(data, sets, table))
+        return Rung(images, compared, inequality.as_intervals(data, sets, table), numbers=table)
 
     carried = variable.numbers(codes)[None][: bool(variable.blocks)]
     for_blocks = as_rung(carried, 0)

@@ -1,16 +1,19 @@
-"""The one sequential loop: gather a pattern, scan for it, commit the value found."""
+"""The one sequential loop: gather a pattern, draw a cell of the image for it, commit its value."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from ..arrays import Integers
-from ..compiling import inlined, kernel
+from ..compiling import inlined, variant
 from ..conditioning.blocks import RunningBlocks, add_block_penalties, add_to_blocks
 from ..conditioning.inequality import ask_for_bounds
+from ..conditioning.soft_neighbours import RunningSoft, add_soft_weights
+from ..methods.choice import Sampler
 from ..search.canvas import KNOWN, Canvas, slot_of
 from ..search.layout import ScanLayout
 from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed
 from ..search.pattern import Pattern
-from ..search.scan import Filters, scan
 
 # What a cell is asked for, in turn, while no training-image cell is admissible. A job's checks
 # see to it that the finest level never has to go past WITHOUT_PATTERN.
@@ -22,7 +25,6 @@ class Path(NamedTuple):
 
     cells: Integers
     starts: Integers
-    budget: int  # candidates per scan
 
 
 class Workspace(NamedTuple):
@@ -31,16 +33,23 @@ class Workspace(NamedTuple):
     canvas: Canvas
     neighbourhood: Neighbourhood
     blocks: RunningBlocks
+    soft: RunningSoft
     pattern: Pattern
-    filters: Filters
+    sampler: Sampler
 
 
-@kernel
+@cache
+def compiled_walk(method: str) -> Callable[[ScanLayout, Workspace, Path], None]:
+    """Return the loop for one method's sampler, so that a run compiles no other method."""
+    return variant(walk, method)
+
+
 def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
     """Give every simulated field a value at each cell of the path."""
     for step in range(len(path.cells)):
         cell, attempt = path.cells[step], ALL_FIELDS
         slot = slot_of(work.canvas, cell)
+        add_soft_weights(work.soft, work.pattern, work.neighbourhood.transforms, cell)
         while _ask_for_values(work, cell, slot, attempt):
             count = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
@@ -48,7 +57,7 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
             count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
             fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
             add_block_penalties(work.blocks, work.pattern, cell)
-            source = scan(layout, work.pattern, work.filters, path.starts[step], path.budget)
+            source = work.sampler.draw(layout, work.pattern, path.starts[step])
             if source >= 0:
                 _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS

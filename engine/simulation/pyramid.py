@@ -35,7 +35,8 @@ def descents(job: Job, warnings: list[str]) -> list[Descent]:
     asked = job.pyramid.levels
     images = np.array([as_volume(variable.training_image) for variable in job.variables])
     grid, found = job.grid.volume, []
-    for level in range(DEFAULT_LEVELS if asked is None else asked):
+    default = 0 if job.sampling.method in ("snesim", "metropolis") else DEFAULT_LEVELS
+    for level in range(default if asked is None else asked):
         image = volume_shape(images)
         wanted = [
             k if n > 1 else 1 for k, n in zip(job.pyramid.factors(level)[::-1], grid, strict=True)

@@ -135,7 +135,7 @@ def test_blocks_guide_the_coarse_levels():
     job = job_of(IMAGE, SHAPE, levels=2, count=6, blocks=blocks)
     plan = Plan(job)
     unguided = Plan(job_of(IMAGE, SHAPE, levels=2))
-    plan._stages[1:] = unguided._stages[1:]
+    plan.stages._stages[1:] = unguided.stages._stages[1:]
     fought = [plan.realise(index)["v"][10:30, 10:30] for index in range(6)]
     assert semivariance(ensemble(job)[:, 10:30, 10:30]) < 0.8 * semivariance(fought)
 

@@ -1,43 +1,47 @@
 """A plain scalar scan, and a way to run the engine's one loop on it."""
 
 import math
-import types
 from contextlib import contextmanager
-from functools import cache
+from typing import Any, NamedTuple
 from unittest import mock
 
 import numba
 
-from terraloom.engine.compiling import OPTIONS, inlined
+from terraloom.engine.compiling import OPTIONS, with_methods
+from terraloom.engine.methods import choice
 from terraloom.engine.search.distance import candidate_error, cell_at
+from terraloom.engine.search.scan import Candidate
 from terraloom.engine.simulation import loop
 
-
-@inlined
-def scalar_scan(layout, pattern, filters, start, budget):
-    size = layout.values.shape[1]
-    best, chosen = math.inf, -1
-    for step in range(size):
-        if step >= budget and chosen >= 0:
-            break
-        position = start + step
-        cell = cell_at(layout, pattern, position - size if position >= size else position)
-        error = candidate_error(layout, pattern, cell, best) if cell >= 0 else math.inf
-        if error == 0:
-            return cell
-        if error < best:
-            best, chosen = error, cell
-    return chosen
+SCALAR_WALK = numba.njit(**OPTIONS)(loop.walk)
 
 
-@cache
-def scalar_walk():
-    source = loop.walk.py_func
-    names = source.__globals__ | {"scan": scalar_scan}
-    return numba.njit(**OPTIONS)(types.FunctionType(source.__code__, names))
+@with_methods
+class ScalarScanner(NamedTuple):
+    picker: Any
+    budget: int
+
+    def draw(self, layout, pattern, start):
+        size, bar, offered = layout.values.shape[1], math.inf, False
+        self.picker.begin()
+        for step in range(size):
+            if bar == 0 or (offered and step >= self.budget):
+                break
+            position = start + step - size if start + step >= size else start + step
+            cell = cell_at(layout, pattern, position)
+            error = candidate_error(layout, pattern, cell, bar) if cell >= 0 else math.inf
+            if error < bar:
+                candidate = Candidate(cell, position, step / self.budget, error)
+                bar, offered = self.picker.offer(layout, pattern, candidate), True
+        return self.picker.pick(layout, pattern)
 
 
 @contextmanager
 def on_the_scalar_scan():
-    with mock.patch.object(loop, "walk", scalar_walk()):
+    with (
+        mock.patch.object(loop, "compiled_walk", lambda _: SCALAR_WALK),
+        mock.patch.object(
+            choice, "scanner", lambda picker, budget, _: ScalarScanner(picker, budget)
+        ),
+    ):
         yield

@@ -1,0 +1,134 @@
+"""Finding the nearest soft data whose cells are still to come (Hansen et al. 2018, section 7)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers, Records, Shape, record_type
+from ..compiling import inlined
+from ..job.settings import Sampling
+from ..search.lags import Search
+from ..search.neighbourhood import transform_lags
+from ..search.pattern import Pattern
+from .soft import SoftData
+
+MOST_LAGS = 4000
+
+STATE = record_type(waiting=np.int64, squared_radius=np.float64)
+
+
+class RunningSoft(NamedTuple):
+    """A thread's soft data. The first ``waiting`` in the queue have no value yet."""
+
+    data: Integers  # (layer, row, column): the datum there, or -1; empty with no data
+    places: Integers  # (datum, axis)
+    channels: Integers  # per variable with soft data
+    lags: Integers  # nearest first
+    queue: Integers
+    ranks: Integers  # per datum: where it is in the queue
+    nearest: Integers  # (neighbour, 2): a datum and its squared distance
+    state: Records  # one element
+
+
+class StageSoft:
+    """The soft data on one grid, from which each realisation starts."""
+
+    def __init__(
+        self, soft: SoftData, shape: Shape, channels: Integers, sampling: Sampling
+    ) -> None:
+        self.tables = soft.tables.reshape(-1, soft.tables.shape[2])
+        self._neighbours = sampling.soft_neighbours or 1
+        radius = sampling.soft_radius
+        self._radius = (np.inf if self._neighbours > 1 else 0.0) if radius is None else radius
+        self._data = np.full(shape if len(soft.cells) else (0, 0, 0), -1, np.int32)
+        self._data.flat[soft.cells] = np.arange(len(soft.cells))
+        self._places = np.stack(np.unravel_index(soft.cells, shape), axis=1).astype(np.int32)
+        self._channels = np.ascontiguousarray(channels[soft.fields])
+        layers, rows, columns = np.multiply(shape, 2).tolist()
+        self._lags = Search().lags(shape, (layers, rows, columns), MOST_LAGS)
+
+    @property
+    def most_weights(self) -> int:
+        return self._neighbours * len(self._channels)
+
+    def start(self) -> RunningSoft:
+        """Return the soft data for a realisation, all of them waiting."""
+        count = len(self._places)
+        return RunningSoft(
+            data=self._data,
+            places=self._places,
+            channels=self._channels,
+            lags=self._lags,
+            queue=np.arange(count, dtype=np.int64),
+            ranks=np.arange(count, dtype=np.int64),
+            nearest=np.zeros((self._neighbours, 2), np.int64),
+            state=np.array([(count, self._radius**2)], STATE),
+        )
+
+
+@inlined
+def add_soft_weights(soft: RunningSoft, pattern: Pattern, transforms: Floats, cell: int) -> None:
+    """Give the pattern the weights of a cell's soft neighbours, and stop its own from waiting."""
+    count = 0
+    if soft.state[0].waiting:
+        line, column = divmod(cell, soft.data.shape[2])
+        layer, row = divmod(line, soft.data.shape[1])
+        place = (layer, row, column)
+        found = _search_outwards(soft, place)
+        for datum in soft.nearest[: found if found >= 0 else _search_the_queue(soft, place), 0]:
+            for variable in range(len(soft.channels)):
+                node = pattern.weights[count]
+                node.channel = soft.channels[variable]
+                node.table = datum * len(soft.channels) + variable
+                for axis in range(3):
+                    node.lag[axis] = soft.places[datum, axis] - place[axis]
+                count += 1
+        transform_lags(transforms, cell, pattern.weights[:count])
+        _leave_queue(soft, soft.data[layer, row, column])
+    pattern.weight_count[0] = count
+
+
+@inlined
+def _search_outwards(soft: RunningSoft, place: Shape) -> int:
+    """Fill ``nearest`` and return its length, or -1 once going through the queue is quicker."""
+    state, found, (layers, rows, columns) = soft.state[0], 0, soft.data.shape
+    for lag in soft.lags[: state.waiting]:
+        if lag[0] ** 2 + lag[1] ** 2 + lag[2] ** 2 > state.squared_radius:
+            return found
+        layer, row, column = place[0] + lag[0], place[1] + lag[1], place[2] + lag[2]
+        if 0 <= layer < layers and 0 <= row < rows and 0 <= column < columns:
+            datum = soft.data[layer, row, column]
+            if datum >= 0 and soft.ranks[datum] < state.waiting:
+                soft.nearest[found, 0] = datum
+                found += 1
+                if found == len(soft.nearest):
+                    return found
+    return -1
+
+
+@inlined
+def _search_the_queue(soft: RunningSoft, place: Shape) -> int:
+    nearest, found = soft.nearest, 0
+    for datum in soft.queue[: soft.state[0].waiting]:
+        distance = 0
+        for axis in range(3):
+            distance += (soft.places[datum, axis] - place[axis]) ** 2
+        full = found == len(nearest)
+        if distance <= soft.state[0].squared_radius and not (full and distance >= nearest[-1, 1]):
+            found += not full
+            index = found - 1
+            while index and nearest[index - 1, 1] > distance:
+                nearest[index, 0], nearest[index, 1] = nearest[index - 1, 0], nearest[index - 1, 1]
+                index -= 1
+            nearest[index, 0], nearest[index, 1] = datum, distance
+    return found
+
+
+@inlined
+def _leave_queue(soft: RunningSoft, datum: int) -> None:
+    state = soft.state[0]
+    if datum >= 0 and soft.ranks[datum] < state.waiting:
+        state.waiting -= 1
+        last, rank = soft.queue[state.waiting], soft.ranks[datum]
+        soft.queue[rank], soft.ranks[last] = last, rank
+        soft.ranks[datum] = state.waiting

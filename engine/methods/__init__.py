@@ -1,0 +1,1 @@
+"""The ways to get and weigh candidates, one module per method."""

@@ -1,0 +1,35 @@
+"""From a method's name to what a thread draws values with."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from ..arrays import Integers
+from ..job.settings import Sampling
+from ..search.layout import ScanLayout
+from ..search.pattern import Pattern
+from ..search.scan import scanner
+from .direct import first_match
+from .enesim import exact_places, tally
+from .search_tree import SearchTree
+from .snesim import examples_in, tree_search
+
+
+class Sampler(Protocol):
+    """A method, as the loop sees it."""
+
+    def draw(self, layout: ScanLayout, pattern: Pattern, start: int) -> int:
+        """Return the training-image cell to copy, or -1 if none is admissible."""
+
+
+def sampler_maker(
+    sampling: Sampling, layout: ScanLayout, budget: int, tree: SearchTree | None
+) -> Callable[[Pattern, Integers], Sampler]:
+    """Prepare what threads share, and return a function of one thread's pattern and dice."""
+    size = layout.values.shape[1]
+    if tree is not None:
+        examples = examples_in(layout)
+        return lambda _, dice: tree_search(tree, examples, dice)
+    if sampling.method == "enesim":
+        most, places = sampling.most_matches or size + 1, exact_places(layout)
+        return lambda pattern, dice: scanner(tally(most, places, dice), size, pattern)
+    return lambda pattern, dice: scanner(first_match(dice), budget, pattern)

@@ -1,0 +1,40 @@
+"""Random numbers inside kernels, and the weights by which data make candidates more likely."""
+
+import numpy as np
+
+from ..arrays import Integers
+from ..compiling import inlined
+from .layout import ScanLayout
+from .pattern import Pattern
+
+LEAST_WEIGHT = 1e-280
+
+
+def dice_from(random: np.random.Generator) -> Integers:
+    """Return the state of a kernel's own stream, and leave the generator as it was."""
+    return np.asarray(random.bit_generator.jumped().random_raw(1))  # type: ignore[attr-defined]
+
+
+@inlined
+def uniform(dice: Integers) -> float:
+    """Return a number above 0 and up to 1, by SplitMix64."""
+    dice[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = dice[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) + 1) * 2.0**-53
+
+
+@inlined
+def weight_of(layout: ScanLayout, pattern: Pattern, position: int) -> float:
+    """Return the weight, up to 1, of the candidate at a position (Hansen et al. 2018, eq. 13)."""
+    weight, unknown = 1.0, pattern.tables.shape[1] - 1
+    for node in pattern.weights[: pattern.weight_count[0]]:
+        cell, inside = 0, True
+        for axis in range(3):
+            index = layout.order[position, axis] + node.lag[axis]
+            inside &= (index >= 0) & (index < layout.shape[axis])
+            cell = cell * layout.shape[axis] + index
+        category = min(layout.categories[node.channel, cell], unknown) if inside else unknown
+        weight *= pattern.tables[node.table, category]
+    return max(weight, LEAST_WEIGHT)

@@ -1,0 +1,172 @@
+"""The stages that make a realisation level by level, or at once if there is no pyramid.
+
+With a pyramid, sparse data first climb to the coarse levels by simulation. Then each level is
+simulated in turn, guided by the one above (Straubhaar et al. 2020, sections 3.1.2 and 3.2).
+Cells with soft data are simulated before all that, at the finest level. They then guide the
+coarse levels as hard data do, and their probabilities are not used again.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Integers, volume_shape
+from ..conditioning.inequality import sparse_cells
+from ..conditioning.knowledge import Knowledge
+from ..conditioning.soft import NO_SOFT_DATA, SoftData
+from ..job.job import Job
+from ..job.settings import Sampling
+from ..search.canvas import KNOWN
+from . import pyramid
+from .ladder import Ladder, flat
+from .stage import Domain, Field, Stage
+
+CLIMBING_LAGS = 16_000  # sparse data would otherwise have every cell search the whole grid
+
+
+class Levels:
+    """A job's stages. They are never changed afterwards, so threads may share them."""
+
+    def __init__(
+        self,
+        job: Job,
+        sampling: Sampling,
+        ladders: list[Ladder],
+        steps: list[pyramid.Descent],
+        soft: SoftData,
+    ) -> None:
+        self.job, self.sampling, self.ladders, self._steps = job, sampling, ladders, steps
+        self._frames, self.levels = pyramid.frames(job, steps), len(steps)
+        self._data = [[ladder.rungs[n].data for ladder in ladders] for n in range(self.levels + 1)]
+        self._first, expected = None, self._data
+        if steps and len(soft.cells):
+            self._first = self._assemble(self._own_fields(0, 0), 0, soft.cells, soft)
+            expected = self._reduced([known.with_zeros_at(soft.cells) for known in self._data[0]])
+        self._climbs: list[Stage | None] = []
+        climbed = np.zeros(job.grid.cell_count, np.bool_)
+        for level in range(self.levels):
+            climbed = self._cells_to_climb(level, climbed, expected)
+            self._climbs.append(
+                self._climb(level, np.flatnonzero(climbed)) if climbed.any() else None
+            )
+        self._stages = [
+            self.stage(level, NO_SOFT_DATA if steps else soft) for level in range(self.levels + 1)
+        ]
+
+    @property
+    def cells_per_realisation(self) -> int:
+        stages = (self._first, *self._climbs, *self._stages)
+        return sum(len(stage.domain.cells) for stage in stages if stage)
+
+    def simulate(self, random: np.random.Generator, tick: Callable[[int], None]) -> list[Knowledge]:
+        """Return each variable's finest level."""
+        count, data = len(self.ladders), list(self._data)
+        if self._first is not None:
+            data = self._reduced(self._first.run(data[0], random, tick))
+        for level, (climb, step) in enumerate(zip(self._climbs, self._steps, strict=True)):
+            if climb is not None:
+                lattice, cells = step.grid.lattice, math.prod(step.grid.fine)
+                coarse = [known.scattered(lattice, cells) for known in data[level + 1]]
+                result = climb.run(coarse + data[level], random, tick)
+                data[level + 1] = [known.at(lattice) for known in result[:count]]
+        result = self._stages[-1].run(data[-1], random, tick)
+        for level in reversed(range(self.levels)):
+            expand = flat(self._steps[level].grid, "expand")
+            guides = [
+                Knowledge.exact(expand(known.values[: ladder.rungs[-1].compared]))
+                for ladder, known in zip(self.ladders, result[:count], strict=True)
+            ]
+            trends = []
+            if any(ladder.blocks for ladder in self.ladders):
+                trends = [
+                    self._steps[level].grid.trend(k.values[-1]).ravel() for k in result[:count]
+                ]
+            result = self._stages[level].run(data[level] + guides, random, tick, trends)
+        return result[:count]
+
+    def stage(self, level: int, soft: SoftData = NO_SOFT_DATA) -> Stage:
+        """Return the stage that fills a level: its variables, then their guides."""
+        frame, fields, guides = (
+            self._frames[level],
+            self._own_fields(level, self.levels - level),
+            [],
+        )
+        for ladder, field in zip(self.ladders, fields if level < self.levels else [], strict=False):
+            above = ladder.rungs[level + 1]
+            channels = ladder.channels(
+                self._steps[level].image.expand(above.images[: above.compared])
+            )
+            guiding = pyramid.level_neighbours(ladder.variable.neighbours, self.levels - level)[1]
+            guides.append(Field(channels, above.compared, guiding, field.lags[:CLIMBING_LAGS]))
+        unknown = np.any([ladder.rungs[level].data.status != KNOWN for ladder in self.ladders], 0)
+        cells = np.flatnonzero(unknown & frame.active.ravel())
+        return self._assemble(fields + guides, level, cells, soft)
+
+    def _own_fields(self, level: int, levels_above: int) -> list[Field]:
+        shape, fields = volume_shape(self._frames[level].active), []
+        for ladder in self.ladders:
+            rung = ladder.rungs[level]
+            neighbours = pyramid.level_neighbours(ladder.variable.neighbours, levels_above)[0]
+            lags = ladder.search.lags(shape, volume_shape(rung.images))
+            blocks = (ladder.blocks[level], rung.data) if ladder.blocks else None
+            channels = ladder.channels(rung.images, rung.sets)
+            fields.append(Field(channels, rung.compared, neighbours, lags, True, blocks))
+        return fields
+
+    def _reduced(self, finest: list[Knowledge]) -> list[list[Knowledge]]:
+        """Return each level's knowledge of each variable."""
+        pairs = zip(self.ladders, finest, strict=True)
+        by_variable = [ladder.reduced(known) for ladder, known in pairs]
+        return [list(level) for level in zip(*by_variable, strict=True)]
+
+    def _cells_to_climb(
+        self, level: int, climbed: np.ndarray, data: list[list[Knowledge]]
+    ) -> np.ndarray:
+        """Return the next level's weak conditioning cells, given this level's."""
+        touches = flat(self._steps[level].grid, "touches")
+        cells = np.zeros(self._frames[level + 1].active.size, np.bool_)
+        for fine, coarse in zip(data[level], data[level + 1], strict=True):
+            fine = fine._replace(status=np.where(climbed, KNOWN, fine.status))
+            cells |= sparse_cells(fine, coarse, touches)
+        return cells & self._frames[level + 1].active.ravel()
+
+    def _climb(self, level: int, cells: Integers) -> Stage:
+        """Return the stage that simulates some cells of the next level from this one's data.
+
+        It runs on this level's grid, where the coarse variables live on a lattice. Their training
+        images are smoothed at every cell, so that a candidate may be centred on any of them.
+        """
+        step, coarse, fine = self._steps[level], [], []
+        lattice, count = step.grid.lattice, math.prod(step.grid.fine)
+        for ladder in self.ladders:
+            rung, above = ladder.rungs[level : level + 2]
+            neighbours = max(ladder.variable.neighbours // 2, 1)
+            lags = ladder.search.lags(step.grid.fine, step.image.fine, CLIMBING_LAGS)
+            fine.append(
+                Field(ladder.channels(rung.images, rung.sets), rung.compared, neighbours, lags)
+            )
+            lags = ladder.search.lags(step.grid.coarse, step.image.coarse, CLIMBING_LAGS)
+            channels = ladder.channels(step.image.smooth(ladder.smoothable[level]))
+            blocks = None
+            if ladder.blocks:
+                targets = ladder.blocks[level + 1]
+                placing = sparse.identity(count, format="csr")[lattice]
+                targets = targets._replace(weights=targets.weights @ placing)
+                blocks = (targets, above.data.scattered(lattice, count))
+            coarse.append(
+                Field(channels, above.compared, neighbours, lags * step.grid.factors, True, blocks)
+            )
+        return self._assemble(coarse + fine, level, lattice[cells])
+
+    def _assemble(
+        self, fields: list[Field], level: int, cells: Integers, soft: SoftData = NO_SOFT_DATA
+    ) -> Stage:
+        frame, sampling = self._frames[level], self.sampling
+        finest = self.job.variables[0].training_image.size
+        budget = pyramid.scan_budget(
+            sampling.scan_fraction, finest, fields[0].channels[0].image.size
+        )
+        domain = Domain(volume_shape(frame.active), cells, frame.transforms, soft)
+        return Stage(fields, domain, sampling, budget)

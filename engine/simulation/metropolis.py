@@ -1,0 +1,149 @@
+"""The extended Metropolis sampler, with sequential Gibbs proposals (Levy et al. 2024, 3.1).
+
+A step simulates a box of cells again, given the rest, the hard data, the bounds and the blocks.
+The training image thus supplies the prior, and a likelihood alone accepts or rejects the step.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..conditioning.knowledge import Knowledge
+from ..job.job import Job
+from .convergence import Moments, r_hat_summary
+from .levels import Levels
+from .stage import Stage
+
+# The log-likelihood of each variable's flat values, which for categories are their indices.
+Likelihood = Callable[[Sequence[Floats]], float]
+
+BATCH = 20  # steps between two changes of the box, or two samples for R-hat
+FIRST_HALF_WIDTH = 4.0
+
+
+class Chains:
+    """Gives realisation i as sample i // n of chain i % n. Each starts from a sequential one."""
+
+    def __init__(self, job: Job, levels: Levels, likelihood: Likelihood) -> None:
+        self.job, self.levels, self.likelihood = job, levels, likelihood
+        self.proposals: Stage = levels.stage(0)
+        self._chains: dict[int, _Chain] = {}
+        self._locks = [threading.Lock() for _ in range(job.metropolis.chains)]
+
+    @property
+    def cells_per_realisation(self) -> float:
+        settings, count = self.job.metropolis, self.job.realisations
+        return settings.thinning + settings.burn_in * min(settings.chains, count) / count
+
+    def sample(self, index: int, tick: Callable[[int], None]) -> list[Knowledge]:
+        """Return a realisation. ``tick`` hears of each step."""
+        settings = self.job.metropolis
+        earlier, number = divmod(index, settings.chains)
+        steps = settings.burn_in + (earlier + 1) * settings.thinning
+        with self._locks[number]:
+            chain = self._chains.get(number)
+            if chain is None or chain.steps > steps:
+                chain = self._chains[number] = _Chain(self, number, lambda _: tick(0))
+            while chain.steps < steps:
+                chain.step(lambda _: tick(0))
+                tick(1)
+            return [Knowledge(known.status.copy(), known.intervals.copy()) for known in chain.state]
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return the acceptance rates and R-hat, over the steps since burn-in."""
+        burn_in = self.job.metropolis.burn_in
+        chains = [chain for _, chain in sorted(self._chains.items()) if chain.steps > burn_in]
+        rows = [
+            {
+                "acceptance_rate": chain.accepted / (chain.steps - burn_in),
+                "half_width": chain.half_width,
+                "steps": chain.steps,
+            }
+            for chain in chains
+        ]
+        steps = sum(chain.steps - burn_in for chain in chains)
+        return {
+            "acceptance_rate": sum(chain.accepted for chain in chains) / max(steps, 1),
+            "chains": rows,
+            "r_hat": r_hat_summary([chain.moments for chain in chains]),
+        }
+
+    def warnings(self) -> list[str]:
+        """Return a warning unless R-hat shows that the chains agree."""
+        r_hat = self.diagnostics()["r_hat"]
+        if r_hat is None:
+            return [
+                "[metropolis]: convergence was not checked. R-hat needs two chains or more, each "
+                f"with a realisation and at least {2 * BATCH} steps after burn-in."
+            ]
+        if r_hat["share_converged"] == 1:
+            return []
+        return [
+            f"[metropolis]: the chains have not converged: R-hat is above 1.2 in "
+            f"{1 - r_hat['share_converged']:.1%} of the cells. Raise burn_in and thinning."
+        ]
+
+
+class _Chain:
+    def __init__(self, shared: Chains, number: int, tick: Callable[[int], None]) -> None:
+        job, self._stage, self._likelihood = shared.job, shared.proposals, shared.likelihood
+        self._settings, self._unilateral = job.metropolis, job.sampling.path == "unilateral"
+        self._random = np.random.default_rng([job.seed, number])
+        data = [ladder.rungs[0].data for ladder in shared.levels.ladders]
+        self._data = self._stage.workspace(data, self._random).canvas
+        self._work = self._stage.workspace(shared.levels.simulate(self._random, tick), self._random)
+        self.state = self._stage.knowledge(self._work)
+        self._values = [known.intervals[0, :, 0] for known in self.state]
+        self._fit = self._likelihood(self._values)
+        self._free = np.full(job.grid.volume, -1, np.int64)
+        self._free.flat[self._stage.domain.cells] = self._stage.domain.cells
+        self.half_width, self.steps, self.accepted, self._lately = FIRST_HALF_WIDTH, 0, 0, 0
+        self.moments = Moments(job.variables, self._stage.domain.cells)
+
+    def step(self, tick: Callable[[int], None]) -> None:
+        accepted = self._move(tick) if len(self._stage.domain.cells) else True
+        self.steps += 1
+        if self.steps <= self._settings.burn_in:
+            self._lately += accepted
+            if self.steps % BATCH == 0:
+                self._adapt()
+        else:
+            self.accepted += accepted
+            if (self.steps - self._settings.burn_in) % BATCH == 0:
+                self.moments.add(self._values)
+
+    def _move(self, tick: Callable[[int], None]) -> bool:
+        canvas, (box, cells) = self._work.canvas, self._box()
+        before = canvas.intervals[:, cells]
+        canvas.statuses()[box] = self._data.statuses()[box]
+        canvas.intervals[:, cells] = self._data.intervals[:, cells]
+        path = cells if self._unilateral else self._random.permutation(cells)
+        self._stage.walk(self._stage.recounted(self._work), path, self._random, tick)
+        fit = self._likelihood(self._values)
+        if fit - self._fit >= -self._random.exponential():
+            self._fit = fit
+            return True
+        canvas.intervals[:, cells] = before
+        return False
+
+    def _box(self) -> tuple[tuple[slice, ...], Integers]:
+        """Return a box of all fields around a random cell, and its cells that are not fixed."""
+        cells = self._stage.domain.cells
+        centre = np.unravel_index(cells[self._random.integers(len(cells))], self._free.shape)
+        reach = math.floor(self.half_width + self._random.random())
+        box = tuple(slice(max(middle - reach, 0), middle + reach + 1) for middle in centre)
+        inside = self._free[box]
+        return (slice(None), *box), inside[inside >= 0]
+
+    def _adapt(self) -> None:
+        """Change the box by eq. 25, damped more and more so that it settles."""
+        ratio = np.clip(self._lately / BATCH / self._settings.acceptance, 0.5, 2.0)
+        damping = 1 / math.sqrt(self.steps // BATCH)
+        self.half_width = float(
+            np.clip(self.half_width * ratio**damping, 0.5, max(self._free.shape))
+        )
+        self._lately = 0

@@ -1,0 +1,120 @@
+"""SNESIM's multiple grids, with hard and soft data relocated (Hansen et al. 2018, section 5.2).
+
+Each grid takes every so many cells. A datum between its nodes stands in at the nearest node while
+the grid is simulated, and that node is cleared afterwards.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Booleans, Integers, Shape, volume_shape
+from ..conditioning.knowledge import Knowledge
+from ..conditioning.soft import SoftData
+from ..errors import counted
+from ..job.grid import Grid
+from ..job.settings import Sampling
+from ..methods.search_tree import search_trees
+from ..search.canvas import KNOWN
+from .ladder import Ladder
+from .stage import Domain, Field, Stage
+
+DEFAULT_GRIDS = 4
+FEWEST_NODES = 8  # of a coarse grid, along the training image's longest axis
+
+
+class _Pass(NamedTuple):
+    stage: Stage
+    hosts: Integers  # the nodes that hold relocated hard data
+    guests: Knowledge
+    cleared: Integers  # those, and the nodes that hold relocated soft data
+
+
+class MultipleGrids:
+    """A job's stages, coarsest first. Threads may share them."""
+
+    def __init__(
+        self, grid: Grid, sampling: Sampling, ladder: Ladder, soft: SoftData, warnings: list[str]
+    ) -> None:
+        rung, self._grid, self._soft = ladder.rungs[0], grid, soft
+        self._data, image = rung.data, volume_shape(rung.images)
+        self.count = _grid_count(sampling.multiple_grids, grid.volume, image, warnings)
+        spacings = [2**level for level in reversed(range(self.count))]
+        lags = [
+            ladder.search.lags(_thinned(grid.volume, n), _thinned(image, n))[
+                : 1 + (sampling.template or 0)
+            ]
+            * n
+            for n in spacings
+        ]
+        categories = len(ladder.variable.distinct_values)
+        trees = search_trees(rung.images[0], categories, [own[1:] for own in lags])
+        self._passes, empty = [], grid.active.ravel() & (self._data.status != KNOWN)
+        for spacing, own, tree in zip(spacings, lags, trees, strict=True):
+            field = Field(
+                ladder.channels(rung.images, rung.sets), 1, ladder.variable.neighbours, own, True
+            )
+            domain, hard, hosts, cleared = self._relocate(spacing, empty)
+            stage = Stage([field], domain, sampling, 0, tree)
+            self._passes.append(_Pass(stage, hosts, self._data.at(hard), cleared))
+            empty[np.setdiff1d(domain.cells, cleared)] = False
+
+    @property
+    def cells_per_realisation(self) -> int:
+        return sum(len(one.stage.domain.cells) for one in self._passes)
+
+    def simulate(self, random: np.random.Generator, tick: Callable[[int], None]) -> list[Knowledge]:
+        """Return the variable's values."""
+        known = self._data
+        for stage, hosts, guests, cleared in self._passes:
+            [known] = stage.run([known.replaced(hosts, guests)], random, tick)
+            known = known.replaced(cleared, self._data.at(cleared))
+        return [known]
+
+    def _relocate(
+        self, spacing: int, empty: Booleans
+    ) -> tuple[Domain, Integers, Integers, Integers]:
+        """Return a grid's domain, its relocated hard data, their hosts, and all the hosts."""
+        shape, soft = self._grid.volume, self._soft
+        known = np.flatnonzero(self._data.status == KNOWN)
+        moved, hosts = _nearest_nodes(known, empty, shape, spacing)
+        nodes = np.zeros(shape, np.bool_)
+        nodes[::spacing, ::spacing, ::spacing] = True
+        free = nodes.ravel() & empty
+        free[hosts] = False
+        data, places = _nearest_nodes(soft.cells, free, shape, spacing)
+        domain = Domain(shape, np.flatnonzero(free), np.zeros((0, 3, 3)), soft.moved(data, places))
+        return domain, known[moved], hosts, np.append(hosts, places[places != soft.cells[data]])
+
+
+def _nearest_nodes(
+    cells: Integers, free: Booleans, shape: Shape, spacing: int
+) -> tuple[Integers, Integers]:
+    """Return which cells get their nearest node, and those nodes. The closest cell wins."""
+    places, last = (
+        np.array(np.unravel_index(cells, shape)),
+        (np.array(shape)[:, None] - 1) // spacing,
+    )
+    nearest = np.minimum((places + spacing // 2) // spacing, last) * spacing
+    order = np.argsort(((places - nearest) ** 2).sum(axis=0), kind="stable")
+    nodes, first = np.unique(
+        np.ravel_multi_index(tuple(nearest[:, order]), shape), return_index=True
+    )
+    return order[first][free[nodes]], nodes[free[nodes]]
+
+
+def _thinned(shape: Shape, spacing: int) -> Shape:
+    layers, rows, columns = (-(-length // spacing) for length in shape)
+    return layers, rows, columns
+
+
+def _grid_count(asked: int | None, grid: Shape, image: Shape, warnings: list[str]) -> int:
+    widest = max(min(max(grid) - 1, max(image) // FEWEST_NODES), 1)
+    count = min(asked or DEFAULT_GRIDS, widest.bit_length())
+    if asked is not None and count < asked:
+        warnings.append(
+            f"[sampling]: the training image and the grid have room for {counted(count, 'grid')}, "
+            f"so multiple_grids = {asked} was reduced to {count}."
+        )
+    return count
