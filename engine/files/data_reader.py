@@ -10,7 +10,7 @@ from ..errors import InputError, counted, listing, number
 from ..job.data import Block, Inequality, Origin
 from ..job.grid import Grid
 from ..job.parameters import is_number
-from .features import Features
+from .features import AXES, Features
 from .missing import without_codes
 from .placing import (
     attribute,
@@ -23,7 +23,6 @@ from .placing import (
 from .rasters import Raster, crs_differs
 from .shapes import Cover, has_z
 from .sources import Source
-from .tables import AXES
 from .text import plain_name
 
 BLOCK_OPTIONS = ("target", "tolerance", "active_min", "active_max")
@@ -45,7 +44,7 @@ class DataReader:
             if isinstance(found, Raster):
                 inside |= np.nan_to_num(raster_values(found, self.grid, self.warnings)) != 0
             else:
-                for cover in self._covers(found, source):
+                for cover in self.covers(found, source):
                     inside[cover.cells] = True
         if not inside.any():
             raise InputError(
@@ -100,7 +99,7 @@ class DataReader:
         )
         allowed = features.code_lists(str(column or "allowed"))
         rows = zip(
-            self._covers(features, source), lower, upper, allowed, _names(features), strict=True
+            self.covers(features, source), lower, upper, allowed, _names(features), strict=True
         )
         return [
             Inequality(cover.cells, low, high, codes, name)
@@ -217,15 +216,16 @@ class DataReader:
                 f"{source.label}: {counted(blank.size, 'row')} with no value left out, the first "
                 f"being {found.rows[blank[0]]}."
             )
-        covers = self._covers(found, source)
+        covers = self.covers(found, source)
         if key == "hard":
-            self._check_depths(found, source)
+            self.check_depths(found, source)
         row = np.repeat(np.arange(len(covers)), [len(cover.cells) for cover in covers])
         cells = np.concatenate([np.zeros(0, np.int64), *(cover.cells for cover in covers)])
         given = ~np.isnan(values[row])
         return cells[given], values[row][given], np.array(found.rows, object)[row][given]
 
-    def _check_depths(self, features: Features, source: Source) -> None:
+    def check_depths(self, features: Features, source: Source) -> None:
+        """Refuse a feature that has no height on a 3D grid."""
         if len(self.grid.size) < 3:
             return
         heights = [attribute(features, source.options, key) for key in ("top", "bottom")]
@@ -241,7 +241,8 @@ class DataReader:
     def _z_names(self) -> list[str]:
         return ["z", *(name for name in AXES["z"] if name != plain_name(self.name))]
 
-    def _covers(self, features: Features, source: Source) -> list[Cover]:
+    def covers(self, features: Features, source: Source) -> list[Cover]:
+        """Return the cells under each feature, and warn of those off the grid."""
         covers = feature_covers(features, source.options, self.grid, self._z_names)
         count_outside(features, covers, self.grid, self.warnings)
         if not covers:
@@ -260,8 +261,4 @@ def _or_none(values: Floats) -> list[float | None]:
 
 
 def _names(features: Features) -> list[str]:
-    given = features.find("name") or [None] * len(features.rows)
-    return [
-        f"{features.label}, {row}" + (f" ({name})" if name else "")
-        for row, name in zip(features.rows, given, strict=True)
-    ]
+    return [f"{features.label}, {title}" for title in features.titles]

@@ -10,6 +10,12 @@ from ..arrays import Floats
 from ..errors import InputError, listing
 from .text import doubtful_mark, parse_number, positions
 
+AXES = {
+    "x": ("x", "easting", "east", "longitude", "lon", "x_coord", "xcoord", "utm_x", "utmx", "e"),
+    "y": ("y", "northing", "north", "latitude", "lat", "y_coord", "ycoord", "utm_y", "utmy", "n"),
+    "z": ("z", "z_coord", "zcoord", "utm_z", "utmz", "elevation"),
+}
+
 
 @dataclass(frozen=True)
 class Features:
@@ -21,6 +27,12 @@ class Features:
     geometries: list[Any] | None = None  # as in GeoJSON
     crs: str | None = None
     crs_is_assumed: bool = False
+
+    @property
+    def titles(self) -> list[str]:
+        """Each row with any name that it has, such as "row 14 (Well B)"."""
+        names = self.find("name") or [None] * len(self.rows)
+        return [row + f" ({name})" * bool(name) for row, name in zip(self.rows, names, strict=True)]
 
     def find(self, *names: str) -> list[Any] | None:
         """Return the values of the first of these columns that there is."""

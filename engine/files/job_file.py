@@ -17,6 +17,7 @@ from ..job.settings import Metropolis, Pyramid, Sampling, Transform
 from ..job.variable import MAPS, Variable, check_name
 from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
 from .rasters import Raster, crs_differs, parse_crs
+from .soft_reader import SOFT_OPTIONS, SoftReader
 from .sources import Source, checked_keys, sources_of
 from .text import read_text
 
@@ -40,7 +41,7 @@ TOP_KEYS = (
 GRID_KEYS = ("like", "size", "origin", "cell", "crs", "mask")
 
 # Keys of the format that this version cannot run, with the value of each that asks for nothing.
-PLANNED = {"indirect": None, "soft": None, "cleaning_passes": 0}
+PLANNED = {"indirect": None, "cleaning_passes": 0}
 
 
 def load_job(path: str | Path) -> Job:
@@ -151,7 +152,13 @@ class _Builder:
         ]
         origins = [Origin("training_image", image.label, np.zeros(0, np.int64)), *reader.origins]
         data["training_image"] = image.values
-        return Variable(**table | data, _origins=origins)
+        data["soft"] = None  # reading them takes the variable's categories
+        variable = Variable(**table | data, _origins=origins)
+        if not (soft_sources := sources("soft", SOFT_OPTIONS)):
+            return variable
+        variable.check_takes_soft(soft_sources[0].label)
+        soft = SoftReader(reader, variable.distinct_values).read(soft_sources)
+        return dataclasses.replace(variable, soft=soft, _origins=[origins[0], *reader.origins])
 
     def transform(self, table: dict[str, Any], grid: Grid) -> Transform:
         def read(key: str, entry: Any) -> Any:
@@ -196,7 +203,7 @@ def _variable_tables(tables: Any) -> list[dict[str, Any]]:
         raise InputError("job: it has no [[variable]]. Add one with a name and a training_image.")
     checked = []
     for position, entry in enumerate(tables if isinstance(tables, list) else [tables], 1):
-        table = _table(entry, _keys(Variable), f"[[variable]] {position}", ["soft"])
+        table = _table(entry, _keys(Variable), f"[[variable]] {position}")
         for key in ("name", "training_image"):
             if key not in table:
                 raise InputError(f"[[variable]] {position}: it has no {key}. Add one.")

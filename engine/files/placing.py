@@ -8,10 +8,9 @@ from rasterio import warp
 from ..arrays import Floats, Integers
 from ..errors import InputError, counted
 from ..job.grid import Grid
-from .features import Features
+from .features import AXES, Features
 from .rasters import Raster, crs_differs
 from .shapes import Cover, cover, through_depth
-from .tables import AXES
 
 
 def raster_cells(raster: Raster, grid: Grid) -> Integers:

@@ -29,6 +29,8 @@ class Raster(NamedTuple):
     located: bool = True  # whether the file gave the grid's x and y
     layered: bool = False  # whether it gave z
     own: bool = False  # a run wrote it, so every value in it is meant
+    names: tuple[str, ...] = ("",)  # of all the file's bands or variables, read or not
+    banded: bool = False  # whether those are bands, which may also stand for layers
 
 
 def read_raster(path: Path | str, label: str, band: int | None = None) -> Raster:
@@ -40,7 +42,8 @@ def read_raster(path: Path | str, label: str, band: int | None = None) -> Raster
             for layer, index in zip(values, bands, strict=True):
                 layer *= file.scales[index - 1]
                 layer += file.offsets[index - 1]
-            return _placed(file, label, values)
+            names = tuple(name or "" for name in file.descriptions)
+            return _placed(file, label, values)._replace(names=names, banded=True)
     except RasterioError as error:
         raise InputError(
             f"{label}: it cannot be read as a raster ({error.__cause__ or error}). Use a GeoTIFF, "

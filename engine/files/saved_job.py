@@ -81,6 +81,7 @@ class _Writer:
             **{key: self.raster(f"{name}/{key}", getattr(variable, key)) for key in MAPS},
             "inequalities": self._features(f"{name}/inequalities", variable.inequalities),
             "blocks": self._features(f"{name}/blocks", variable.blocks),
+            "soft": None if variable.soft is None else self._soft(variable),
         }
 
     def raster(self, stem: str, values: Floats | None, grid: Grid | None = None) -> str | None:
@@ -89,6 +90,13 @@ class _Writer:
         path = f"{INPUTS}/{stem}.tif"
         write_raster(self.folder / path, values, grid or self.grid, storage_for(values, False))
         return path
+
+    def _soft(self, variable: Variable) -> list[dict[str, Any]]:
+        codes = variable.distinct_values.astype(np.int64).tolist()
+        return [
+            {"path": self.raster(f"{variable.name}/soft_{code}", values), "category": code}
+            for code, values in zip(codes, variable.soft, strict=True)
+        ]
 
     def _features(self, stem: str, data: Any) -> dict[str, Any] | None:
         if not data:

@@ -132,6 +132,12 @@ def _check_options(options: dict[str, Any], where: str) -> None:
         elif key == "nodata":
             codes = value if isinstance(value, list) else [value]
             valid, advice = all(map(is_number, codes)), "a number, or a list of numbers"
+        elif key == "category":
+            valid, advice = type(value) is int, "a category's code"
+        elif key == "columns":
+            entries = value.values() if isinstance(value, dict) else ()
+            valid = bool(entries) and all(type(entry) in (str, int) for entry in entries)
+            advice = 'a name or a band for each code, as in { 0 = "clay", 1 = "sand" }'
         elif key in ("x", "y", "layer"):
             valid, advice = isinstance(value, str), "a name in quotation marks"
         else:

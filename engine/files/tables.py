@@ -5,15 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
-from .features import Features
+from .features import AXES, Features
 from .text import parse_number, plain_name
 from .text_grids import gslib_names
 
-AXES = {
-    "x": ("x", "easting", "east", "longitude", "lon", "x_coord", "xcoord", "utm_x", "utmx", "e"),
-    "y": ("y", "northing", "north", "latitude", "lat", "y_coord", "ycoord", "utm_y", "utmy", "n"),
-    "z": ("z", "z_coord", "zcoord", "utm_z", "utmz", "elevation"),
-}
 DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_LINES = 30
 UNITS = ("-", "m", "km", "ft", "metres", "meters", "feet", "°", "deg", "degrees")

@@ -77,7 +77,8 @@ def read_gslib_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     grid = _grid(label, geometry[:3], geometry[6:] or 0.0, geometry[3:6] or 1.0)
     column = _column(lines, 2 + len(names), names, grid, label, pick)
     located = len(geometry) > 3
-    return Raster(label, column.reshape(grid.volume)[:, ::-1], grid, located, located)
+    values = column.reshape(grid.volume)[:, ::-1]
+    return Raster(label, values, grid, located, located, names=tuple(names))
 
 
 def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
@@ -92,14 +93,13 @@ def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     order += [("+", axis) for axis in "xyz" if axis not in sorting]
     if not re.fullmatch(r"([+-][xyz])+", sorting) or len(order) != 3:
         raise InputError(f"{label}: SORTING is '{sorting}'. Give one such as +X+Y+Z.")
-    column = _column(
-        lines, first + 1, " ".join(lines[first : first + 1]).split(), grid, label, pick
-    )
+    names = " ".join(lines[first : first + 1]).split()
+    column = _column(lines, first + 1, names, grid, label, pick)
     slowest_first = [axis for _, axis in reversed(order)]
     values = column.reshape([grid.volume["zyx".index(axis)] for axis in slowest_first])
     values = values.transpose([slowest_first.index(axis) for axis in "zyx"])
     backwards = ["zyx".index(axis) for sign, axis in order if (sign == "-") != (axis == "y")]
-    return Raster(label, np.flip(values, backwards), grid, layered=True)
+    return Raster(label, np.flip(values, backwards), grid, layered=True, names=tuple(names))
 
 
 def _is_name(line: str) -> bool:

@@ -95,6 +95,10 @@ class Origin(NamedTuple):
     cells: Integers
     rows: Any = None  # per cell, such as "row 14"
 
+    def name(self, position: int) -> str:
+        """Return the source of one of the cells, with its row."""
+        return self.label if self.rows is None else f"{self.label}, {self.rows[position]}"
+
 
 Datum = TypeVar("Datum", Block, Inequality)
 

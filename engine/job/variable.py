@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, as_numbers
+from ..arrays import Floats, Integers, as_numbers
 from ..errors import InputError, listing, number
 from . import parameters
 from .data import Block, Inequality, Origin, on_grid
@@ -58,6 +58,7 @@ class Variable:
     search_rotation: float = declared(parameters.SEARCH_ROTATION)
     soft: Any = None
     _origins: Sequence[Origin] = field(default=(), repr=False, kw_only=True)
+    _grid: Any = field(default=None, repr=False, kw_only=True)  # once its data lie on one
 
     def __post_init__(self) -> None:
         check_name(self.name)
@@ -104,9 +105,16 @@ class Variable:
         for origin in self._origins:
             found = np.flatnonzero(origin.cells == cell)
             if origin.key == key and (cell is None or found.size):
-                has_row = origin.rows is not None and found.size
-                return f"{origin.label}, {origin.rows[found[0]]}" if has_row else origin.label
+                return origin.name(found[0]) if found.size else origin.label
         return f"{self.label}, {key}"
+
+    def sources(self, key: str, cells: Integers) -> list[str]:
+        """Return for each of some cells the names of all the data in it."""
+        names: dict[int, list[str]] = {cell: [] for cell in cells.tolist()}
+        for origin in (origin for origin in self._origins if origin.key == key):
+            for position in np.flatnonzero(np.isin(origin.cells, cells)).tolist():
+                names[origin.cells[position]].append(origin.name(position))
+        return [listing(found, 6, "; ") or f"{self.label}, {key}" for found in names.values()]
 
     def check_takes_soft(self, source: str) -> None:
         """Refuse a source of soft data, unless the variable is categorical."""
@@ -116,6 +124,10 @@ class Variable:
                 "continuous. Give what is known as bounds (lower, upper or inequalities), or set "
                 'kind = "categorical".'
             )
+
+    def centres(self, cells: Integers) -> Floats:
+        """Return where some cells of a job's variable lie."""
+        return np.asarray(self._grid.centres(cells))
 
     def _checked_image(self) -> Floats:
         source = self.source("training_image")
@@ -196,4 +208,4 @@ def placed(variable: Variable, grid: Grid) -> Variable:
             raise InputError(f"{variable.label}: {key} must be a list of {kind.__name__} objects.")
         stem = f"{variable.label}, {kind.__name__.lower()}"
         changes[key] = tuple(on_grid(datum, grid, f"{stem} {n}") for n, datum in enumerate(data, 1))
-    return replace(variable, **changes)
+    return replace(variable, **changes, _grid=grid)

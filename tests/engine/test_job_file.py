@@ -97,15 +97,9 @@ def test_an_unknown_key_is_refused_with_the_nearest_one(project, part, text, nea
 @pytest.mark.parametrize(
     ("text", "name"),
     [
-        ('soft = "p.csv"', "'soft'"),
         ('[indirect]\nphysics = "straight_rays"', "'indirect'"),
-        ("[sampling]\nsoft_neighbours = 3", "'soft_neighbours'"),
         ("[sampling]\ncleaning_passes = 1", "'cleaning_passes'"),
-        *(
-            (f'[sampling]\nmethod = "{word}"', f'"{word}"')
-            for word in ("quick", "enesim", "snesim")
-        ),
-        *((f'[sampling]\npath = "{word}"', f'"{word}"') for word in ("unilateral", "preferential")),
+        ('[sampling]\nmethod = "quick"', '"quick"'),
     ],
 )
 def test_keys_of_later_features_are_refused_by_name(project, text, name):
