@@ -15,6 +15,7 @@ from ..job.job import Job
 from ..job.limits import cell_limits
 from ..job.variable import Variable
 from . import spatial
+from .soft_fit import SoftFit
 
 BINS, THRESHOLDS = 30, 25
 MOST_LAGS, MAP_REACH = 64, {1: 64, 2: 32, 3: 12}  # cells; the reach by the number of axes
@@ -27,10 +28,11 @@ class Comparison:
     """One statistic of each realisation, and what it is held against.
 
     Attributes:
-        x: where it is measured: values, codes, lags in cells, or the numbers of blocks. A
-            variogram map's lags along z, y and x, with the map's axes in that order.
+        x: where it is measured: values, codes, lags in cells, probabilities, or the numbers of
+            blocks. A variogram map's lags along z, y and x, with the map's axes in that order.
         ensemble: its first axis runs over realisations.
         reference: the training image's statistic. For blocks, the two ends of each interval.
+            For soft data, the probabilities.
     """
 
     title: str
@@ -51,7 +53,10 @@ class Comparison:
         """Return a Matplotlib figure, which belongs to no window."""
         from .figures import STYLES
 
-        return STYLES[self._style](self.title, self._labels, self.x, self.reference, self.band)
+        band = self.band
+        if self._style == "frequencies":  # the median at a single datum would be 0 or 1
+            band[1] = self.ensemble.mean(axis=0)
+        return STYLES[self._style](self.title, self._labels, self.x, self.reference, band)
 
 
 class _Statistic(NamedTuple):
@@ -101,6 +106,8 @@ def _statistics(job: Job, variable: Variable) -> Iterator[_Statistic]:
         )
     if variable.blocks:
         yield _block_errors(job, variable)
+    if variable.soft is not None:
+        yield from _soft_frequencies(job, variable)
 
 
 def _of_values(variable: Variable, _: Any) -> Iterator[tuple[Any, ...]]:
@@ -159,6 +166,14 @@ def _block_errors(job: Job, variable: Variable) -> _Statistic:
         lambda image: blocks.means(variable.numbers(image.ravel())) - blocks.target,
         comparison,
     )
+
+
+def _soft_frequencies(job: Job, variable: Variable) -> Iterator[_Statistic]:
+    fit, labels = SoftFit(variable, job.grid.active), ("soft probability", "frequency")
+    for category, code in enumerate(fit.codes if fit.cells.size else ()):
+        title, x = f"{variable.name}: soft data on {code}", fit.bin_probabilities(category)
+        comparison = Comparison(title, x, x, NOTHING, labels, "frequencies")
+        yield _Statistic(f"soft_{code}", partial(fit.bin_frequencies, category), comparison)
 
 
 def _of_indicators(

@@ -45,6 +45,14 @@ def intervals(title: str, labels: Labels, x: Floats, reference: Floats, band: Fl
     return figure
 
 
+def frequencies(title: str, labels: Labels, x: Floats, reference: Floats, band: Floats) -> Figure:
+    figure, axes = _framed(title, labels)
+    _ranges(axes, x, band, "realisations, mean")
+    axes.plot([0, 1], [0, 1], "--", color=REFERENCE, label="frequency = probability")
+    axes.legend()
+    return figure
+
+
 def maps(title: str, labels: Labels, lags: Any, reference: Floats, band: Floats) -> Figure:
     """Draw a row of maps for each plane through the lag of zero."""
     spanned = [axis for axis in range(3) if len(lags[axis]) > 1]
@@ -74,10 +82,16 @@ def _framed(title: str, labels: Labels) -> tuple[Figure, Any]:
     return figure, axes
 
 
-def _ranges(axes: Any, x: Any, band: Floats) -> None:
+def _ranges(axes: Any, x: Any, band: Floats, middle: str = MEDIAN) -> None:
     width = np.clip(250 / len(x), 0.3, 8)
     axes.vlines(x, band[0], band[2], ENSEMBLE, alpha=0.35, linewidth=width, label=BAND)
-    axes.plot(x, band[1], "o", color=ENSEMBLE, markersize=min(width, 5), label=MEDIAN)
+    axes.plot(x, band[1], "o", color=ENSEMBLE, markersize=min(width, 5), label=middle)
 
 
-STYLES = {"curve": curve, "points": points, "intervals": intervals, "map": maps}
+STYLES = {
+    "curve": curve,
+    "points": points,
+    "intervals": intervals,
+    "frequencies": frequencies,
+    "map": maps,
+}

@@ -8,6 +8,7 @@ from ..arrays import Booleans, Floats, Integers
 from ..conditioning.block_targets import Targets
 from ..errors import listing
 from ..job.variable import MAPS, Variable
+from .soft_fit import SoftFit, SoftMeasures
 
 BREAKS: dict[str, np.ufunc] = {"hard": np.not_equal, "lower": np.less, "upper": np.greater}
 
@@ -17,6 +18,7 @@ class Measures(NamedTuple):
 
     block_means: Floats
     violations: Integers  # cells in breach: of each map, then of each inequality
+    soft: SoftMeasures | None
 
 
 class Fit:
@@ -29,6 +31,7 @@ class Fit:
             for key in MAPS
             if (values := getattr(variable, key)) is not None
         }
+        self._soft = None if variable.soft is None else SoftFit(variable, active)
 
     def measure(self, realisation: Floats) -> Measures:
         values, variable = realisation.ravel(), self.variable
@@ -44,7 +47,8 @@ class Fit:
                 broken |= ~np.isin(found, inequality.allowed)
             violations.append(broken.sum())
         means = self._blocks.means(variable.numbers(values)) if self._blocks else np.zeros(0)
-        return Measures(means, np.array(violations, np.int64))
+        soft = self._soft.measure(values) if self._soft else None
+        return Measures(means, np.array(violations, np.int64), soft)
 
     def summary(self, measures: list[Measures]) -> dict[str, Any]:
         """Return the variable's part of the report."""
@@ -63,6 +67,8 @@ class Fit:
             for inequality in self.variable.inequalities
         ]
         report["blocks"] = self._block_rows(np.array([m.block_means for m in measures]))
+        if self._soft:
+            report["soft"] = self._soft.summary([m.soft for m in measures if m.soft])
         return report
 
     def _block_rows(self, means: Floats) -> list[dict[str, Any]]:
