@@ -74,6 +74,14 @@ def summary_of(report: Report, folder: Path) -> str:
         if shares := [block["share_inside"] for block in fit["blocks"]]:
             inside = sum(shares) / len(shares)
             lines.append(f"{name}: {inside:.0%} of block averages are within their intervals.")
+        if favoured := fit.get("soft", {}).get("favoured"):
+            lines.append(
+                f"{name}: the category that soft data favour occurs {favoured['frequency']:.0%} of "
+                f"the time, for a mean probability of {favoured['probability']:.0%} "
+                f"({counted(favoured['cells'], 'cell')})."
+            )
+    if chains := report.get("metropolis"):
+        lines.append(_chain_summary(chains))
     lines += [f"Warning: {warning}" for warning in report["warnings"]]
     if count > MOST_LAYERS:
         lines.append(f"The first {MOST_LAYERS} realisations are layers; Export offers them all.")
@@ -90,6 +98,16 @@ def rasters_in_project() -> dict[str, list[Path]]:
         paths = sorted(folder.glob("*.tif"), key=lambda p: (p.stem.startswith("real"), p.stem))
         rasters[str(folder) if heading in rasters else heading] = paths
     return {heading: paths for heading, paths in rasters.items() if paths}
+
+
+def _chain_summary(chains: Report) -> str:
+    accepted = f"Metropolis: {chains['acceptance_rate']:.0%} of steps accepted"
+    if (r_hat := chains["r_hat"]) is None:
+        return f"{accepted}. R-hat needs more chains or realisations."
+    median, largest = (
+        "infinite" if r_hat[key] is None else f"{r_hat[key]:.2f}" for key in ("median", "largest")
+    )
+    return f"{accepted}. R-hat: median {median}, largest {largest}; near 1 is converged."
 
 
 def _add(group: Any, path: Path, title: str, summary: Report, colours: Any) -> None:

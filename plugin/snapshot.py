@@ -75,13 +75,15 @@ def _features(layer: Any, options: dict[str, Any]) -> Snapshot:
     features = list(layer.getFeatures())  # with unsaved edits, and through any filter
     fields = {key: name for key, name in options.items() if isinstance(name, str)}
     fields |= {key: key for key in FOUND_BY_NAME if layer.fields().lookupField(key) >= 0}
+    fields |= {name: name for name in options.get("columns", {}).values()}
     unsaved = sorted((feature.id() for feature in features if feature.id() < 0), reverse=True)
     rows = {key: f"unsaved feature {number}" for number, key in enumerate(unsaved, 1)}
+    shapes = [json.loads(feature.geometry().asJson() or "null") for feature in features]
     content = Features(
         label=layer.name(),
         rows=[rows.get(feature.id(), f"feature {feature.id()}") for feature in features],
         columns=[(key, [plain(row[name]) for row in features]) for key, name in fields.items()],
-        geometries=[json.loads(feature.geometry().asJson() or "null") for feature in features],
-        crs=crs_text(layer.crs()),
+        geometries=shapes if layer.isSpatial() else None,
+        crs=crs_text(layer.crs()) if layer.isSpatial() else None,
     )
     return Snapshot(layer.name(), content, {k: v for k, v in options.items() if k not in fields})

@@ -19,9 +19,9 @@ MARGIN = 20.0  # metres between the smoothed terrain and either bound
 
 
 def write_example(name: str, folder: Path) -> Path:
-    """Write the example ``gap_filling`` or ``channels``, and return its job file."""
+    """Write the example ``gap_filling``, ``channels`` or ``boreholes``, and return its job file."""
     folder.mkdir(parents=True, exist_ok=True)
-    {"gap_filling": _gap_filling, "channels": _channels}[name](folder)
+    {"gap_filling": _gap_filling, "channels": _channels, "boreholes": _boreholes}[name](folder)
     return Path(shutil.copyfile(Path(__file__).with_name(f"{name}.toml"), folder / "job.toml"))
 
 
@@ -47,14 +47,34 @@ def _gap_filling(folder: Path) -> None:
 
 
 def _channels(folder: Path) -> None:
-    image = images.channels()
-    grid = Grid(image.shape[::-1], (2600000, 1200000), 10, "EPSG:2056")
-    write_raster(folder / "channels.tif", image, grid, np.uint8)
+    grid = _channel_image(folder)
     wells = [(30, 40, 2), (75, 95, 2), (120, 30, 0), (150, 110, 1), (170, 55, 2), (50, 120, 0)]
     rows = (f"{2600005 + 10 * x},{1200005 + 10 * y},{facies}\n" for x, y, facies in wells)
     write_text(folder / "wells.csv", "x,y,facies\n" + "".join(rows))
     no_channel = [(_disc(grid, 100, 60, 12), {"name": "Clay pit", "allowed": "0,1"})]
     write_text(folder / "bounds.geojson", as_geojson(no_channel, grid.crs))
+
+
+def _boreholes(folder: Path) -> None:
+    """Log other channels than the image's, with less confidence in some holes than in others."""
+    grid, truth = _channel_image(folder), images.channels((100, 140), seed=8)[::-1]
+    random, logs = np.random.default_rng(2), []
+    for number, (north, east) in enumerate(np.ndindex(5, 8), 1):
+        x, y = (np.array([17 * east, 20 * north]) + random.integers(3, 17, 2)).tolist()
+        doubt = int(random.choice([2, 5, 15]))
+        shares = {f"p{c}": (100 - 2 * doubt if c == truth[y, x] else doubt) / 100 for c in range(3)}
+        place = grid.origin + np.array([x + 0.5, y + 0.5]) * grid.cell
+        logs.append(
+            ({"type": "Point", "coordinates": place.tolist()}, {"name": f"B{number}"} | shares)
+        )
+    write_text(folder / "boreholes.geojson", as_geojson(logs, grid.crs))
+
+
+def _channel_image(folder: Path) -> Grid:
+    image = images.channels()
+    grid = Grid(image.shape[::-1], (2600000, 1200000), 10, "EPSG:2056")
+    write_raster(folder / "channels.tif", image, grid, np.uint8)
+    return grid
 
 
 def _disc(grid: Grid, east: float, north: float, radius: float) -> dict[str, Any]:

@@ -45,6 +45,11 @@ class Form(QWidget):
         for parameter in parameters:
             self.add(parameter.name, parameter.label, field_for(parameter), parameter.help)
 
+    def clear(self) -> None:
+        self.fields.clear()
+        while self.rows.rowCount():
+            self.rows.removeRow(0)
+
     def show_row(self, key: str, shown: bool) -> None:
         """Show a field, or hide it and leave it out of the table."""
         field = self.fields[key]
@@ -130,18 +135,32 @@ class FactorsField(NumbersField):
 class PairsField(NumberField):
     """Numbers by category, as in ``0 = 0.1; 1 = 0.35``."""
 
+    example = "0 = 0.1; 1 = 0.35"
+
     def value(self) -> Any:
         pairs = [re.split("[=:]", pair) for pair in self.text().split(";") if pair.strip()]
         codes = [pair[0].strip() for pair in pairs]
         if any(len(pair) != 2 for pair in pairs) or len(set(codes)) < len(codes):
             raise InputError(
                 f"{self.accessibleName()}: '{self.text()}' cannot be read. Give each code once, "
-                "as in 0 = 0.1; 1 = 0.35."
+                f"as in {self.example}."
             )
         return {code.strip(): self.parsed(value) for code, value in pairs} or None
 
     def set_value(self, value: Any) -> None:
         self.setText("; ".join(f"{code} = {number(v)}" for code, v in value.items()))
+
+
+class ColumnsField(PairsField):
+    """A file's columns by category: their names, or the numbers of bands."""
+
+    example = "0 = P CLAY; 1 = P SAND"
+
+    def parsed(self, word: str) -> Any:
+        return int(word) if word.strip().isdecimal() else word.strip()
+
+    def set_value(self, value: Any) -> None:
+        self.setText("; ".join(f"{code} = {column}" for code, column in value.items()))
 
 
 class TextField(QLineEdit):
@@ -172,7 +191,9 @@ def field_for(parameter: Parameter) -> QWidget:
     """Return the widget that suits a parameter, holding its default."""
     if parameter.choices:
         return ChoiceField(parameter)
-    return WholeField(parameter) if parameter.whole else NumberField(parameter.default)
+    if parameter.whole:
+        return WholeField(parameter)
+    return NumberField(parameter.default, AUTOMATIC * (parameter.default is None))
 
 
 def group(title: str, *widgets: QWidget, collapsed: bool = True) -> QWidget:

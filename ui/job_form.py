@@ -9,6 +9,7 @@ from ..engine.job import parameters
 from .fields import FactorsField, Form, group
 from .grid_page import GridPage
 from .pickers import NumberOrMap
+from .sampling_form import SamplingForm
 from .variable_page import VariablePage
 
 TRANSFORMS = {
@@ -31,7 +32,7 @@ class JobForm(QWidget):
     def __init__(self, canvas: Any) -> None:
         super().__init__()
         self.tabs, self.grid = QTabWidget(), GridPage(canvas)
-        self.sampling, self.pyramid, self.transform = Form(), Form(), Form()
+        self.sampling, self.pyramid, self.transform = SamplingForm(), Form(), Form()
         self._fill_settings()
         self.add_button = QToolButton(text="+", toolTip="Add a variable, to simulate jointly")
         self.add_button.clicked.connect(self.add_variable)
@@ -42,8 +43,8 @@ class JobForm(QWidget):
         layout.setContentsMargins(2, 2, 2, 2)
         layout.addWidget(self.tabs)
         layout.addWidget(group("Grid", self.grid))
+        layout.addWidget(group("Method and sampling (f, p_ineq)", self.sampling))
         layout.addWidget(group("Pyramid", self.pyramid))
-        layout.addWidget(group("Sampling (f, p_ineq)", self.sampling))
         layout.addWidget(group("Rotation and scale", self.transform))
         layout.addStretch()
         self.add_variable()
@@ -72,7 +73,7 @@ class JobForm(QWidget):
         return {
             "variable": variables,
             "grid": self.grid.value(),
-            "sampling": self.sampling.value(),
+            **self.sampling.tables(),
             "pyramid": pyramid,
             "transform": {
                 key: [entries[part] for part, _, _ in parts if part in entries]
@@ -81,9 +82,6 @@ class JobForm(QWidget):
         }
 
     def _fill_settings(self) -> None:
-        self.sampling.add_parameters(
-            parameters.SCAN_FRACTION, parameters.P_INEQ, parameters.BLOCK_ERROR
-        )
         self.pyramid.add_parameters(parameters.LEVELS, parameters.FACTOR, parameters.CATEGORIES)
         self.pyramid.add(
             "factors",
@@ -108,6 +106,7 @@ class JobForm(QWidget):
         for index, page in enumerate(self.variables):
             self.tabs.setTabText(index, page.name.replace("&", "&&"))
             page.adapt(self.in_depth)
+        self.sampling.adapt(any(page.has_soft for page in self.variables))
         for part, field in self.transform.fields.items():
             field.map.adapt("", self.in_depth)
             self.transform.show_row(part, self.in_depth or part not in IN_DEPTH)

@@ -35,6 +35,7 @@ class Option(NamedTuple):
     required: bool = False
     constant: bool = False  # one number may serve every feature, or a raster's every cell
     in_depth: bool = False  # it has a meaning in 3D only
+    names: tuple[str, ...] = ()  # of fields that it starts with, besides its key
 
 
 class LayerBox(QgsMapLayerComboBox):
@@ -45,7 +46,7 @@ class LayerBox(QgsMapLayerComboBox):
         self.setFilters(filters)
         self.setAllowEmptyLayer(True, empty)
         self.setLayer(None)
-        _let_shrink(self)
+        let_shrink(self)
         self.model().rowsAboutToBeRemoved.connect(self._forget)
 
     def setLayer(self, layer: Any) -> None:
@@ -74,7 +75,7 @@ class _OptionField(QWidget):
         super().__init__()
         self.option, self.names, self.number = option, QgsFieldComboBox(), NumberField()
         self.names.setAllowEmptyFieldName(True)
-        _let_shrink(self.names)
+        let_shrink(self.names)
         self.names.fieldChanged.connect(self._offer_number)
         self.number.setAccessibleName(option.label)
         self.number.setPlaceholderText("number")
@@ -87,7 +88,7 @@ class _OptionField(QWidget):
         self.names.setLayer(layer)
         self.names.setHidden(layer is None)
         own = {plain_name(name): name for name in (layer.fields().names() if layer else [])}
-        wanted = (plain_name(name) for name in (*other_names, self.option.key))
+        wanted = (plain_name(name) for name in (*other_names, self.option.key, *self.option.names))
         self.names.setField(next((own[name] for name in wanted if name in own), ""))
         self._offer_number()
 
@@ -114,7 +115,7 @@ class Picker(QWidget):
         self._in_depth, self._variable = False, ""
         bands = self.options.add("band", "Band", _BandField())
         bands.setShowNotSetOption(True, "All, as layers in 3D")
-        _let_shrink(bands)
+        let_shrink(bands)
         bands.bandChanged.connect(self.changed)
         for option in options:
             self.options.add(option.key, option.label, _OptionField(option), option.help)
@@ -163,10 +164,13 @@ class Picker(QWidget):
 
     def _show_options(self) -> None:
         shown = {option.key: self._applies(option) for option in self._declared}
-        shown["band"] = isinstance(self.layer, QgsRasterLayer) and self.layer.bandCount() > 1
+        shown["band"] = self._offers_band()
         for key, applies in shown.items():
             self.options.show_row(key, applies)
         self.options.setHidden(not any(shown.values()))
+
+    def _offers_band(self) -> bool:
+        return isinstance(self.layer, QgsRasterLayer) and self.layer.bandCount() > 1
 
     def _applies(self, option: Option) -> bool:
         if isinstance(self.layer, QgsVectorLayer):
@@ -176,6 +180,8 @@ class Picker(QWidget):
 
 class PickerList(QWidget):
     """Any number of sources of one kind. A picker with no layer counts for nothing."""
+
+    changed = pyqtSignal()
 
     def __init__(self, make: Callable[[], Picker]) -> None:
         super().__init__()
@@ -212,6 +218,7 @@ class PickerList(QWidget):
     def _append(self) -> Picker:
         self.pickers.append(picker := self._make())
         picker.adapt(*self._context)
+        picker.changed.connect(self.changed)
         self.layout().addWidget(picker)
         return picker
 
@@ -249,7 +256,7 @@ class PathField(QgsFileWidget):
         self.setFilePath(value)
 
 
-def _let_shrink(box: QComboBox) -> None:
+def let_shrink(box: QComboBox) -> None:
     """Keep a long name from widening the dock."""
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(3)

@@ -1,17 +1,32 @@
 """The part of the dock that describes one variable."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
+from ..engine.arrays import Floats
 from ..engine.errors import InputError
 from ..engine.job import parameters
-from .fields import Form, NumberField, NumbersField, PairsField, TextField, group, side_by_side
+from ..engine.job.variable import MOST_CATEGORIES, detect_kind
+from .categories import distinct_values
+from .fields import (
+    ColumnsField,
+    Form,
+    NumberField,
+    NumbersField,
+    PairsField,
+    TextField,
+    group,
+    side_by_side,
+)
 from .pickers import RASTERS, SHAPES, Option, PathField, Picker, PickerList
+from .soft_picker import SoftPicker
 
 DEPTH = (
     Option("top", "Top", "The elevation that it reaches up to.", constant=True, in_depth=True),
@@ -45,6 +60,10 @@ HELP = {
     "search_radius": "The search ellipsoid's half-axes in map units. By default the nearest "
     "informed cells count, however far they are.",
     "category_values": "What each category counts for in a block's average; by default its code.",
+    "soft": "The probability of each category, from uncertain logs or geophysics: a raster, "
+    "points, shapes or a table.",
+    "soft_file": "Soft data in a file that QGIS cannot open, such as a GSLIB table or grid.",
+    "soft_columns": "The file's column for each category. By default the lowest code comes first.",
     "block_file": "Blocks in DeeSse's text format.",
     "active_min": "The informed share of its cells, from 0 to 1, at which every block starts to "
     "steer. By default that is a layer's field active_min, or else 0.",
@@ -61,7 +80,10 @@ class VariablePage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.image = Picker(RASTERS, empty="Choose a raster")
-        self._forms = [self._main_form(), _data_form(), _search_form(), _block_form()]
+        self._values: dict[bool, Floats] = {}  # the image's, by whether they come from a glance
+        self._forms = [self._main_form(), _data_form(self.codes), _search_form(), _block_form()]
+        self._forms.append(_soft_file_form())
+        self._soft_file = group("Soft data from a file", self._forms[4])
         self.fields = {key: field for form in self._forms for key, field in form.fields.items()}
         self.draw_block = self._draw_button("Draw block", "blocks", "an average over it")
         self.draw_bound = self._draw_button("Draw bound", "inequalities", "limits on its cells")
@@ -70,10 +92,14 @@ class VariablePage(QWidget):
         layout.addWidget(self._forms[0])
         layout.addWidget(side_by_side(self.draw_block, self.draw_bound))
         layout.addWidget(group("Data", self._forms[1], collapsed=False))
+        layout.addWidget(self._soft_file)
         layout.addWidget(group("Search (N, t)", self._forms[2]))
         layout.addWidget(group("More on blocks", self._forms[3]))
         self.image.changed.connect(self._follow_image)
         self.fields["name"].textChanged.connect(self.changed)
+        self.fields["kind"].currentIndexChanged.connect(self._follow_kind)
+        self.fields["soft"].changed.connect(self.changed)
+        self.fields["soft_file"].fileChanged.connect(self.changed)
         self._follow_image()
 
     @property
@@ -85,6 +111,26 @@ class VariablePage(QWidget):
         """How many layers the training image has."""
         whole = self.image.layer is not None and "band" not in self.image.options.value()
         return int(self.image.layer.bandCount()) if whole else 1
+
+    @property
+    def categorical(self) -> bool:
+        """Whether the variable is, or by the look of its image will be, categorical."""
+        if self.image.layer is None:
+            return False
+        kind = self.fields["kind"].value() or detect_kind(self._distinct(glance=True))
+        return kind == "categorical"
+
+    @property
+    def has_soft(self) -> bool:
+        return self.categorical and bool(
+            self.fields["soft"].chosen or self.fields["soft_file"].value()
+        )
+
+    def codes(self) -> Floats:
+        """Return the training image's categories, if it has any."""
+        values = self._distinct(glance=False) if self.categorical else np.zeros(0)
+        are_codes = len(values) <= MOST_CATEGORIES and (values == np.rint(values)).all()
+        return values if are_codes else np.zeros(0)
 
     def adapt(self, in_depth: bool) -> None:
         for sources in self._forms[1].fields.values():
@@ -108,6 +154,9 @@ class VariablePage(QWidget):
         blocks = [x._replace(options=x.options | shares) for x in table.pop("blocks", ())]
         if "block_file" in table:
             blocks.append({"path": table.pop("block_file"), **shares})
+        columns = {"columns": table.pop("soft_columns")} if "soft_columns" in table else {}
+        if "soft_file" in table:
+            table["soft"] = [*table.get("soft", ()), {"path": table.pop("soft_file"), **columns}]
         return table | {"blocks": blocks}
 
     def set_value(self, table: dict[str, Any]) -> None:
@@ -131,13 +180,37 @@ class VariablePage(QWidget):
         name = self.image.layer.name() if self.image.layer else ""
         name = re.sub(r"[^\w -]+", "_", name)[:60].strip()
         self.fields["name"].setPlaceholderText(name or "value")
+        self._values.clear()
+        self._follow_kind()
+
+    def _follow_kind(self) -> None:
+        self._forms[1].show_row("soft", self.categorical)
+        self._soft_file.setHidden(not self.categorical)
+        for key in self._forms[4].fields:
+            self._forms[4].show_row(key, self.categorical)
         self.changed.emit()
 
+    def _distinct(self, glance: bool) -> Floats:
+        if glance not in self._values:
+            band = self.image.options.value().get("band")
+            self._values[glance] = distinct_values(self.image.layer, band, glance)
+        return self._values[glance]
 
-def _data_form() -> Form:
+
+def _data_form(codes: Callable[[], Floats]) -> Form:
     form = Form()
     for key, label, filters, options, help_text in SOURCES:
         form.add(key, label, PickerList(partial(Picker, filters, *options)), help_text)
+    form.add(
+        "soft", "Soft data", PickerList(partial(SoftPicker, codes, HEIGHT, *DEPTH)), HELP["soft"]
+    )
+    return form
+
+
+def _soft_file_form() -> Form:
+    form, columns = Form(), ColumnsField(placeholder=f"such as {ColumnsField.example}")
+    form.add("soft_file", "File", PathField(), HELP["soft_file"])
+    form.add("soft_columns", "Columns", columns, HELP["soft_columns"])
     return form
 
 

@@ -23,7 +23,7 @@ from support.project import CRS, SHAPE, SOUTH, WEST, write_tiff
 from terraloom.engine import InputError
 from terraloom.engine.files.job_file import build_job
 from terraloom.engine.files.sources import Source
-from terraloom.engine.job.parameters import METHOD, PARAMETERS, PATH
+from terraloom.engine.job.parameters import PARAMETERS
 from terraloom.plugin.snapshot import Snapshot, replaced, without_layers
 from terraloom.ui.dock import Dock
 from terraloom.ui.fields import Form
@@ -80,10 +80,10 @@ def test_a_training_image_alone_gives_the_job_files_defaults(desk, project):
     assert np.array_equal(ensemble(desk.job(), "head"), ensemble(project.load(), "head"))
 
 
-def test_every_parameter_with_a_choice_has_a_field_with_its_help(desk):
+def test_every_parameter_has_a_field_with_its_help(desk):
     forms = desk.dock.findChildren(Form)
     tips = {key: field.toolTip() for form in forms for key, field in form.fields.items()}
-    for parameter in set(PARAMETERS) - {METHOD, PATH}:
+    for parameter in PARAMETERS:
         assert parameter.help in tips[parameter.name]
 
 
@@ -225,3 +225,87 @@ def test_a_feature_without_a_geometry_is_named(desk):
     desk.choose("inequalities", desk.shapes("Polygon", ("lower:double",), ("", 95)))
     with pytest.raises(InputError, match="shapes, feature 1: it has no geometry"):
         desk.job()
+
+
+def categorical(desk, values, band=1, **profile):
+    layer = desk.raster("facies", np.asarray(values, np.int16), **profile)
+    desk.page.set_value({"training_image": LayerChoice(layer, {"band": band})})
+
+
+POINT = f"Point({WEST + 5} {SOUTH + 5})"
+
+
+def test_soft_data_are_on_offer_for_categories_alone(desk):
+    assert desk.page.fields["soft"].isHidden()
+    categorical(desk, facies(SHAPE, (0, 1)))
+    desk.choose("soft", desk.shapes("Point", ("sand:double",), (POINT, 0.8)))
+    assert not desk.page.fields["soft"].isHidden()
+    assert desk.job().variables[0].soft[:, -1, 0] == pytest.approx([0.2, 0.8])
+    desk.page.set_value({"kind": "continuous"})
+    assert desk.job().variables[0].soft is None
+
+
+def test_fields_start_on_their_categories_and_can_be_changed(desk):
+    image = np.tile(facies(SHAPE, (2, 5)), (20, 20))
+    image[0, :2], image[-1, -1] = (-1, -9999), 9  # nodata, and a category beyond the first strip
+    categorical(desk, image, nodata=-1)
+    fields = ("id:int", "p9:double", "p2:double", "p5:double", "other:string")
+    desk.choose("soft", desk.shapes("Point", fields, (POINT, 1, 50, 20, 30, "20"), crs="EPSG:4326"))
+    columns = desk.page.fields["soft"].pickers[0].columns
+    assert columns.value() == {"2": "p2", "5": "p5", "9": "p9"}
+    columns.set_value({"2": "p5", "5": "other"})
+    desk.page.set_value({"name": "renamed"})
+    assert desk.job().variables[0].soft[:, -1, 0] == pytest.approx([0.3, 0.2, 0.5])
+    columns.set_value({"5": None})
+    with pytest.raises(InputError, match="shapes: nothing gives the probability of some"):
+        desk.job()
+
+
+def test_a_table_a_raster_and_a_gslib_file_multiply(desk, project):
+    categorical(desk, facies(SHAPE, (0, 1)))
+    (project / "logs.csv").write_text(f"Easting,Northing,p0\n{WEST + 5},{SOUTH + 5},0.25\n")
+    table = QgsProject.instance().addMapLayer(QgsVectorLayer(str(project / "logs.csv"), "logs"))
+    desk.choose("soft", table)
+    bands = np.array([np.full(SHAPE, 0.8), np.full(SHAPE, 0.2)])
+    desk.choose("soft", desk.raster("survey", bands), columns={0: 2, 1: 1})
+    desk.choose("soft", desk.raster("probability_0", bands[0]))
+    (project / "p.dat").write_text(f"logs\n4\nX\nY\nP A\nP B\n{WEST} {SOUTH} 0.6 0.4\n")
+    desk.page.set_value({"soft_file": str(project / "p.dat"), "soft_columns": {0: "P B"}})
+    odds = 3 * 4 * 0.25 * 1.5
+    assert desk.job().variables[0].soft[1, -1, :2] == pytest.approx([odds / (1 + odds), 0.5])
+
+
+def test_in_3d_a_soft_rasters_bands_are_layers(desk):
+    categorical(desk, facies((4, *SHAPE), (0, 1)), band=-1)
+    volume = np.random.default_rng(0).random((4, *SHAPE))
+    desk.choose("soft", desk.raster("survey", volume), category=0)
+    assert np.array_equal(desk.job().variables[0].soft[0], volume)
+
+
+def test_settings_show_and_count_only_while_they_apply(desk):
+    form, always = desk.form.sampling, {"method", "path", "p_ineq", "block_error"}
+    chains = {"proposals", "chains", "burn_in", "thinning", "acceptance"}
+    soft = {"soft_neighbours", "soft_radius"}
+
+    def shown(**choices):
+        form.set_value(choices)
+        visible = {key for key, field in form.fields.items() if not field.isHidden()}
+        assert set().union(*form.tables().values()) == visible
+        return visible - always
+
+    form.set_value({"most_matches": 9, "multiple_grids": 2, "template": 20, "chains": 3})
+    form.set_value({"soft_neighbours": 1, "soft_radius": 2.5})
+    assert shown(path="random") == {"scan_fraction"}
+    assert shown(method="enesim", path="preferential") == {"most_matches", "preference"}
+    assert shown(method="snesim", path="unilateral") == {"multiple_grids", "template"}
+    categorical(desk, facies(SHAPE, (0, 1)))
+    desk.choose("soft", desk.shapes("Point", ("p:double",), (POINT, 0.8)))
+    assert shown(method="metropolis", proposals="enesim") == chains | soft | {"most_matches"}
+    job = desk.job()
+    assert (job.metropolis.chains, job.sampling.soft_radius, job.sampling.template) == (
+        3,
+        2.5,
+        None,
+    )
+    form.set_value({"path": None})
+    assert not form.fields["preference"].isHidden()

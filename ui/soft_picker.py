@@ -1,0 +1,139 @@
+"""Choosing a layer of soft data, and the field or band of each category."""
+
+from collections.abc import Callable
+from itertools import islice
+from typing import Any
+
+from qgis.core import NULL, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QComboBox
+
+from ..engine.arrays import Floats
+from ..engine.errors import InputError
+from ..engine.files.features import AXES, Features
+from ..engine.files.soft_columns import candidate_fields, code_in, default_columns
+from ..engine.job.soft import is_enough
+from .fields import Form
+from .pickers import RASTERS, SHAPES, Filter, LayerChoice, Option, Picker, let_shrink
+
+PLACE = tuple(
+    Option(axis, axis, "The coordinate, in the grid's CRS.", required=True, names=AXES[axis])
+    for axis in "xy"
+)
+SAMPLE_ROWS = 50  # enough to tell fields of numbers from fields of text
+HOLDS_HELP = "Whether each band is a category, or the whole raster is one. Add a raster for each."
+
+
+class _Choice(QComboBox):
+    def __init__(self, entries: dict[str, Any], chosen: Any) -> None:
+        super().__init__()
+        let_shrink(self)
+        for text, value in entries.items():
+            self.addItem(text, value)
+        self.set_value(chosen)
+
+    def value(self) -> Any:
+        return self.currentData()
+
+    def set_value(self, value: Any) -> None:
+        self.setCurrentIndex(max(self.findData(value), 0))
+
+
+class SoftPicker(Picker):
+    """A raster, shapes or a table. ``codes`` gives the training image's categories."""
+
+    def __init__(self, codes: Callable[[], Floats], *options: Option) -> None:
+        super().__init__(RASTERS | SHAPES | Filter.NoGeometry, *PLACE, *options)
+        self._codes = codes
+        self._built_for: Any = None
+        self.columns = Form()
+        self.layout().insertWidget(1, self.columns)
+        self.changed.connect(self._offer_columns)
+        self._offer_columns()
+
+    def adapt(self, variable: str, in_depth: bool) -> None:
+        super().adapt(variable, in_depth)
+        self._offer_columns()
+
+    def value(self) -> LayerChoice | None:
+        if (choice := super().value()) is None:
+            return None
+        columns = self.columns.value()
+        if "category" in columns:
+            return choice._replace(options=choice.options | columns)
+        if not is_enough(len(columns), self._codes()):
+            noun = "band" if isinstance(self.layer, QgsRasterLayer) else "field"
+            raise InputError(
+                f"{self.layer.name()}: nothing gives the probability of some categories. Under "
+                f"Soft data, choose a {noun} for each; of two categories, one is enough."
+            )
+        return choice._replace(options=choice.options | {"columns": columns})
+
+    def set_value(self, choice: LayerChoice | None) -> None:
+        super().set_value(choice)
+        if choice and choice.options.keys() & {"columns", "category"}:
+            asked = {str(code): name for code, name in choice.options.get("columns", {}).items()}
+            self.columns.set_value(dict.fromkeys(self.columns.fields) | choice.options | asked)
+
+    def _applies(self, option: Option) -> bool:
+        is_table = isinstance(self.layer, QgsVectorLayer) and not self.layer.isSpatial()
+        if option in PLACE:
+            return is_table
+        return super()._applies(option)
+
+    def _offers_band(self) -> bool:
+        return False
+
+    def _offer_columns(self) -> None:
+        """Fill in a row for each category, and keep the user's choices while they still apply."""
+        layer = self.layer
+        codes = [] if layer is None else [int(code) for code in self._codes()]
+        if (state := (layer and layer.id(), codes, self._in_depth)) == self._built_for:
+            return
+        self._built_for = state
+        self.columns.clear()
+        self.columns.setHidden(not codes)
+        if codes and isinstance(layer, QgsRasterLayer):
+            self._offer_bands(layer, codes)
+        elif codes:
+            names = layer.fields().names()
+            likely = candidate_fields(_sample(layer), {}, len(codes))
+            self._add_rows(codes, dict(zip(names, names, strict=True)), likely, likely)
+
+    def _offer_bands(self, layer: Any, codes: list[int]) -> None:
+        bands = list(range(1, layer.bandCount() + 1))
+        if len(bands) == 1 or self._in_depth:
+            entries: dict[str, Any] = {"a band for each category": None} if len(bands) > 1 else {}
+            entries |= {f"category {c}" + ", by layer" * (len(bands) > 1): c for c in codes}
+            named = code_in(layer.name(), codes)
+            guess = None if len(bands) == len(codes) else named if named in codes else codes[-1]
+            holds = self.columns.add("category", "Holds", _Choice(entries, guess), HOLDS_HELP)
+            holds.currentIndexChanged.connect(self._show_rows)
+        titles = [layer.bandName(band) for band in bands]
+        names = [title.partition(": ")[2] for title in titles]
+        self._add_rows(codes, dict(zip(titles, bands, strict=True)), names, bands)
+        self._show_rows()
+
+    def _add_rows(
+        self, codes: list[int], entries: dict[str, Any], names: list[str], values: list[Any]
+    ) -> None:
+        found: dict[Any, int] = default_columns(names, self._codes()) or {}
+        found = found or {code_in(name, codes): n for n, name in enumerate(names)}
+        entries = {"the rest" if len(codes) == 2 else "": None} | entries
+        for code in codes:
+            box = _Choice(entries, values[found[code]] if code in found else None)
+            help_text = f"The probability of category {code}, from 0 to 1 or in per cent."
+            self.columns.add(str(code), f"P({code})", box, help_text)
+
+    def _show_rows(self) -> None:
+        holds = self.columns.fields.get("category")
+        for key in self.columns.fields.keys() - {"category"}:
+            self.columns.show_row(key, holds is None or holds.value() is None)
+
+
+def _sample(layer: Any) -> Features:
+    rows = [feature.attributes() for feature in islice(layer.getFeatures(), SAMPLE_ROWS)]
+    columns = [
+        (name, [None if row[index] == NULL else str(row[index]) for row in rows])
+        for index, name in enumerate(layer.fields().names())
+    ]
+    return Features(layer.name(), [""] * len(rows), columns)
