@@ -87,7 +87,7 @@ def paper_errors(candidates, informed, deviation):
     blocks = StageBlocks(count, steered=False)
     blocks.add(targets, 0, 0, Knowledge.exact(np.full((1, count), np.nan)))
     running = blocks.start([Knowledge.exact(np.array([[*informed, *[np.nan] * 5]]))], ())
-    pattern = empty_pattern(1, 1, 1)
+    pattern = empty_pattern(1, 1, 1, 0, np.ones((0, 1)))
     pattern.terms["wanted"] = True
     layout = lay_out([Channel(candidates.reshape(1, 1, -1), 0.1)])
     return np.array(errors_at_cell(running, pattern, layout, count - 1))

@@ -20,7 +20,24 @@ from terraloom.engine.simulation.plan import Plan
 @settings(max_examples=400)
 @given(st.integers(0, 10**6))
 def test_the_vector_scan_equals_a_scalar_scan_bit_for_bit(seed):
-    plan = Plan(generated_job(seed))
+    assert_as_on_the_scalar_scan(generated_job(seed))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_counting_matches_a_run_at_a_time_changes_nothing(seed):
+    random = np.random.default_rng(seed)
+    image = facies((70, 90), range(random.choice([2, 3, 8])), 4.0, seed)
+    image[random.random(image.shape) < random.choice([0, 0.1])] = np.nan
+    sampling = {"sampling": Sampling("enesim", most_matches=random.choice([None, 500]))}
+    bound = np.where(random.random((15, 15)) < 0.2, 1, np.nan)
+    search = {"neighbours": int(random.choice([2, 12])), "threshold": random.choice([0, 0.2])}
+    assert_as_on_the_scalar_scan(
+        job_of(image, (15, 15), levels=0, upper=bound, job=sampling, **search)
+    )
+
+
+def assert_as_on_the_scalar_scan(job):
+    plan = Plan(job)
     fast = plan.realise(0)
     with on_the_scalar_scan():
         plain = plan.realise(0)
@@ -31,9 +48,10 @@ def test_the_vector_scan_equals_a_scalar_scan_bit_for_bit(seed):
 @pytest.mark.parametrize("setting", [{"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_CPU_NAME": "generic"}])
 def test_checked_indices_and_a_plain_cpu_give_the_same_values(setting, tmp_path):
     script = (
-        "import hashlib; from support.generated import generated_job;"
+        "import hashlib; from support.generated import *;"
         "from terraloom.engine.simulation.plan import Plan;"
-        "runs = (Plan(generated_job(seed)).realise(0)['v0'] for seed in range(80));"
+        "jobs = [*map(generated_job, range(120)), *map(generated_snesim_job, range(30))];"
+        "runs = (Plan(job).realise(0)['v0'] for job in jobs);"
         "print(hashlib.sha256(b''.join(run.tobytes() for run in runs)).hexdigest())"
     )
 

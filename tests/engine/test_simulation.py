@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.generated import generated_job
+from support.generated import generated_job, generated_snesim_job
 from support.images import facies, smooth_field
 from support.jobs import ensemble, job_of, semivariance
 from terraloom.engine import Cancelled, InputWarning, Job, Sampling, Variable, simulate
@@ -16,9 +16,9 @@ from terraloom.resources.images import channels, elevation_model
 
 
 @settings(max_examples=300)
-@given(st.integers(0, 10**6))
-def test_hard_data_bounds_and_the_mask_hold_in_every_cell(seed):
-    job = generated_job(seed)
+@given(st.integers(0, 10**6), st.sampled_from([generated_job] * 3 + [generated_snesim_job]))
+def test_hard_data_bounds_and_the_mask_hold_in_every_cell(seed, generated):
+    job = generated(seed)
     realisation, active = Plan(job).realise(0), job.grid.mask
     for variable in job.variables:
         values = realisation[variable.name]

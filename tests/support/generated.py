@@ -1,5 +1,7 @@
 """Small random jobs that mix every feature, each from one seed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from terraloom.engine import (
@@ -29,12 +31,18 @@ def generated_job(seed):
     if axes > 1 and random.random() < 0.3:
         rotation = random.uniform(0, 360, shape) if random.random() < 0.5 else 30.0
         transform = Transform([rotation, 20.0 * (axes == 3)], random.uniform(0.4, 2.5))
+    method = random.choice(["direct", "direct", "enesim"])
     return Job(
         [_variable(f"v{n}", image_shape, mask, random) for n in range(random.choice([1, 1, 2]))],
         Grid(shape[::-1], cell=random.uniform(0.5, 2, 3), mask=mask),
         realisations=1,
         seed=seed,
         sampling=Sampling(
+            method=method,
+            most_matches=random.choice([None, 1, 300]) if method == "enesim" else None,
+            path=random.choice(["random", "unilateral", "preferential"]),
+            soft_neighbours=int(random.choice([1, 3, 20])),
+            soft_radius=random.choice([None, 2.5]),
             scan_fraction=random.choice([0.001, 0.2, 1.0]),
             p_ineq=random.choice([0.0, 0.25, 1.0]),
             block_error=random.choice(["steered", "paper"]),
@@ -46,6 +54,15 @@ def generated_job(seed):
         ),
         transform=transform,
     )
+
+
+def generated_snesim_job(seed):
+    """Return a generated job, cut down to what SNESIM can run."""
+    while not (job := generated_job(seed)).variables[0].categorical:
+        seed += 1
+    template = int(np.random.default_rng(seed).choice([1, 8, 40]))
+    sampling = Sampling("snesim", path=job.sampling.path, template=template)
+    return Job(replace(job.variables[0], blocks=()), job.grid, 1, seed, sampling)
 
 
 def _variable(name, image_shape, mask, random):
@@ -73,6 +90,10 @@ def _variable(name, image_shape, mask, random):
     for block in (cells() for _ in range(random.choice([0, 0, 1, 4]))):
         target = truth.flat[block[mask.flat[block]]].mean()
         blocks.append(Block(block, target, spread * random.choice([1e-4, 0.1, 2])))
+    soft = None
+    if categorical and random.random() < 0.5:
+        soft = random.dirichlet(np.full(len(np.unique(values)), random.choice([0.01, 1])), shape)
+        soft = np.moveaxis(soft, -1, 0) + some(0.0)
     return Variable(
         name,
         image,
@@ -84,5 +105,6 @@ def _variable(name, image_shape, mask, random):
         upper=some(truth + spread * random.random(shape)),
         inequalities=inequalities,
         blocks=blocks,
+        soft=soft,
         search_radius=random.uniform(2, 12, 3) if random.random() < 0.2 else None,
     )
