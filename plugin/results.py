@@ -103,7 +103,7 @@ def rasters_in_project() -> dict[str, list[Path]]:
 def _chain_summary(chains: Report) -> str:
     accepted = f"Metropolis: {chains['acceptance_rate']:.0%} of steps accepted"
     if (r_hat := chains["r_hat"]) is None:
-        return f"{accepted}. R-hat needs more chains or realisations."
+        return f"{accepted}. R-hat needs more chains or steps."
     median, largest = (
         "infinite" if r_hat[key] is None else f"{r_hat[key]:.2f}" for key in ("median", "largest")
     )

@@ -29,6 +29,7 @@ class Form(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.fields: dict[str, Any] = {}
+        self._labels: dict[str, tuple[int, QLabel]] = {}  # each with its row
         self.rows = QFormLayout(self)
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -36,6 +37,7 @@ class Form(QWidget):
     def add(self, key: str, label: str, field: Any, help_text: str = "") -> Any:
         self.fields[key] = field
         self.rows.addRow(label, field)
+        self._labels[key] = (self.rows.rowCount() - 1, self.rows.labelForField(field))
         field.setAccessibleName(label)
         for widget in (field, self.rows.labelForField(field)):
             widget.setToolTip(help_text and f"<p>{help_text}</p>")  # rich text wraps
@@ -46,14 +48,20 @@ class Form(QWidget):
             self.add(parameter.name, parameter.label, field_for(parameter), parameter.help)
 
     def clear(self) -> None:
+        for key in self.fields:
+            self.show_row(key, True)  # so that the layout deletes it
         self.fields.clear()
+        self._labels.clear()
         while self.rows.rowCount():
             self.rows.removeRow(0)
 
     def show_row(self, key: str, shown: bool) -> None:
         """Show a field, or hide it and leave it out of the table."""
-        field = self.fields[key]
-        for widget in (field, self.rows.labelForField(field)):
+        field, (row, label), roles = self.fields[key], self._labels[key], QFormLayout.ItemRole
+        for role, widget in ((roles.LabelRole, label), (roles.FieldRole, field)):
+            self.rows.removeWidget(widget)  # a row that is only hidden would keep its spacing
+            if shown:
+                self.rows.setWidget(row, role, widget)
             widget.setHidden(not shown)
         field.setProperty("unused", not shown)
 

@@ -52,6 +52,7 @@ class LayerBox(QgsMapLayerComboBox):
     def setLayer(self, layer: Any) -> None:
         if layer is None:
             self.setCurrentIndex(0)  # QGIS would leave no row current, which Qt soon changes
+            self.layerChanged.emit(None)
         else:
             super().setLayer(layer)
 

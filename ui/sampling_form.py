@@ -52,8 +52,8 @@ class SamplingForm(Form):
             "template": sampler == "snesim",
             "scan_fraction": sampler == "direct",
             "preference": path == "preferential" or (path is None and self._has_soft),
-            "soft_neighbours": self._has_soft,
-            "soft_radius": self._has_soft,
+            "soft_neighbours": self._has_soft and sampler != "snesim",
+            "soft_radius": self._has_soft and sampler != "snesim",
         }
         for key, applies in shown.items():
             self.show_row(key, applies)

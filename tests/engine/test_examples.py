@@ -20,3 +20,11 @@ def test_an_example_runs_without_a_warning_or_a_breach(name, variable, tmp_path)
     assert [limit["violations"] for limit in limits] == [0] * len(limits)
     assert [block["share_inside"] for block in fit["blocks"]] == [1] * len(job.variables[0].blocks)
     assert report["warnings"] == []
+
+
+def test_the_boreholes_example_follows_its_logs(tmp_path):
+    job = dataclasses.replace(load_job(write_example("boreholes", tmp_path)), realisations=4)
+    report = run(job, tmp_path / "out")
+    soft = report["variables"]["facies"]["soft"]
+    assert (len(soft["data"]), report["warnings"]) == (40, [])
+    assert soft["favoured"]["frequency"] > 0.75

@@ -9,6 +9,7 @@ import rasterio
 from support.jobs import semivariance
 from support.project import read_tiff
 from support.scenarios import play
+from terraloom.resources.examples import write_example
 
 WINDOW = np.s_[44:144, 20:160]
 
@@ -20,6 +21,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def seen(folder):
+    write_example("boreholes", folder / "boreholes")
     return play("main_job", folder)
 
 
@@ -114,6 +116,19 @@ def test_closing_the_project_stops_its_run_and_the_drawn_shapes_come_back(seen):
     assert seen["layers_after_closing"] == 0
     assert seen["reopened"] == seen["drawn"]
     assert seen["reloaded"]
+
+
+def test_the_probability_layer_follows_the_fields_that_the_user_mapped(seen, folder):
+    soft = seen["soft"]
+    assert soft["prefilled"] == {"0": "p0", "1": "p1", "2": "p2"}
+    assert soft["incomplete"].startswith("boreholes: nothing gives the probability")
+    logs = json.loads((folder / "boreholes" / "boreholes.geojson").read_text())["features"]
+    with rasterio.open(soft["layer"]) as file:
+        found = np.ravel(list(file.sample(log["geometry"]["coordinates"] for log in logs)))
+    given = np.array([log["properties"]["p0"] for log in logs])  # mapped to the channels
+    assert found[given > 0.5].mean() > 0.5  # the image has 22% of channels
+    assert found[given < 0.5].mean() < 0.2
+    assert "the category that soft data favour occurs" in soft["summary"]
 
 
 def test_without_the_packages_the_dock_says_what_to_install(tmp_path):

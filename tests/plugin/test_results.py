@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor
 from support.images import facies, smooth_field
 from support.jobs import job_of
 from support.project import write_tiff
-from terraloom.engine import run
+from terraloom.engine import Job, Metropolis, Sampling, Variable, run
 from terraloom.plugin import results, styles
 
 pytestmark = pytest.mark.usefixtures("qgis_new_project")
@@ -60,6 +60,21 @@ def test_a_large_ensemble_is_not_all_in_the_legend_but_all_can_be_exported(tmp_p
     assert len(layers) == len(QgsProject.instance().mapLayers()) == 20 + 5
     assert "first 20 realisations" in results.summary_of(report, folder)
     assert len(results.rasters_in_project()["run_001: v"]) == 23 + 5
+
+
+@pytest.mark.parametrize(("chains", "r_hat"), [(2, "R-hat: median"), (1, "R-hat needs more")])
+def test_the_summary_tells_of_soft_data_and_of_the_chains(tmp_path, chains, r_hat):
+    soft = np.full((12, 12), np.nan)
+    soft[3, 3], soft[8, 8] = 1, 0
+    job = Job(
+        Variable("v", facies((12, 12), (0, 1)), soft=soft),
+        realisations=chains**3,
+        sampling=Sampling("metropolis"),
+        metropolis=Metropolis(chains=chains, burn_in=20, thinning=50),
+    )
+    summary = results.summary_of(report := run(job, tmp_path), tmp_path)
+    assert "occurs 100% of the time, for a mean probability of 100% (2 cells)" in summary
+    assert f"{report['metropolis']['acceptance_rate']:.0%} of steps accepted. {r_hat}" in summary
 
 
 def test_a_new_run_never_takes_an_earlier_ones_number(tmp_path):

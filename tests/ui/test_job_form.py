@@ -275,6 +275,18 @@ def test_a_table_a_raster_and_a_gslib_file_multiply(desk, project):
     assert desk.job().variables[0].soft[1, -1, :2] == pytest.approx([odds / (1 + odds), 0.5])
 
 
+def test_the_rows_follow_the_layer_and_the_image_as_they_come_and_go(desk):
+    categorical(desk, facies(SHAPE, (0, 1)))
+    picker = desk.page.fields["soft"].pickers[0]
+    picker.layers.setLayer(desk.raster("p_0", np.full(SHAPE, 0.5)))
+    assert picker.columns.value() == {"category": 0}
+    picker.layers.setLayer(desk.shapes("Point", ("a:double", "b:double"), (POINT, 0.2, 0.8)))
+    assert picker.columns.value() == {"0": "a", "1": "b"}
+    QgsProject.instance().removeMapLayer(desk.page.image.layer)
+    assert picker.columns.value() == {}
+    assert desk.form.sampling.fields["soft_neighbours"].isHidden()
+
+
 def test_in_3d_a_soft_rasters_bands_are_layers(desk):
     categorical(desk, facies((4, *SHAPE), (0, 1)), band=-1)
     volume = np.random.default_rng(0).random((4, *SHAPE))
@@ -300,6 +312,7 @@ def test_settings_show_and_count_only_while_they_apply(desk):
     assert shown(method="snesim", path="unilateral") == {"multiple_grids", "template"}
     categorical(desk, facies(SHAPE, (0, 1)))
     desk.choose("soft", desk.shapes("Point", ("p:double",), (POINT, 0.8)))
+    assert shown() == {"multiple_grids", "template"}
     assert shown(method="metropolis", proposals="enesim") == chains | soft | {"most_matches"}
     job = desk.job()
     assert (job.metropolis.chains, job.sampling.soft_radius, job.sampling.template) == (

@@ -7,6 +7,7 @@ from qgis.core import QgsPointXY, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox
 from qgis.utils import iface, loadPlugin, plugins, startPlugin, unloadPlugin
+from soft_data import boreholes
 
 from user import (
     FOLDER,
@@ -139,7 +140,7 @@ def reopen(dock):
     seen["reopened"] = {name: shapes(f"{name}: elevation") for name in ("Blocks", "Bounds")}
     seen["reloaded"] = unloadPlugin("terraloom") and loadPlugin("terraloom")
     seen["reloaded"] &= startPlugin("terraloom")
-    yield from open_dock()
+    return (yield from open_dock())
 
 
 def scenario():
@@ -150,7 +151,8 @@ def scenario():
     yield from run(dock, image)
     yield from export(dock)
     yield from cancel(dock)
-    yield from reopen(dock)
+    dock = yield from reopen(dock)
+    yield from boreholes(dock)  # in the same session, so that the engine compiles once
 
 
 play(scenario())
