@@ -29,9 +29,9 @@ def soft_at(shape, data):
     return soft
 
 
-def drawn(image, sampling, count=2000, transform=None, **variable):
+def drawn(image, sampling, count=2000, job=None, **variable):
     """Return realisations of one row of cells."""
-    settings = {"sampling": sampling, "transform": transform or Transform()}
+    settings = {"sampling": sampling} | (job or {})
     shape = variable["soft"].shape[1:]
     job = job_of(image, shape, levels=0, count=count, threshold=0.0, job=settings, **variable)
     return ensemble(job, threads=1)[:, 0]
@@ -58,9 +58,13 @@ def test_rejection_is_exact_over_images_with_only_two_matches():
         np.random.default_rng(0),
         [],
     )
-    for _ in range(300):
+    for seed in range(300):
         pairs = random.permutation([(3, 0), (3, 1), *[(2, 2)] * 99]).ravel()
-        found += [drawn(pairs, Sampling(scan_fraction=1), 8, hard=[3, np.nan], soft=soft)[:, 1]]
+        found += [
+            drawn(pairs, Sampling(scan_fraction=1), 8, {"seed": seed}, hard=[3, np.nan], soft=soft)[
+                :, 1
+            ]
+        ]
     assert np.mean(found) == pytest.approx(
         0.25, abs=0.03
     )  # never meeting a match again gives 1 / 6
@@ -89,7 +93,9 @@ def test_the_lags_of_soft_neighbours_turn_with_the_image():
     stripes = np.repeat(np.random.default_rng(0).integers(2, size=(900, 1)), 60, axis=1)
     soft = soft_at((1, 4), {(0, 3): (0.02, 0.98)})
     along, across = (
-        drawn(stripes, Sampling(path="unilateral"), 300, Transform(angle), soft=soft)[:, 0].mean()
+        drawn(
+            stripes, Sampling(path="unilateral"), 300, {"transform": Transform(angle)}, soft=soft
+        )[:, 0].mean()
         for angle in (0, 90)
     )
     assert along > 0.93
