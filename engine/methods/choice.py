@@ -18,7 +18,7 @@ class Sampler(Protocol):
     """A method, as the loop sees it."""
 
     def draw(self, layout: ScanLayout, pattern: Pattern, start: int) -> int:
-        """Return the training-image cell to copy, or -1 if none is admissible."""
+        """Return the training-image cell to copy, -1 if none is admissible, or ``TOO_FEW``."""
 
 
 def sampler_maker(

@@ -1,8 +1,8 @@
 """Direct sampling: the first match, or the first that soft data accept (Hansen et al. 2018, 7.1).
 
-The paper scans afresh after every rejection, which may never end. Here one pass gives each match
-the time at which those scans would first accept it, and the earliest time wins. A match is first
-met when the pass meets it. If rejected, it is met again at a rate of once per pass.
+After a rejection the scan goes on to the next match, where the paper's starts afresh. If it runs
+out of matches, one of the rejected is drawn by its odds, which undoes their selection. A few
+matches tend to lie side by side, so among those only the first has its chance.
 """
 
 import math
@@ -12,15 +12,21 @@ import numpy as np
 
 from ..arrays import Integers, Records, record_type
 from ..compiling import with_methods
-from ..search.chance import uniform, weight_of
+from ..search.chance import FEWEST_MATCHES, TOO_FEW, too_few, uniform, weight_of
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
 from ..search.scan import Candidate, just_above
 from ..search.sieve import Sieve
 
-MOST_TRIES = 2000  # rejections, after which the earliest so far is taken
+MOST_TRIES = 2000  # rejections, after which one of the rejected is taken
 
-STATE = record_type(cell=np.int64, error=np.float64, accepted=np.float64, tries=np.int64)
+STATE = record_type(
+    cell=np.int64,
+    error=np.float64,
+    accepted=np.int64,  # at which try, or 0
+    tries=np.int64,
+    odds=np.float64,  # summed over the rejected
+)
 
 
 @with_methods
@@ -39,22 +45,26 @@ class FirstMatch(NamedTuple):
             state.cell = candidate.cell
             return candidate.error
         if candidate.error < state.error:
-            state.error, state.accepted, state.tries = candidate.error, math.inf, 0
-        accepted = now = -math.log1p(-min(candidate.progress, 1 - 1e-12))
-        weight = weight_of(layout, pattern, candidate.position)
-        if uniform(self.dice) > weight:
-            accepted -= math.log(uniform(self.dice)) / weight
-        if accepted < state.accepted:
-            state.cell, state.accepted = candidate.cell, accepted
+            state.error, state.accepted, state.tries, state.odds = candidate.error, 0, 0, 0.0
         state.tries += 1
-        settled = state.accepted <= now or state.tries >= MOST_TRIES
-        return state.error if settled else just_above(state.error)
+        if not state.accepted:
+            weight = weight_of(layout, pattern, candidate.position)
+            if uniform(self.dice) <= weight:
+                state.cell, state.accepted = candidate.cell, state.tries
+            else:
+                state.odds += weight / (1 - weight)
+                if uniform(self.dice) * state.odds <= weight / (1 - weight):
+                    state.cell = candidate.cell
+        enough = state.tries >= (FEWEST_MATCHES if state.accepted else MOST_TRIES)
+        return state.error if enough or state.accepted == 1 else just_above(state.error)
 
     def absorb(self, pattern: Pattern, sieve: Sieve, position: int) -> bool:
         return False
 
     def pick(self, layout: ScanLayout, pattern: Pattern) -> int:
-        return self.state[0].cell
+        state = self.state[0]
+        undecided = state.cell >= 0 and state.accepted != 1 and too_few(pattern, state.tries)
+        return TOO_FEW if undecided else state.cell
 
 
 def first_match(dice: Integers) -> FirstMatch:

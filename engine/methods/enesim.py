@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Integers, Records, record_type
 from ..compiling import with_methods
 from ..search import lanes
-from ..search.chance import uniform, weight_of
+from ..search.chance import TOO_FEW, too_few, uniform, weight_of
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
 from ..search.scan import Candidate, just_above
@@ -66,7 +66,11 @@ class Tally(NamedTuple):
         return True
 
     def pick(self, layout: ScanLayout, pattern: Pattern) -> int:
-        return self.state[0].cell
+        state = self.state[0]
+        doubtful = state.cell >= 0 and state.matches < self.most and too_few(pattern, state.matches)
+        return (
+            TOO_FEW if doubtful and uniform(self.dice) * state.matches > state.total else state.cell
+        )
 
 
 def tally(most: int, places: Integers, dice: Integers) -> Tally:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..compiling import inlined, with_methods
-from ..search.chance import uniform, weight_of
+from ..search.chance import too_few, uniform, weight_of
 from ..search.distance import centre_is_admissible
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
@@ -39,6 +39,8 @@ class TreeSearch(NamedTuple):
             if self.asked[level] >= 0:
                 kept = _narrow(self, layout.sets[self.asked[level]], side, count)
                 if not kept or (bounded and _choose(self, 1 - side, kept) < 0):
+                    break
+                if pattern.weight_count[0] and too_few(pattern, _matches(self, 1 - side, kept)):
                     break
                 side, count = 1 - side, kept
         category = _choose(self, side, count)
@@ -88,6 +90,14 @@ def _narrow(search: TreeSearch, allowed: Integers, side: int, count: int) -> int
                     kept += 1
                 end = narrowed[np.uintp(kept - 1), 1] = node + 1
     return kept
+
+
+@inlined
+def _matches(search: TreeSearch, side: int, count: int) -> int:
+    matches = 0
+    for run in search.runs[side, :count]:
+        matches += search.tree.rows[run[1]] - search.tree.rows[run[0]]
+    return matches
 
 
 @inlined

@@ -8,6 +8,8 @@ from .layout import ScanLayout
 from .pattern import Pattern
 
 LEAST_WEIGHT = 1e-280
+FEWEST_MATCHES = 30
+TOO_FEW = -2  # what a method draws to ask for a smaller pattern
 
 
 def dice_from(random: np.random.Generator) -> Integers:
@@ -38,3 +40,15 @@ def weight_of(layout: ScanLayout, pattern: Pattern, position: int) -> float:
         category = min(layout.categories[node.channel, cell], unknown) if inside else unknown
         weight *= pattern.tables[node.table, category]
     return max(weight, LEAST_WEIGHT)
+
+
+@inlined
+def too_few(pattern: Pattern, matches: int) -> bool:
+    """Return whether weights need more matches to choose from, which fewer nodes would give.
+
+    A wide pattern often has one best match, and no weight could change a draw among one.
+    """
+    nodes = 0
+    for index in range(len(pattern.terms)):
+        nodes += pattern.terms[index].count
+    return pattern.weight_count[0] > 0 and matches < FEWEST_MATCHES and nodes > 0

@@ -92,10 +92,17 @@ def shed(layout: ScanLayout, pattern: Pattern, neighbours: Records, count: int) 
                 too_wide = axis
         if too_wide < 0:
             return count
-        farthest = _farthest(neighbours[:count], too_wide, least[too_wide], most[too_wide])
-        for index in range(farthest, count - 1):
-            neighbours[index] = neighbours[index + 1]
+        _drop_farthest(neighbours[:count], too_wide, least[too_wide], most[too_wide])
         count -= 1
+
+
+@inlined
+def thin(neighbours: Records, count: int) -> int:
+    """Drop the farthest third of the neighbours, and return how many remain."""
+    kept = 2 * count // 3
+    for remaining in range(count, kept, -1):
+        _drop_farthest(neighbours[:remaining], -1, 0, 0)
+    return kept
 
 
 @inlined
@@ -168,12 +175,14 @@ def _extent(neighbours: Records) -> tuple[Shape, Shape]:
 
 
 @inlined
-def _farthest(neighbours: Records, axis: int, least: int, most: int) -> int:
-    """Return the farthest of the neighbours at either end of an axis."""
+def _drop_farthest(neighbours: Records, axis: int, least: int, most: int) -> None:
+    """Close the gap over the farthest neighbour at either end of an axis, or with -1 of all."""
     farthest, longest = 0, -1.0
     for index in range(len(neighbours)):
         lag = neighbours[index].lag
         length = float(lag[0]) ** 2 + float(lag[1]) ** 2 + float(lag[2]) ** 2
-        if lag[axis] != 0 and (lag[axis] == least or lag[axis] == most) and length > longest:
+        at_an_end = axis < 0 or (lag[axis] != 0 and (lag[axis] == least or lag[axis] == most))
+        if at_an_end and length > longest:
             farthest, longest = index, length
-    return farthest
+    for index in range(farthest, len(neighbours) - 1):
+        neighbours[index] = neighbours[index + 1]

@@ -17,7 +17,6 @@ class Candidate(NamedTuple):
 
     cell: int
     position: int  # in the scan's order
-    progress: float  # the share of the scan's budget that came before it
     error: float
 
 
@@ -34,7 +33,7 @@ class Picker(Protocol):
         """Take all the survivors of the run at a position at once, if that gives the same."""
 
     def pick(self, layout: ScanLayout, pattern: Pattern) -> int:
-        """Return the chosen cell, or -1 if none was offered."""
+        """Return the chosen cell, -1 if none was offered, or ``TOO_FEW``."""
 
 
 @with_methods
@@ -67,7 +66,7 @@ class Scanner(NamedTuple):
                 cell = cell_at(layout, pattern, position)
                 error = candidate_error(layout, pattern, cell, bar) if cell >= 0 else math.inf
                 if error < bar:
-                    candidate = Candidate(cell, position, (done + lane) / budget, error)
+                    candidate = Candidate(cell, position, error)
                     stop, lowered = budget, picker.offer(layout, pattern, candidate)
                     if lowered == 0:
                         return picker.pick(layout, pattern)

@@ -11,8 +11,9 @@ from ..conditioning.inequality import ask_for_bounds
 from ..conditioning.soft_neighbours import RunningSoft, add_soft_weights
 from ..methods.choice import Sampler
 from ..search.canvas import KNOWN, Canvas, slot_of
+from ..search.chance import TOO_FEW
 from ..search.layout import ScanLayout
-from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed
+from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed, thin
 from ..search.pattern import Pattern
 
 # What a cell is asked for, in turn, while no training-image cell is admissible. A job's checks
@@ -54,10 +55,14 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
             count = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
                 count = gather(work.canvas, work.neighbourhood, cell, slot)
-            count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
-            fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
             add_block_penalties(work.blocks, work.pattern, cell)
-            source = work.sampler.draw(layout, work.pattern, path.starts[step])
+            while True:
+                count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
+                fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
+                source = work.sampler.draw(layout, work.pattern, path.starts[step])
+                if source != TOO_FEW:
+                    break
+                count = thin(work.neighbourhood.neighbours, count)
             if source >= 0:
                 _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS

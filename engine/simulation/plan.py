@@ -30,6 +30,11 @@ class Plan:
         self.levels = len(steps)
         self.ladders = [Ladder(variable, job, steps, self.warnings) for variable in job.variables]
         soft = soft_data(job.variables, [ladder.limits for ladder in self.ladders], job.grid)
+        if len(soft.cells) and (job.sampling.most_matches or 10) < 10:
+            self.warnings.append(
+                f"[sampling]: soft data can only choose among the matches counted, so most_matches "
+                f"= {job.sampling.most_matches} weakens them. Count 10 or more."
+            )
         sampling = replace(self._sampling, method=self.method)
         self.stages: Levels | MultipleGrids
         self._chains = None

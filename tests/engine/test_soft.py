@@ -52,22 +52,15 @@ def test_a_datum_multiplies_the_images_conditional_probabilities(sampling, datum
     assert_drawn_in_proportion(found[:, 1], counts * datum)
 
 
-def test_rejection_is_exact_over_images_with_only_two_matches():
-    soft, random, found = (
-        soft_at((1, 2), {(0, 1): (0.6, 0.2, 0.1, 0.1)}),
-        np.random.default_rng(0),
-        [],
-    )
-    for seed in range(300):
-        pairs = random.permutation([(3, 0), (3, 1), *[(2, 2)] * 99]).ravel()
-        found += [
-            drawn(pairs, Sampling(scan_fraction=1), 8, {"seed": seed}, hard=[3, np.nan], soft=soft)[
-                :, 1
-            ]
-        ]
-    assert np.mean(found) == pytest.approx(
-        0.25, abs=0.03
-    )  # never meeting a match again gives 1 / 6
+@pytest.mark.parametrize("method", ["direct", "enesim"])
+@pytest.mark.parametrize("levels", [0, 2])
+def test_scattered_data_count_in_full_though_their_patterns_have_one_best_match(method, levels):
+    image, soft = facies((150, 150), (0, 1), 1.0), np.full((64, 64), np.nan)
+    soft[4::8, 4::8] = np.random.default_rng(0).choice([0.15, 0.85], (8, 8))
+    sampling = {"sampling": Sampling(method)}
+    found = ensemble(job_of(image, (64, 64), levels=levels, count=8, soft=soft, job=sampling))
+    favoured = (found == (soft > 0.5))[:, ~np.isnan(soft)]  # too far apart to tell of each other
+    assert favoured.mean() == pytest.approx(0.85, abs=0.05)
 
 
 @pytest.mark.parametrize("method", ["direct", "enesim"])

@@ -31,7 +31,7 @@ class ScalarScanner(NamedTuple):
             cell = cell_at(layout, pattern, position)
             error = candidate_error(layout, pattern, cell, bar) if cell >= 0 else math.inf
             if error < bar:
-                candidate = Candidate(cell, position, step / self.budget, error)
+                candidate = Candidate(cell, position, error)
                 bar, offered = self.picker.offer(layout, pattern, candidate), True
         return self.picker.pick(layout, pattern)
 

@@ -17,7 +17,6 @@ def boreholes(dock):
     picker = page.fields["soft"].pickers[0]
     picker.layers.setLayer(project.addMapLayer(logs))
     found["prefilled"] = picker.columns.value()
-    page.set_value({"search_radius": [200, 200]})
     dock.form.grid.set_extent(EXTENT)
     dock.folder.set_value(str(FOLDER / "soft_results"))
     type_into(dock.ensemble.fields["realisations"].lineEdit(), 8)
