@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .files.job_file import load_job
     from .job.data import Block, Inequality
     from .job.grid import Grid
+    from .job.indirect import Indirect
     from .job.job import Job
     from .job.settings import Metropolis, Pyramid, Sampling, Transform
     from .job.variable import Variable
@@ -23,6 +24,7 @@ __all__ = [
     "Cancelled",
     "Comparison",
     "Grid",
+    "Indirect",
     "Inequality",
     "InputError",
     "InputWarning",
@@ -39,8 +41,8 @@ __all__ = [
 ]
 
 _MODULES = (
-    *("errors", "job.data", "job.grid", "job.settings", "job.variable", "job.job"),
-    *("simulation.ensemble", "files.job_file", "running", "statistics.comparison"),
+    *("errors", "job.data", "job.grid", "job.settings", "job.variable", "job.indirect"),
+    *("job.job", "simulation.ensemble", "files.job_file", "running", "statistics.comparison"),
 )
 
 

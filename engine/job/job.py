@@ -10,6 +10,7 @@ from ..arrays import as_volume
 from ..errors import InputError
 from . import parameters
 from .grid import Grid
+from .indirect import Indirect, placed_indirect
 from .limits import cell_limits
 from .methods import check_method
 from .parameters import check_parameters, declared, settle
@@ -36,6 +37,7 @@ class Job:
     pyramid: Pyramid = field(default_factory=Pyramid)
     transform: Transform = field(default_factory=Transform)
     metropolis: Metropolis = field(default_factory=Metropolis)
+    indirect: Indirect | None = None
     _warnings: Sequence[str] = field(default=(), repr=False, kw_only=True)  # from reading files
 
     def __post_init__(self) -> None:
@@ -51,6 +53,8 @@ class Job:
             variables=tuple(placed(variable, grid) for variable in variables),
             transform=placed_transform(self.transform, grid),
         )
+        if self.indirect is not None:
+            settle(self, indirect=placed_indirect(self.indirect, self.variables, grid))
         _check_axes(self)
         check_method(self)
         for variable in self.variables:

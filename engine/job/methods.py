@@ -11,40 +11,68 @@ if TYPE_CHECKING:
     from .job import Job
 
 DEFAULT_SOFT_NEIGHBOURS = 3
-OWNERS = {"most_matches": "enesim", "multiple_grids": "snesim", "template": "snesim"}
+DEFAULT_CANDIDATES, CANDIDATES_FOR_INDIRECT_DATA = 1.2, 100.0
+OWNERS = {
+    "most_matches": "enesim",
+    "multiple_grids": "snesim",
+    "template": "snesim",
+    "candidates": "quick",
+    "distance_kernel": "quick",
+}
 
 
-def sequential_method(job: "Job") -> str:
-    """Return the method that the loop runs: the job's own, or that of its chains' proposals."""
-    return job.metropolis.proposals if job.sampling.method == "metropolis" else job.sampling.method
+def loop_methods(job: "Job") -> tuple[str, str]:
+    """Return the method that makes whole realisations, and the one that makes a chain's steps."""
+    if job.sampling.method != "metropolis":
+        method = job.sampling.method or ("quick" if job.indirect else "direct")
+        return method, method
+    return "quick" if job.indirect else job.metropolis.proposals, job.metropolis.proposals
 
 
 def filled_sampling(job: "Job") -> Sampling:
     """Return the job's settings, with the defaults that depend on its data and method."""
-    given, snesim = job.sampling, job.sampling.method == "snesim"
-    soft = any(variable.soft is not None for variable in job.variables)
+    given, (method, _) = job.sampling, loop_methods(job)
+    soft, snesim = any(variable.soft is not None for variable in job.variables), method == "snesim"
+    candidates = CANDIDATES_FOR_INDIRECT_DATA if job.indirect else DEFAULT_CANDIDATES
     return replace(
         given,
+        method=given.method or method,
         path=given.path or ("preferential" if soft else "random"),
         soft_neighbours=given.soft_neighbours or (1 if snesim else DEFAULT_SOFT_NEIGHBOURS),
         template=given.template or (2 * job.variables[0].neighbours if snesim else None),
+        candidates=given.candidates or (candidates if method == "quick" else None),
     )
 
 
 def check_method(job: "Job") -> None:
     """Refuse what the job's method cannot do, and settings that it would ignore."""
-    method = job.sampling.method
+    method = job.sampling.method or loop_methods(job)[0]
     for key, owner in OWNERS.items():
-        if getattr(job.sampling, key) is not None and sequential_method(job) != owner:
+        if getattr(job.sampling, key) and owner not in loop_methods(job):
             raise InputError(
                 f'[sampling]: {key} is a setting of method = "{owner}", and the method is '
                 f'"{method}". Remove it, or change the method.'
             )
+    if job.indirect:
+        _check_indirect(job, method)
     faults = {"snesim": _beyond_snesim, "metropolis": _beyond_metropolis}.get(method)
     for feature, way_out in faults(job) if faults else ():
         raise InputError(
             f'[sampling]: method = "{method}" cannot run {feature}. {way_out}, or use '
             'method = "direct".'
+        )
+
+
+def _check_indirect(job: "Job", method: str) -> None:
+    if method not in ("quick", "metropolis"):
+        raise InputError(
+            f'[sampling]: method = "{method}" cannot run with indirect data, which need many '
+            'candidates to choose from. Use method = "quick" or "metropolis".'
+        )
+    if job.pyramid.levels:
+        raise InputError(
+            "[pyramid]: indirect data cannot guide a pyramid's coarse levels. Set levels = 0, or "
+            "leave it out."
         )
 
 
@@ -65,7 +93,7 @@ def _beyond_snesim(job: "Job") -> Iterator[tuple[str, str]]:
 
 
 def _beyond_metropolis(job: "Job") -> Iterator[tuple[str, str]]:
-    if all(variable.soft is None for variable in job.variables):
-        yield "without soft data to judge its steps", "Add some"
+    if not job.indirect and all(variable.soft is None for variable in job.variables):
+        yield "without soft or indirect data to judge its steps", "Add some"
     if job.pyramid.levels:
         yield "with a pyramid, since its steps change the finest level alone", "Set levels = 0"

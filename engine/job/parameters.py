@@ -20,7 +20,6 @@ class Parameter:
     default: Any  # None means that it is worked out from the job
     limits: tuple[float, float] = (-math.inf, math.inf)  # whole numbers for a whole parameter
     choices: tuple[str, ...] = ()
-    planned: tuple[str, ...] = ()  # words of the job-file format that this version cannot run
 
     @property
     def whole(self) -> bool:
@@ -50,11 +49,6 @@ class Parameter:
 
     def _word(self, value: Any, source: str) -> str:
         word = str(value).strip().lower()
-        if word in self.planned:
-            raise InputError(
-                f'{source}: {self.name} = "{word}" is not available in this version. '
-                f"Use {self.allowed}."
-            )
         if word not in self.choices:
             advice = suggestion(word, self.choices)
             raise InputError(f"{source}: {self.name} cannot be {value!r}. {advice}")
@@ -145,11 +139,11 @@ METHOD = Parameter(
     name="method",
     label="Method",
     help='How values are drawn from the training image. "direct" takes the first good match, '
-    '"enesim" counts the matches, and "snesim" looks categories up in a search tree. '
-    '"metropolis" follows soft data most exactly, and is far slower.',
-    default="direct",
-    choices=("direct", "enesim", "snesim", "metropolis"),
-    planned=("quick",),
+    '"quick" one of the best few, "enesim" counts the matches, and "snesim" looks categories up in '
+    'a search tree. "metropolis" follows soft and indirect data most exactly, and is far slower. '
+    'By default "direct", or "quick" with indirect data.',
+    default=None,
+    choices=("direct", "quick", "enesim", "snesim", "metropolis"),
 )
 SCAN_FRACTION = Parameter(
     section="sampling",
@@ -204,6 +198,24 @@ SOFT_RADIUS = Parameter(
     "limit, except with one soft neighbour, where it is 0.",
     default=None,
     limits=(0.0, 1e6),
+)
+CANDIDATES = Parameter(
+    section="sampling",
+    name="candidates",
+    label="Candidates (k)",
+    help="Among how many of the best matches QuickSampling draws. A fraction is the chance that "
+    "one more counts. By default 1.2, or 100 with indirect data, which choose among them.",
+    default=None,
+    limits=(1.0, 10_000.0),
+)
+DISTANCE_KERNEL = Parameter(
+    section="sampling",
+    name="distance_kernel",
+    label="Distance kernel",
+    help="QuickSampling weighs a neighbour by exp(-this × its distance in cells). 0 weighs all "
+    "alike.",
+    default=0.0,
+    limits=(0.0, 10.0),
 )
 MOST_MATCHES = Parameter(
     section="sampling",
@@ -273,7 +285,7 @@ PROPOSALS = Parameter(
     label="Proposals",
     help="The method that simulates a box of cells again at each step of a chain.",
     default="direct",
-    choices=("direct", "enesim"),
+    choices=("direct", "quick", "enesim"),
 )
 CHAINS = Parameter(
     section="metropolis",
@@ -309,6 +321,95 @@ ACCEPTANCE = Parameter(
     help="The share of accepted steps that burn-in aims at. A lower one gives larger boxes.",
     default=0.3,
     limits=(0.01, 0.99),
+)
+STARTS = Parameter(
+    section="metropolis",
+    name="starts",
+    label="Starts",
+    help="Each chain starts from the best fitting of so many sequential realisations. With 0 it "
+    "starts from one that ignores soft and indirect data.",
+    default=1,
+    limits=(0, 1000),
+)
+PHYSICS = Parameter(
+    section="indirect",
+    name="physics",
+    label="Physics",
+    help="What a datum measures: a travel time along a straight ray or the fastest path, an "
+    "average over a polygon, or a row of your own matrix times the field.",
+    default="straight_rays",
+    choices=("straight_rays", "bent_rays", "averages", "matrix"),
+)
+SECONDARY_NODES = Parameter(
+    section="indirect",
+    name="secondary_nodes",
+    label="Secondary nodes",
+    help="At how many points a bent ray may cross each side of a cell, besides its corners. More "
+    "are more exact, and slower.",
+    default=2,
+    limits=(0, 10),
+)
+PILOTS = Parameter(
+    section="indirect",
+    name="pilots",
+    label="Pilots",
+    help="Above 0, so many realisations are made first, and the bent rays of the best fitting one "
+    "are kept for a second pass, which gives the results.",
+    default=0,
+    limits=(0, 1000),
+)
+REFINEMENTS = Parameter(
+    section="indirect",
+    name="refinements",
+    label="Refinements",
+    help="How many times, at most, a realisation that misses the data is partly simulated again, "
+    "along its own rays. 0 is the method as published.",
+    default=8,
+    limits=(0, 1000),
+)
+KRIGING_NEIGHBOURS = Parameter(
+    section="indirect",
+    name="kriging_neighbours",
+    label="Kriging neighbours",
+    help="From how many nearer cells each cell still to come is estimated, to judge a candidate.",
+    default=30,
+    limits=(1, 256),
+)
+COVARIANCE_SD = Parameter(
+    section="indirect",
+    name="covariance_sd",
+    label="Standard deviation",
+    help="Of the covariance model that estimates the cells still to come. By default it is fitted "
+    "to the training image.",
+    default=None,
+    limits=(1e-30, 1e30),
+)
+COVARIANCE_ROTATION = Parameter(
+    section="indirect",
+    name="covariance_rotation",
+    label="Rotation",
+    help="Turns the covariance model's axes, in degrees clockwise on the map. By default it is "
+    "fitted to the training image.",
+    default=None,
+    limits=(-360.0, 360.0),
+)
+COVARIANCE_SHAPE = Parameter(
+    section="indirect",
+    name="covariance_shape",
+    label="Shape",
+    help="The covariance model's exponent: 1 is exponential and 2 Gaussian. By default it is "
+    "fitted to the training image.",
+    default=None,
+    limits=(0.1, 2.0),
+)
+OUTLIERS = Parameter(
+    section="indirect",
+    name="outliers",
+    label="Outliers",
+    help="Whether realisations that fit the data far worse than the rest count in the ensemble's "
+    "maps. They are flagged and written either way.",
+    default="include",
+    choices=("include", "exclude"),
 )
 
 PARAMETERS = tuple(value for value in dict(globals()).values() if isinstance(value, Parameter))

@@ -17,7 +17,7 @@ SCALE_LIMITS = (1e-3, 1e3)
 class Sampling:
     """The job file's ``[sampling]`` table."""
 
-    method: str = declared(parameters.METHOD)
+    method: str | None = declared(parameters.METHOD)
     scan_fraction: float = declared(parameters.SCAN_FRACTION)
     p_ineq: float = declared(parameters.P_INEQ)
     path: str | None = declared(parameters.PATH)
@@ -28,6 +28,8 @@ class Sampling:
     most_matches: int | None = declared(parameters.MOST_MATCHES)
     multiple_grids: int | None = declared(parameters.MULTIPLE_GRIDS)
     template: int | None = declared(parameters.TEMPLATE)
+    candidates: float | None = declared(parameters.CANDIDATES)
+    distance_kernel: float = declared(parameters.DISTANCE_KERNEL)
 
     def __post_init__(self) -> None:
         check_parameters(self, "[sampling]")
@@ -42,6 +44,7 @@ class Metropolis:
     burn_in: int = declared(parameters.BURN_IN)
     thinning: int = declared(parameters.THINNING)
     acceptance: float = declared(parameters.ACCEPTANCE)
+    starts: int = declared(parameters.STARTS)
 
     def __post_init__(self) -> None:
         check_parameters(self, "[metropolis]")

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..conditioning.soft import soft_data
 from ..job.job import Job
-from ..job.methods import filled_sampling, sequential_method
+from ..job.methods import filled_sampling, loop_methods
 from . import pyramid
 from .ladder import Ladder
 from .levels import Levels
@@ -25,7 +25,7 @@ class Plan:
 
     def __init__(self, job: Job) -> None:
         self.job, self.warnings = job, list(job._warnings)
-        self.method, self._sampling = sequential_method(job), filled_sampling(job)
+        self.method, self._sampling = loop_methods(job)[0], filled_sampling(job)
         steps = pyramid.descents(job, self.warnings)
         self.levels = len(steps)
         self.ladders = [Ladder(variable, job, steps, self.warnings) for variable in job.variables]

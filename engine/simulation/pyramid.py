@@ -35,7 +35,9 @@ def descents(job: Job, warnings: list[str]) -> list[Descent]:
     asked = job.pyramid.levels
     images = np.array([as_volume(variable.training_image) for variable in job.variables])
     grid, found = job.grid.volume, []
-    default = 0 if job.sampling.method in ("snesim", "metropolis") else DEFAULT_LEVELS
+    default = (
+        0 if job.indirect or job.sampling.method in ("snesim", "metropolis") else DEFAULT_LEVELS
+    )
     for level in range(default if asked is None else asked):
         image = volume_shape(images)
         wanted = [
