@@ -105,7 +105,13 @@ Datum = TypeVar("Datum", Block, Inequality)
 
 def on_grid(datum: Datum, grid: Grid, default_name: str) -> Datum:
     """Return a named datum whose cells are rising flat indices."""
-    name, cells = datum.name or default_name, np.asarray(datum.cells)
+    name = datum.name or default_name
+    return replace(datum, cells=flat_cells(datum.cells, grid, name), name=name)
+
+
+def flat_cells(given: Any, grid: Grid, name: str) -> Integers:
+    """Return rising flat indices, from any such indices or from a boolean array on the grid."""
+    cells = np.asarray(given)
     if cells.dtype == np.bool_ and cells.ndim <= 3 and as_volume(cells).shape == grid.volume:
         cells = np.flatnonzero(cells)
     if not cells.size:
@@ -120,4 +126,4 @@ def on_grid(datum: Datum, grid: Grid, default_name: str) -> Datum:
         raise InputError(
             f"{name}: it has cells off the grid. Give indices from 0 to {grid.cell_count - 1}."
         )
-    return replace(datum, cells=cells, name=name)
+    return cells
