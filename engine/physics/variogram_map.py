@@ -1,0 +1,47 @@
+"""An image's variogram at every lag, by FFT."""
+
+import math
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from ..arrays import Floats
+
+TILE_CELLS = 2_000_000
+MOST_TILES = 4
+
+
+def variogram_map(volume: Floats) -> Floats:
+    """Return half the mean squared difference, for lags up to half of each axis; NaN without pairs.
+
+    The lag of zero is in the middle. A large image is sampled by its best informed tiles.
+    """
+    tiles = _tiles(volume)
+    reach = [length // 2 for length in tiles[0].shape]
+    padded = [
+        fft.next_fast_len(n + far, True) for n, far in zip(tiles[0].shape, reach, strict=True)
+    ]
+    squares: Any = 0
+    pairs: Any = 0
+    for tile in tiles:
+        known, values = ~np.isnan(tile), np.nan_to_num(tile)
+        ones, first, second = (fft.rfftn(term, padded) for term in (known, values, values**2))
+        squares += (ones.conj() * second).real - np.abs(first) ** 2
+        pairs += np.abs(ones) ** 2
+    lags = np.ix_(*(np.arange(-far, far + 1) for far in reach))
+    squares, pairs = (fft.irfftn(spectrum, padded)[lags] for spectrum in (squares, pairs))
+    return np.asarray(np.maximum(squares, 0) / np.where(pairs > 0.5, pairs, np.nan))
+
+
+def _tiles(volume: Floats) -> list[Floats]:
+    shape = list(volume.shape)
+    while math.prod(shape) > TILE_CELLS:
+        shape[shape.index(max(shape))] = (max(shape) + 1) // 2
+    cuts = (
+        [slice(start, start + size) for start in range(0, length, size)]
+        for length, size in zip(volume.shape, shape, strict=True)
+    )
+    tiles = [volume[window] for window in product(*cuts)]
+    return sorted(tiles, key=lambda tile: -np.count_nonzero(~np.isnan(tile)))[:MOST_TILES]
