@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--resume", action="store_true", help=argparse.SUPPRESS)
     run.add_argument("--scheduler", help=argparse.SUPPRESS)
     run.set_defaults(action=_run)
-    figures = commands.add_parser("figures", help="plot a run against its training image")
+    figures = commands.add_parser("figures", help="plot a run against its training image and data")
     figures.add_argument("out", type=Path, metavar="DIR", help="the run's output folder")
     figures.set_defaults(action=_figures)
     return parser
@@ -77,6 +77,8 @@ def _run(options: argparse.Namespace) -> None:
             bar.close()
     for warning in report["warnings"]:
         print(f"terraloom: warning: {warning}", file=sys.stderr)
+    if fit := report.get("indirect"):
+        print(f"Indirect data: median WRMSE {fit['median_wrmse']:.2f}, where 1 is the noise level")
     print(f"Results and report.json are in {options.out}")
 
 

@@ -1,7 +1,7 @@
 """A whole run: a job goes in, and an output folder comes out."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from .job.job import Job
 from .simulation.ensemble import Monitor, compile_kernels, in_order, thread_count
 from .simulation.plan import Plan, Realisation
 from .statistics.fit import Fit, Measures, missed_blocks
+from .statistics.indirect_fit import IndirectFit, IndirectMeasures
 from .statistics.maps import ensemble_maps
 
 SIMULATING = 0.95  # of the progress bar
@@ -51,6 +52,10 @@ class _Run:
             Fit(ladder.variable, job.grid.active, ladder.blocks[0] if ladder.blocks else None)
             for ladder in self.plan.ladders
         ]
+        self.misfits: dict[int, IndirectMeasures] = {}
+        self.indirect = None
+        if job.indirect and (guide := self.plan.indirect):
+            self.indirect = IndirectFit(job, job.indirect, guide.forward, guide.model)
 
     def complete(self) -> dict[str, Any]:
         self.output.claim(self.plan.filled_job())
@@ -60,7 +65,11 @@ class _Run:
                 for _ in in_order(self.plan, self.threads, monitor, self._finish):
                     pass
             with self._timing("statistics"):
-                self._write_maps()
+                everything = range(self.job.realisations)
+                counting = self.indirect.counting(self.misfits) if self.indirect else everything
+                self._write_maps(counting)
+                if self.indirect:
+                    self._write_fit(self.indirect, counting)
         except BaseException as error:
             stopped = isinstance(error, Cancelled | KeyboardInterrupt)
             with suppress(OSError):  # a full disk must not hide the first error
@@ -76,19 +85,33 @@ class _Run:
 
     def _finish(self, index: int, realisation: Realisation) -> None:
         self.output.write_realisation(index, realisation)
+        if self.indirect:
+            curve = self.plan.misfit_curves.pop(index, None)
+            self.misfits[index] = self.indirect.measure(realisation, curve)
         self.measures[index] = [fit.measure(realisation[fit.variable.name]) for fit in self.fits]
 
-    def _write_maps(self) -> None:
+    def _write_maps(self, indices: Sequence[int]) -> None:
         job, monitor = self.job, self.monitor.part(SIMULATING, 1)
         for number, variable in enumerate(job.variables):
             part = monitor.part(number / len(job.variables), (number + 1) / len(job.variables))
-            read = partial(self.output.read_rows, variable.name)
+            read = partial(self.output.read_rows, variable.name, indices)
             report = partial(part.report, activity="Ensemble maps")
-            maps = ensemble_maps(variable, job.grid.volume, job.realisations, read, report)
+            maps = ensemble_maps(variable, job.grid.volume, len(indices), read, report)
             for name, values in maps.items():
                 report(1.0)
                 self.output.write_map(variable.name, name, values)
                 self.maps[variable.name].append(name)
+
+    def _write_fit(self, fit: IndirectFit, indices: Sequence[int]) -> None:
+        def realisations() -> Iterator[Realisation]:
+            for realisation in self.output.realisations(indices):
+                self.monitor.report(1.0, "Coverage")
+                yield realisation
+
+        name = fit.variable.name
+        self.output.write_map(name, "coverage", fit.coverage(realisations()))
+        if fit.data.rays is not None:
+            self.output.write_residuals(name, fit.data.rays, fit.data_rows(self.misfits))
 
     def _report(self, status: str) -> dict[str, Any]:
         finished, variables, warnings = sorted(self.measures), {}, list(self.plan.warnings)
@@ -101,6 +124,11 @@ class _Run:
             if fit.variable.categorical:
                 contents["categories"] = [int(code) for code in values]
             variables[name] = contents | {"maps": self.maps[name]} | summary
+        diagnostics = self.plan.diagnostics()
+        if self.indirect:
+            summary = self.indirect.summary({index: self.misfits[index] for index in finished})
+            warnings += self.indirect.warnings(summary)
+            diagnostics |= {"indirect": summary}
         return {
             "format": FORMAT,
             "status": status,
@@ -109,7 +137,7 @@ class _Run:
             "threads": self.threads,
             "pyramid_levels": self.plan.levels,
             "timings": self.seconds,
-            **self.plan.diagnostics(),
+            **diagnostics,
             "variables": variables,
         }
 

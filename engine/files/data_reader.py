@@ -94,12 +94,10 @@ class DataReader:
             features.require("lower", *INEQUALITY_OPTIONS)
         if (column := source.options.get("allowed")) is not None:
             features.require("allowed", str(column))
-        lower, upper = (
-            _or_none(self._numbers(features, source, key)) for key in ("lower", "upper")
-        )
+        lower, upper = (_or_none(self.numbers(features, source, key)) for key in ("lower", "upper"))
         allowed = features.code_lists(str(column or "allowed"))
         rows = zip(
-            self.covers(features, source), lower, upper, allowed, _names(features), strict=True
+            self.covers(features, source), lower, upper, allowed, names_of(features), strict=True
         )
         return [
             Inequality(cover.cells, low, high, codes, name)
@@ -119,31 +117,35 @@ class DataReader:
 
     def _feature_blocks(self, features: Features, source: Source) -> list[Block]:
         options = {"target": source.options.get("value"), **source.options}
-        covers, names = feature_covers(features, options, self.grid), _names(features)
-        for name, cover in zip(names, covers, strict=True):
-            if not cover.cells.size:
-                raise InputError(
-                    f"{name}: the block lies off the grid. {off_the_grid(features, self.grid)}"
-                )
-        for fact, chosen in (
-            ("part of the block lies off the grid, so its target applies to the rest", "overhangs"),
-            (
-                "the block holds no cell's centre, so its target applies to the cells under it",
-                "tiny",
-            ),
-        ):
-            if named := [
-                n for n, cover in zip(names, covers, strict=True) if getattr(cover, chosen)
-            ]:
-                self.warnings.append(f"{listing(named, 3, '; ')}: {fact}.")
+        covers = self.areas(features, options, "block", "target")
         columns = (
-            self._numbers(features, replace(source, options=options), "target", required=True),
+            self.numbers(features, replace(source, options=options), "target", required=True),
             attribute(features, options, "tolerance", required=True),
-            names,
+            names_of(features),
             np.nan_to_num(attribute(features, options, "active_min"), nan=0.0),
             np.nan_to_num(attribute(features, options, "active_max"), nan=1.0),
         )
         return [Block(cover.cells, *rest) for cover, *rest in zip(covers, *columns, strict=True)]
+
+    def areas(self, features: Features, options: Any, noun: str, datum: str) -> list[Cover]:
+        """Return the cells that each feature averages over. Messages use the two nouns."""
+        covers, names = feature_covers(features, options, self.grid), names_of(features)
+        for name, cover in zip(names, covers, strict=True):
+            if not cover.cells.size:
+                raise InputError(
+                    f"{name}: the {noun} lies off the grid. {off_the_grid(features, self.grid)}"
+                )
+        for fact, rest, chosen in (
+            (f"part of the {noun} lies off the grid", "the rest", "overhangs"),
+            (f"the {noun} holds no cell's centre", "the cells under it", "tiny"),
+        ):
+            if named := [
+                n for n, cover in zip(names, covers, strict=True) if getattr(cover, chosen)
+            ]:
+                self.warnings.append(
+                    f"{listing(named, 3, '; ')}: {fact}, so its {datum} applies to {rest}."
+                )
+        return covers
 
     def _raster_blocks(self, raster: Raster, options: Any) -> list[Block]:
         """Return a block for each coarse cell. A raster with no georeference fills the grid."""
@@ -210,7 +212,7 @@ class DataReader:
                 self.warnings.append(f"{source.label}: it has no value on the grid.")
             return cells, values[cells], None
         names = (self.name, "value") if key == "hard" else (key, self.name, "value")
-        values = self._numbers(found, source, "value", *names, required=True)
+        values = self.numbers(found, source, "value", *names, required=True)
         if (blank := np.flatnonzero(np.isnan(values))).size:
             self.warnings.append(
                 f"{source.label}: {counted(blank.size, 'row')} with no value left out, the first "
@@ -249,9 +251,10 @@ class DataReader:
             self.warnings.append(f"{source.label}: it has no rows or features.")
         return covers
 
-    def _numbers(
+    def numbers(
         self, features: Features, source: Source, key: str, *names: str, required: bool = False
     ) -> Floats:
+        """Return a number for each feature, with NaN for the codes of a missing value."""
         values = attribute(features, source.options, key, *names, required=required)
         return without_codes(values, source.options.get("nodata"), source.label, self.warnings)
 
@@ -260,5 +263,6 @@ def _or_none(values: Floats) -> list[float | None]:
     return [None if np.isnan(value) else value for value in values.tolist()]
 
 
-def _names(features: Features) -> list[str]:
+def names_of(features: Features) -> list[str]:
+    """Return what messages call each feature."""
     return [f"{features.label}, {title}" for title in features.titles]

@@ -11,11 +11,13 @@ import numpy as np
 from ..errors import InputError, number
 from ..job.data import Origin
 from ..job.grid import Grid
+from ..job.indirect import Indirect, measured
 from ..job.job import Job
 from ..job.parameters import is_number
 from ..job.settings import Metropolis, Pyramid, Sampling, Transform
 from ..job.variable import MAPS, Variable, check_name
 from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
+from .indirect_reader import INDIRECT_KEYS, IndirectReader
 from .rasters import Raster, crs_differs, parse_crs
 from .soft_reader import SOFT_OPTIONS, SoftReader
 from .sources import Source, checked_keys, sources_of
@@ -37,11 +39,12 @@ TOP_KEYS = (
     "pyramid",
     "transform",
     "metropolis",
+    "indirect",
 )
 GRID_KEYS = ("like", "size", "origin", "cell", "crs", "mask")
 
 # Keys of the format that this version cannot run, with the value of each that asks for nothing.
-PLANNED = {"indirect": None, "cleaning_passes": 0}
+PLANNED = {"cleaning_passes": 0}
 
 
 def load_job(path: str | Path) -> Job:
@@ -70,7 +73,7 @@ def build_job(description: dict[str, Any], folder: Path) -> Job:
             f"job: format is {version!r}, and this version reads format {FORMAT}. "
             f"Write format = {FORMAT}, or update Terraloom."
         )
-    top = _table(description, TOP_KEYS, "job", ["indirect"])
+    top = _table(description, TOP_KEYS, "job")
     sampling = _table(top.get("sampling", {}), _keys(Sampling), "[sampling]", ["cleaning_passes"])
     pyramid = _table(top.get("pyramid", {}), _keys(Pyramid), "[pyramid]")
     settings: dict[str, Any] = {key: top[key] for key in ("realisations", "seed") if key in top}
@@ -80,8 +83,12 @@ def build_job(description: dict[str, Any], folder: Path) -> Job:
     builder, tables = _Builder(folder), _variable_tables(top.get("variable"))
     images = [builder.training_image(table) for table in tables]
     grid = builder.grid(_table(top.get("grid", {}), GRID_KEYS, "[grid]"), images[0])
+    variables = [builder.variable(*pair, grid) for pair in zip(tables, images, strict=True)]
+    if "indirect" in top:
+        table = _table(top["indirect"], INDIRECT_KEYS, "[indirect]")
+        settings["indirect"] = builder.indirect(table, variables, grid)
     return Job(
-        variables=[builder.variable(*pair, grid) for pair in zip(tables, images, strict=True)],
+        variables=variables,
         grid=grid,
         transform=builder.transform(
             _table(top.get("transform", {}), _keys(Transform), "[transform]"), grid
@@ -159,6 +166,10 @@ class _Builder:
         variable.check_takes_soft(soft_sources[0].label)
         soft = SoftReader(reader, variable.distinct_values).read(soft_sources)
         return dataclasses.replace(variable, soft=soft, _origins=[origins[0], *reader.origins])
+
+    def indirect(self, table: dict[str, Any], variables: list[Variable], grid: Grid) -> Indirect:
+        reader = DataReader(measured(table.get("variable"), variables).name, grid, self.warnings)
+        return IndirectReader(reader, self.folder).read(table)
 
     def transform(self, table: dict[str, Any], grid: Grid) -> Transform:
         def read(key: str, entry: Any) -> Any:

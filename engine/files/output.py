@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,12 @@ from ..errors import InputError
 from ..job.job import Job
 from ..job.variable import MAPS, Variable
 from .atomic import write_text
+from .geojson import as_geojson
 from .rasters import parse_crs, read_raster, read_rows, storage_for, write_raster
 from .saved_job import INPUTS, JOB_FILE, save_job
+from .text import read_text
 
-REPORT = "report.json"
+REPORT, RESIDUALS = "report.json", "residuals.geojson"
 
 
 class OutputFolder:
@@ -67,10 +69,10 @@ class OutputFolder:
             path = self.realisation_path(name, index)
             write_raster(path, values, self._job.grid, self._storage[name])
 
-    def realisations(self) -> Iterator[dict[str, Floats]]:
-        """Yield the realisations that the run finished."""
+    def realisations(self, indices: Sequence[int]) -> Iterator[dict[str, Floats]]:
+        """Yield those of some realisations that the run finished."""
         found = False
-        for index in range(self._job.realisations):
+        for index in indices:
             paths = {name: self.realisation_path(name, index) for name in self._storage}
             if all(path.is_file() for path in paths.values()):
                 found = True
@@ -78,17 +80,30 @@ class OutputFolder:
         if not found:
             raise InputError(f"{self.path}: it holds no realisation. Name a run's output folder.")
 
-    def read_rows(self, name: str, layer: int, rows: slice) -> Floats:
-        """Return some rows of every realisation, with the axes realisation, row and column."""
-        count = self._job.realisations
-        strip = np.empty((count, rows.stop - rows.start, self._job.grid.size[0]))
-        for index in range(count):
-            strip[index] = read_rows(self.realisation_path(name, index), layer + 1, rows)
+    def read_rows(self, name: str, indices: Sequence[int], layer: int, rows: slice) -> Floats:
+        """Return some rows of some realisations, with the axes realisation, row and column."""
+        strip = np.empty((len(indices), rows.stop - rows.start, self._job.grid.size[0]))
+        for position, index in enumerate(indices):
+            strip[position] = read_rows(self.realisation_path(name, index), layer + 1, rows)
         return strip
 
     def write_map(self, name: str, statistic: str, values: Floats) -> None:
         storage = self._storage[name] if statistic == "mode" else np.float64
         write_raster(self.path / name / f"{statistic}.tif", values, self._job.grid, storage)
+
+    def write_residuals(self, name: str, rays: Floats, rows: list[dict[str, Any]]) -> None:
+        """Write each ray as a line from its source to its receiver, with its row of the report."""
+        lines = ({"type": "LineString", "coordinates": ends} for ends in rays.tolist())
+        text = as_geojson(zip(lines, rows, strict=True), self._job.grid.crs)
+        write_text(self.path / name / RESIDUALS, text)
+
+    def read_report(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads(read_text(self.path / REPORT, REPORT)))
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{self.path / REPORT}: it is not valid JSON ({error}). Run the job again."
+            ) from None
 
     def write_report(self, report: dict[str, Any]) -> None:
         write_text(self.path / REPORT, json.dumps(report, indent=1, ensure_ascii=False) + "\n")

@@ -26,7 +26,7 @@ def raster_cells(raster: Raster, grid: Grid) -> Integers:
         plan: Integers = np.arange(rows * columns)
     else:
         centres = grid.centres(np.arange(rows * columns))[:, :2]
-        plan = own.locate(_reprojected(centres, grid.crs, own.crs, label))
+        plan = own.locate(reprojected(centres, grid.crs, own.crs, label))
     layer = _layers(raster, grid)[:, None]
     cells = np.where((plan < 0) | (layer < 0), -1, layer * own.size[0] * own.size[1] + plan).ravel()
     if (cells < 0).all():
@@ -69,7 +69,7 @@ def feature_covers(
     bottoms, tops = np.where(ranged, bottoms, heights), np.where(ranged, tops, heights)
     if features.geometries is None:
         cells = grid.locate(
-            _reprojected(_points(features, options), features.crs, grid.crs, features.label)
+            reprojected(_points(features, options), features.crs, grid.crs, features.label)
         )
         return [
             Cover(through_depth(cell[: int(cell[0] >= 0)], grid, bottom, top))
@@ -157,7 +157,8 @@ def _points(features: Features, options: Any) -> Floats:
     return points
 
 
-def _reprojected(points: Floats, own: str | None, wanted: str | None, label: str) -> Floats:
+def reprojected(points: Floats, own: str | None, wanted: str | None, label: str) -> Floats:
+    """Return points (x, y) in another coordinate system."""
     if not crs_differs(own, wanted) or not len(points):
         return points
     try:

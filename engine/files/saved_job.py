@@ -1,19 +1,24 @@
 """A job as files that need nothing else: ``job.toml``, and its data in ``inputs``."""
 
+import csv
 import dataclasses
+import io
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomli_w
+from scipy import sparse
 
 from ..arrays import Floats
 from ..job.grid import Grid
+from ..job.indirect import Indirect
 from ..job.job import Job
 from ..job.parameters import parameters_of
 from ..job.variable import MAPS, Variable
-from .atomic import write_text
+from .atomic import replacing, write_text
 from .geojson import as_geojson
+from .indirect_columns import ENDS
 from .job_file import FORMAT
 from .rasters import storage_for, write_raster
 from .shapes import as_geometry
@@ -46,6 +51,7 @@ def save_job(job: Job, folder: Path) -> None:
             ]
             for key in ("rotation", "scale")
         },
+        "indirect": job.indirect and writer.indirect(job.indirect),
     }
     write_text(folder / JOB_FILE, as_toml(description))
 
@@ -84,6 +90,16 @@ class _Writer:
             "soft": None if variable.soft is None else self._soft(variable),
         }
 
+    def indirect(self, data: Indirect) -> dict[str, Any]:
+        return {
+            "variable": data.variable,
+            "data": {"path": self._measurements(data), "nodata": []},
+            "matrix": None if data.matrix is None else self._matrix(data.matrix),
+            **_settings(data),
+            "covariance_lengths": data.covariance_lengths,
+            "reference": self.raster("indirect_reference", data.reference),
+        }
+
     def raster(self, stem: str, values: Floats | None, grid: Grid | None = None) -> str | None:
         if values is None:
             return None
@@ -97,6 +113,32 @@ class _Writer:
             {"path": self.raster(f"{variable.name}/soft_{code}", values), "category": code}
             for code, values in zip(codes, variable.soft, strict=True)
         ]
+
+    def _measurements(self, data: Indirect) -> str:
+        columns = {"value": data.values.tolist(), "sd": data.sd.tolist()}
+        columns["name"] = [data.name(datum) for datum in range(len(data.values))]
+        if data.rays is not None:
+            ends = (key for key in ENDS if key[-1] in "xyz"[: len(self.grid.size)])
+            places = data.rays.reshape(len(data.rays), -1).T.tolist()
+            columns = dict(zip(ends, places, strict=True)) | columns
+        rows = list(zip(*columns.values(), strict=True))
+        if data.cells is None:
+            csv.writer(table := io.StringIO(), lineterminator="\n").writerows([columns, *rows])
+            path, text = f"{INPUTS}/indirect_data.csv", table.getvalue()
+        else:
+            features = (
+                (as_geometry(cells, self.grid), dict(zip(columns, row, strict=True)))
+                for cells, row in zip(data.cells, rows, strict=True)
+            )
+            path, text = f"{INPUTS}/indirect_data.geojson", as_geojson(features, self.grid.crs)
+        write_text(self.folder / path, text)
+        return path
+
+    def _matrix(self, matrix: Any) -> str:
+        path = f"{INPUTS}/indirect_matrix.npz"
+        with replacing(self.folder / path) as partial, partial.open("wb") as file:
+            sparse.save_npz(file, matrix, compressed=False)
+        return path
 
     def _features(self, stem: str, data: Any) -> dict[str, Any] | None:
         if not data:

@@ -28,7 +28,7 @@ def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan
     their own z, if they have it, and anything else takes in all layers.
     """
     parts: dict[str, list[Any]] = {kind: [] for kind in DEPTHS}
-    for kind, coordinates in _parts(geometry):
+    for kind, coordinates in parts_of(geometry):
         parts[kind].append(coordinates)
     axes = 3 if np.isnan([bottom, top]).all() and has_z(geometry) else 2
     points = _places(parts["Point"], grid, axes)
@@ -70,7 +70,7 @@ def has_z(geometry: Any) -> bool:
     """Return whether a geometry is made of points and lines that all have a z."""
     return all(
         kind != "Polygon" and all(len(v) > 2 for v in ([part] if kind == "Point" else part))
-        for kind, part in _parts(geometry)
+        for kind, part in parts_of(geometry)
     )
 
 
@@ -82,11 +82,12 @@ def as_geometry(cells: Integers, grid: Grid) -> dict[str, Any]:
     return {"type": "MultiLineString", "coordinates": ends.tolist()}
 
 
-def _parts(geometry: Any) -> Iterator[tuple[str, Any]]:
+def parts_of(geometry: Any) -> Iterator[tuple[str, Any]]:
+    """Yield the kind and the coordinates of each point, line and polygon."""
     kind = geometry["type"]
     if kind == "GeometryCollection":
         for member in geometry["geometries"]:
-            yield from _parts(member)
+            yield from parts_of(member)
     elif kind.startswith("Multi"):
         yield from ((kind.removeprefix("Multi"), part) for part in geometry["coordinates"])
     else:

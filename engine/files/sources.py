@@ -1,6 +1,6 @@
 """A job's data sources: what the job file says of each, and opening it whatever its format."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ class Source:
     label: str
     content: Path | str | Features  # a string is a name for GDAL to open
     options: Mapping[str, Any] = field(default_factory=dict)
+    header: Sequence[str] = ()  # names that mark a table's header, if it has no x column
 
     def open(self, variable: str, warnings: list[str], grid: Grid | None = None) -> Any:
         """Return a ``Raster``, ``Features`` or, given a grid, the blocks of a DeeSse file."""
@@ -88,7 +89,7 @@ class Source:
             return text_grids.read_gslib_grid(lines, label, pick)
         if grid is not None and is_block_file(lines):
             return read_blocks(lines, label, grid)
-        return read_table(lines, label, self.options.get("x"))
+        return read_table(lines, label, self.options.get("x"), self.header)
 
 
 def sources_of(entry: Any, folder: Path, where: str, extra: Collection[str] = ()) -> list[Source]:

@@ -1,4 +1,4 @@
-"""Point tables: delimited text with a header, and GSLIB points."""
+"""Tables: delimited text with a header, and GSLIB points."""
 
 import csv
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,10 @@ from .text_grids import gslib_names
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_LINES = 30
-UNITS = ("-", "m", "km", "ft", "metres", "meters", "feet", "°", "deg", "degrees")
+UNITS = (
+    *("-", "m", "km", "ft", "metres", "meters", "feet", "°", "deg", "degrees"),
+    *("s", "ms", "µs", "us", "ns", "mgal"),
+)
 
 Row = tuple[int, list[str]]
 
@@ -22,15 +25,23 @@ class Header(NamedTuple):
     line: int
     delimiter: str
     names: list[str]
-    x: int  # the position of the x column
+    x: int  # the position of the column that marks it
 
 
-def read_table(lines: Sequence[str], label: str, x_name: str | None = None) -> Features:
-    """Return a table. Its header is the first line that names an x column."""
+def read_table(
+    lines: Sequence[str], label: str, x_name: str | None = None, marks: Sequence[str] = ()
+) -> Features:
+    """Return a table. Its header is the first line that names an x column, or one of ``marks``."""
     if names := gslib_names(lines):
         words = (line.split() for line in lines[2 + len(names) :])
         return _features(label, names, enumerate(words, 3 + len(names)))
-    tables = list(_headers(lines, label, x_name))
+    found = list(_headers(lines, label, marks or ([x_name] if x_name else AXES["x"])))
+    tables = [table for table in found if len(table.names) > 1] or (found[:1] if marks else [])
+    if not tables and marks:
+        raise InputError(
+            f"{label}: no header line names the column '{marks[0]}'. Start the table with a line "
+            'that names its columns, or pick another with { path = "…", value = "…" }.'
+        )
     if not tables:
         raise InputError(
             f"{label}: no header line names the column '{x_name or 'x'}'. Start the table with a "
@@ -41,13 +52,13 @@ def read_table(lines: Sequence[str], label: str, x_name: str | None = None) -> F
     return _features(label, header.names, _body(lines, header, label))
 
 
-def _headers(lines: Sequence[str], label: str, x_name: str | None) -> Iterator[Header]:
-    wanted = {plain_name(x_name)} if x_name else set(AXES["x"])
+def _headers(lines: Sequence[str], label: str, marks: Sequence[str]) -> Iterator[Header]:
+    wanted = set(map(plain_name, marks))
     for number, line in enumerate(lines[:HEADER_LINES], 1):
         for delimiter in DELIMITERS:
             _, names = next(_rows([line.lstrip("# ")], delimiter, 0, label))
             found = [index for index, name in enumerate(names) if plain_name(name) in wanted]
-            if len(names) > 1 and found:
+            if found:
                 yield Header(number, delimiter, names, found[0])
 
 

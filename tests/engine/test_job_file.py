@@ -94,16 +94,9 @@ def test_an_unknown_key_is_refused_with_the_nearest_one(project, part, text, nea
     assert message.endswith(f"is not a known key. Did you mean '{nearest}'?")
 
 
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [
-        ('[indirect]\nphysics = "straight_rays"', "'indirect'"),
-        ("[sampling]\ncleaning_passes = 1", "'cleaning_passes'"),
-        ('[sampling]\nmethod = "quick"', '"quick"'),
-    ],
-)
-def test_keys_of_later_features_are_refused_by_name(project, text, name):
-    assert f"{name} is not available in this version" in refusal(project.load, text)
+def test_keys_of_later_features_are_refused_by_name(project):
+    message = refusal(project.load, "[sampling]\ncleaning_passes = 1")
+    assert "'cleaning_passes' is not available in this version" in message
 
 
 @pytest.fixture
