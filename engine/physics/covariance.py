@@ -26,7 +26,8 @@ class CovarianceModel(NamedTuple):
 
     def metric(self, cell: Sequence[float]) -> Floats:
         """Return M, for lags of (layer, row, column) on cells of a size."""
-        return np.array(search_ellipsoid(cell, (*self.lengths, 1.0)[:3], self.rotation))
+        lengths = [float(length) for length in (*self.lengths, 1)[:3]]
+        return np.array(search_ellipsoid(cell, lengths, self.rotation))
 
 
 def covariance_model(job: Job) -> CovarianceModel:
@@ -39,8 +40,6 @@ def covariance_model(job: Job) -> CovarianceModel:
     image = as_volume(variable.numbers(variable.training_image))
     mean, sd = float(np.nanmean(image)), float(np.nanstd(image))
     lengths = data.covariance_lengths
-    if lengths is not None:
-        lengths = tuple(np.resize(np.array(lengths, np.float64), axes).tolist())
     correlation = Correlation(lengths, data.covariance_rotation, data.covariance_shape)
     if data.covariance_sd is None or None in correlation:
         to_image = _constant_transform(job)

@@ -151,7 +151,10 @@ def _curve(
         model = stable(dim=1, var=1.0, len_scale=1.0, alpha=given.shape or 1.0)
         model.set_arg_bounds(len_scale=(0.05, 1000.0), **({"alpha": SHAPES} if fit_shape else {}))
         fixed = {"var": False, "nugget": False, "len_scale": not given.lengths, "alpha": fit_shape}
-        model.fit_variogram(distances, values, init_guess="current", loss="linear", **fixed)
+        weights = 1 / np.maximum(values, 0.01)  # relative errors, as in a kriging variance
+        model.fit_variogram(
+            distances, values, init_guess="current", weights=weights, loss="linear", **fixed
+        )
     return float(model.len_scale), float(model.alpha)
 
 

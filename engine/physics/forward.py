@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, number
 from ..job.job import Job
+from ..job.variable import Variable
 from .bent_rays import BentRays
 from .measured import measured_variable
 from .plausibility import implausible_data
@@ -48,7 +49,7 @@ def forward_model(job: Job, warnings: list[str]) -> Forward:
     assert data is not None
     forward: Forward
     if data.physics == "bent_rays":
-        _check_slowness(job)
+        _check_slowness(measured_variable(job))
         forward = BentRays(data, grid)
     elif data.physics == "straight_rays":
         forward = Linear(straight_rays(data, grid))
@@ -61,8 +62,7 @@ def forward_model(job: Job, warnings: list[str]) -> Forward:
     return forward
 
 
-def _check_slowness(job: Job) -> None:
-    variable = measured_variable(job)
+def _check_slowness(variable: Variable) -> None:
     codes = variable.distinct_values
     numbers = variable.numbers(codes)
     least = int(np.argmin(numbers))
@@ -79,10 +79,3 @@ def _check_slowness(job: Job) -> None:
             f"{number(numbers[least])}, and bent rays need one above zero. Correct the training "
             "image, or set such cells to nodata."
         )
-    if variable.hard is not None and not variable.categorical:
-        hard = variable.hard.ravel()
-        if (cells := np.flatnonzero((hard <= 0) & job.grid.active.ravel())).size:
-            raise InputError(
-                f"{variable.source('hard', cells[0])}: the slowness at {job.grid.place(cells[0])} "
-                f"is {number(hard[cells[0]])}, and bent rays need one above zero. Correct it."
-            )

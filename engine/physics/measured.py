@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..errors import InputError, counted, number
 from ..job.grid import EDGE, Grid
-from ..job.indirect import Indirect
+from ..job.indirect import Indirect, measured
 from ..job.job import Job
 from ..job.variable import Variable
 
@@ -15,7 +15,7 @@ ENDS = ("source", "receiver")
 def measured_variable(job: Job) -> Variable:
     """Return the variable of which the job's indirect data are sums."""
     assert job.indirect is not None
-    return {variable.name: variable for variable in job.variables}[job.indirect.variable]
+    return measured(job.indirect.variable, job.variables)
 
 
 def ray_ends(data: Indirect, grid: Grid) -> Floats:
@@ -23,7 +23,7 @@ def ray_ends(data: Indirect, grid: Grid) -> Floats:
 
     A ray that leaves the grid or has no length is refused.
     """
-    rays = np.asarray(data.rays, np.float64)
+    rays = data.rays
     places = grid.in_cells(rays.reshape(-1, rays.shape[-1]))
     if (outside := np.flatnonzero(grid.cells_at(places) < 0)).size:
         datum, end = divmod(outside[0], 2)

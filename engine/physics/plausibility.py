@@ -59,7 +59,8 @@ def _likely_cause(data: Indirect, variable: Variable, numbers: Floats, sums: Flo
         inverse = apparent / float(np.mean(1 / numbers))
         thousands = 1000.0 ** round(math.log10(inverse) / 3)
         off_inverse = abs(math.log(inverse / thousands))
-        if off_inverse < (math.log(1.5) if thousands == 1 else min(off_unit, math.log(1.5))):
+        in_range = 0.9 * numbers.min() <= thousands / apparent <= 1.1 * numbers.max()
+        if in_range and (thousands == 1 or off_inverse < off_unit):
             return (
                 "The training image probably holds velocity, and rays need slowness. Give it "
                 f"{thousands:g} / velocity."

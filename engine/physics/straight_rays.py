@@ -23,7 +23,8 @@ def straight_rays(data: Indirect, grid: Grid) -> Any:
     ends, active = ray_ends(data, grid), grid.active.ravel()
     lengths = np.linalg.norm((ends[:, 1] - ends[:, 0]) * cell_sides(grid), axis=1)
     at_once = max(1, CROSSINGS_AT_ONCE // sum(grid.volume))
-    parts, blocked = [], {}
+    parts = []
+    blocked: dict[int, int] = {}  # a masked cell of each ray that has one
     for first in range(0, len(ends), at_once):
         some = ends[first : first + at_once]
         rays, shares, middles = _pieces(some, grid)

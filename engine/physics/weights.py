@@ -15,7 +15,6 @@ def average_weights(data: Indirect, grid: Grid, warnings: list[str]) -> Any:
     """Return the CSR matrix that averages each datum's unmasked cells."""
     active = grid.active.ravel()
     given = np.array([len(cells) for cells in data.cells])
-    _check_touched(data, given, "it covers no cell of the grid", "Move it onto the grid")
     kept = [cells[active[cells]] for cells in data.cells]
     counts = np.array([len(cells) for cells in kept])
     _check_touched(data, counts, "all its cells are masked", "Widen the mask")
@@ -30,10 +29,8 @@ def average_weights(data: Indirect, grid: Grid, warnings: list[str]) -> Any:
 
 
 def checked_matrix(data: Indirect, grid: Grid) -> Any:
-    """Return a CSR copy of the user's matrix, whose rows weigh some cells and no masked one."""
-    matrix = sparse.csr_matrix(data.matrix, dtype=np.float64, copy=True)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
+    """Return the user's matrix, if each of its rows weighs some cells and no masked one."""
+    matrix = data.matrix
     _check_touched(data, np.diff(matrix.indptr), "its row of the matrix is all zeros", "Correct it")
     if (masked := np.flatnonzero(~grid.active.ravel()[matrix.indices])).size:
         faulty = np.unique(np.searchsorted(matrix.indptr, masked, side="right") - 1)

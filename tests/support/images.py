@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from terraloom.engine.files.sources import Source
 
@@ -49,3 +49,18 @@ def spherical_field(shape, reach, random):
 def spherical(distance, reach):
     ratio = np.minimum(distance / reach, 1)
     return 1 - 1.5 * ratio + 0.5 * ratio**3
+
+
+def stable_field(shape, lengths, random, rotation=0.0, exponent=1.0):
+    """Return a Gaussian field of covariance exp(−h^exponent), by circulant embedding.
+
+    The lengths are in cells along x, y and z, and the rotation is clockwise on the map.
+    """
+    padded = [fft.next_fast_len(n + int(6 * max(lengths))) if n > 1 else 1 for n in shape]
+    east, south, *up = np.meshgrid(*(fft.fftfreq(n, 1 / n) for n in padded), indexing="ij")[::-1]
+    turned = (east + 1j * south) * np.exp(-1j * np.radians(rotation))
+    lags = zip((turned.real, turned.imag, *up), lengths, strict=True)
+    distances = np.sqrt(sum((lag / length) ** 2 for lag, length in lags))
+    spectrum = np.maximum(fft.fftn(np.exp(-(distances**exponent))).real, 0)
+    field = fft.ifftn(np.sqrt(spectrum) * fft.fftn(random.normal(size=padded)))
+    return field.real[tuple(slice(length) for length in shape)]
