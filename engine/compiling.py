@@ -11,7 +11,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload_method
+from numba.extending import models, overload_method, register_model, typeof_impl
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
@@ -48,8 +48,20 @@ def variant(function: Function, name: str) -> Function:
     return cast(Function, kernel(copy))
 
 
+class TupleWithMethods(numba.types.NamedTuple):
+    """Numba's name for such a tuple. On Numba's own, methods would hide others' fields."""
+
+
+register_model(TupleWithMethods)(models.TupleModel)
+
+
 def with_methods(named_tuple: Class) -> Class:
     """Let kernels call a named tuple's methods. They are chosen, and inlined, when compiling."""
+    typeof_impl.register(named_tuple)(
+        lambda value, context: TupleWithMethods(
+            [typeof_impl(v, context) for v in value], named_tuple
+        )
+    )
     for name, method in vars(named_tuple).items():
         if isinstance(method, FunctionType) and not name.startswith("_") and name not in _EXPOSED:
             _expose(name, inspect.signature(method))
@@ -61,7 +73,7 @@ def _expose(name: str, signature: inspect.Signature) -> None:
         return getattr(owner.instance_class, name, None)
 
     choose.__signature__ = signature  # type: ignore[attr-defined]
-    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=INLINED)(choose)
+    overload_method(TupleWithMethods, name, strict=False, jit_options=INLINED)(choose)
     _EXPOSED.add(name)
 
 

@@ -47,7 +47,7 @@ class _Run:
         with self._timing("preparing"):
             self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
         with self._timing("compiling"):
-            compile_kernels(self.plan.method, monitor)
+            compile_kernels(job, monitor)
         self.fits = [
             Fit(ladder.variable, job.grid.active, ladder.blocks[0] if ladder.blocks else None)
             for ladder in self.plan.ladders

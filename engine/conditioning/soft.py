@@ -24,8 +24,12 @@ class SoftData(NamedTuple):
     certainty: Floats  # per datum, from 0 to 1 (eq. 11)
 
     def moved(self, data: Integers, cells: Integers) -> "SoftData":
-        """Return some of the data, at other cells."""
-        return SoftData(cells, self.fields, self.tables[data], self.certainty[data])
+        """Return some of the data at other cells, where those that share one multiply."""
+        places, first, group = np.unique(cells, return_index=True, return_inverse=True)
+        tables = np.ones((len(places), *self.tables.shape[1:]))
+        np.multiply.at(tables, group, self.tables[data])
+        tables /= tables.max(axis=2, keepdims=True)
+        return SoftData(places, self.fields, tables, self.certainty[data[first]])
 
     def log_likelihood(self, values: Sequence[Floats]) -> float:
         """Return that of every variable's flat values, but for a constant (eq. 5)."""

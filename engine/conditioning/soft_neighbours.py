@@ -1,5 +1,6 @@
 """Finding the nearest soft data whose cells are still to come (Hansen et al. 2018, section 7)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from ..arrays import Floats, Integers, Records, Shape, record_type
 from ..compiling import inlined
 from ..job.settings import Sampling
+from ..search.canvas import KNOWN
 from ..search.lags import Search
 from ..search.neighbourhood import transform_lags
 from ..search.pattern import Pattern
+from .knowledge import Knowledge
 from .soft import SoftData
 
 MOST_LAGS = 4000
@@ -36,7 +39,7 @@ class StageSoft:
     def __init__(
         self, soft: SoftData, shape: Shape, channels: Integers, sampling: Sampling
     ) -> None:
-        self.tables = soft.tables.reshape(-1, soft.tables.shape[2])
+        self._soft, self.tables = soft, soft.tables.reshape(-1, soft.tables.shape[2])
         self._neighbours = sampling.soft_neighbours or 1
         radius = sampling.soft_radius
         self._radius = (np.inf if self._neighbours > 1 else 0.0) if radius is None else radius
@@ -51,18 +54,21 @@ class StageSoft:
     def most_weights(self) -> int:
         return self._neighbours * len(self._channels)
 
-    def start(self) -> RunningSoft:
-        """Return the soft data for a realisation, all of them waiting."""
-        count = len(self._places)
+    def start(self, data: Sequence[Knowledge]) -> RunningSoft:
+        """Return the soft data for a realisation, which may have simulated some cells already."""
+        done = np.ones(len(self._soft.cells), np.bool_)
+        for field in self._soft.fields:
+            done &= data[field].status[self._soft.cells] == KNOWN
+        queue = np.argsort(done, kind="stable").astype(np.int64)
         return RunningSoft(
             data=self._data,
             places=self._places,
             channels=self._channels,
             lags=self._lags,
-            queue=np.arange(count, dtype=np.int64),
-            ranks=np.arange(count, dtype=np.int64),
+            queue=queue,
+            ranks=np.argsort(queue).astype(np.int64),
             nearest=np.zeros((self._neighbours, 2), np.int64),
-            state=np.array([(count, self._radius**2)], STATE),
+            state=np.array([((~done).sum(), self._radius**2)], STATE),
         )
 
 

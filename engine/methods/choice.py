@@ -4,12 +4,16 @@ from collections.abc import Callable
 from typing import Protocol
 
 from ..arrays import Integers
+from ..job.methods import DEFAULT_CANDIDATES
 from ..job.settings import Sampling
+from ..search.gaps import empty_gaps
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
-from ..search.scan import scanner
+from ..search.scan import Scanner
+from ..search.squares import empty_squares
 from .direct import first_match
 from .enesim import exact_places, tally
+from .quick import shortlist
 from .search_tree import SearchTree
 from .snesim import examples_in, tree_search
 
@@ -29,7 +33,12 @@ def sampler_maker(
     if tree is not None:
         examples = examples_in(layout)
         return lambda _, dice: tree_search(tree, examples, dice)
+    if sampling.method == "quick":
+        kernel, count = sampling.distance_kernel, sampling.candidates or DEFAULT_CANDIDATES
+        return lambda pattern, dice: Scanner(
+            empty_squares(pattern, kernel), shortlist(count, dice), size
+        )
     if sampling.method == "enesim":
         most, places = sampling.most_matches or size + 1, exact_places(layout)
-        return lambda pattern, dice: scanner(tally(most, places, dice), size, pattern)
-    return lambda pattern, dice: scanner(first_match(dice), budget, pattern)
+        return lambda pattern, dice: Scanner(empty_gaps(pattern), tally(most, places, dice), size)
+    return lambda pattern, dice: Scanner(empty_gaps(pattern), first_match(dice), budget)

@@ -16,7 +16,6 @@ from ..search.chance import FEWEST_MATCHES, TOO_FEW, too_few, uniform, weight_of
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
 from ..search.scan import Candidate, just_above
-from ..search.sieve import Sieve
 
 MOST_TRIES = 2000  # rejections, after which one of the rejected is taken
 
@@ -58,7 +57,7 @@ class FirstMatch(NamedTuple):
         enough = state.tries >= (FEWEST_MATCHES if state.accepted else MOST_TRIES)
         return state.error if enough or state.accepted == 1 else just_above(state.error)
 
-    def absorb(self, pattern: Pattern, sieve: Sieve, position: int) -> bool:
+    def absorb(self, pattern: Pattern, out: Integers, position: int) -> bool:
         return False
 
     def pick(self, layout: ScanLayout, pattern: Pattern) -> int:

@@ -15,8 +15,8 @@ from ..search import lanes
 from ..search.chance import TOO_FEW, too_few, uniform, weight_of
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
+from ..search.probes import WORD
 from ..search.scan import Candidate, just_above
-from ..search.sieve import WORD, Sieve
 
 STATE = record_type(
     cell=np.int64,
@@ -49,16 +49,16 @@ class Tally(NamedTuple):
             state.cell, state.mark = candidate.cell, state.total / uniform(self.dice)
         return state.error if state.matches >= self.most else just_above(state.error)
 
-    def absorb(self, pattern: Pattern, sieve: Sieve, position: int) -> bool:
+    def absorb(self, pattern: Pattern, out: Integers, position: int) -> bool:
         state = self.state[0]
         if state.error > 0 or pattern.weight_count[0] or not self.places.size:
             return False
-        out = lanes.load(sieve.out, 0)
+        missed = lanes.load(out, 0)
         for axis in range(3):
             first, last = pattern.window[axis, 0], pattern.window[axis, 1]
             along = lanes.wrapping_sum(lanes.load(self.places[axis], position), -first)
-            out = lanes.either(out, lanes.full_where_above(along, last - first))
-        found = lanes.count_zeros(out)
+            missed = lanes.either(missed, lanes.full_where_above(along, last - first))
+        found = lanes.count_zeros(missed)
         if state.matches + found >= self.most or state.total + found > state.mark:
             return False
         state.matches += found

@@ -43,6 +43,16 @@ def weight_of(layout: ScanLayout, pattern: Pattern, position: int) -> float:
 
 
 @inlined
+def log_likelihood_of(layout: ScanLayout, pattern: Pattern, cell: int) -> float:
+    """Return that of a candidate's value under indirect data, but for a constant."""
+    likelihood = pattern.likelihood[0]
+    if not (likelihood.slope or likelihood.curvature):
+        return 0.0
+    departure = layout.values[likelihood.channel, cell] - likelihood.centre
+    return departure * (likelihood.slope - likelihood.curvature * departure / 2)
+
+
+@inlined
 def too_few(pattern: Pattern, matches: int) -> bool:
     """Return whether weights need more matches to choose from, which fewer nodes would give.
 

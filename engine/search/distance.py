@@ -37,7 +37,7 @@ def centre_is_admissible(layout: ScanLayout, pattern: Pattern, cell: int) -> boo
         elif term.low == ANY_CATEGORY:
             if layout.categories[index, cell] == layout.sets.shape[1] - 1:
                 return False
-        elif not _is_in_set(layout, index, term.low, cell):
+        elif not is_in_set(layout, index, term.low, cell):
             return False
     return True
 
@@ -80,17 +80,24 @@ def _total_mismatch(layout: ScanLayout, pattern: Pattern, index: int, cell: int)
     if channel.categorical:
         matches = 0
         for node in nodes:
-            matches += _is_in_set(layout, index, node.low, cell + node.offset)
+            matches += is_in_set(layout, index, node.low, cell + node.offset)
         return float(term.count - matches)
     total = 0.0
     for node in nodes:
-        value = layout.values[index, np.uintp(cell + node.offset)]
-        gap = max(max(node.low - value, value - node.high), 0.0)
-        total += gap if value == value else channel.span
+        total += gap_at(layout, index, node, cell)
     return total
 
 
 @inlined
-def _is_in_set(layout: ScanLayout, index: int, allowed: float, cell: int) -> bool:
+def gap_at(layout: ScanLayout, index: int, node: Records, cell: int) -> float:
+    """Return how far a channel's value lies outside a node's interval, or its range at a hole."""
+    value = layout.values[np.uintp(index), np.uintp(cell + node.offset)]
+    gap = max(max(node.low - value, value - node.high), 0.0)
+    return gap if value == value else layout.channels[np.uintp(index)].span
+
+
+@inlined
+def is_in_set(layout: ScanLayout, index: int, allowed: float, cell: int) -> bool:
+    """Return whether a channel's category at a cell is in the set with this index."""
     row = np.uintp(layout.channels[np.uintp(index)].first_set + int(allowed))
     return layout.sets[row, layout.categories[np.uintp(index), np.uintp(cell)]]

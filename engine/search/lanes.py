@@ -104,7 +104,9 @@ def _halves(builder: Any, vector: Any) -> list[Any]:
 def _all_above(builder: Any, left: Any, right: Any) -> Any:
     while left.type.count > 32:  # fewer operations than comparing every lane
         count, left = left.type.count // 2, _halves(builder, left)
-        left = _call(builder, f"llvm.umin.v{count}i8", left[0].type, *left)
+        left = _call(
+            builder, f"llvm.umin.v{count}i{left[0].type.element.width}", left[0].type, *left
+        )
         right = _halves(builder, right)[0]
     bits = builder.bitcast(builder.icmp_unsigned("<=", left, right), ir.IntType(left.type.count))
     return builder.icmp_unsigned("==", bits, bits.type(0))

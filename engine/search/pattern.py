@@ -28,6 +28,11 @@ PENALTY = record_type(
 # A candidate's weight is multiplied by a table's entry for the category at a lag from its centre.
 WEIGHT = record_type(channel=np.int64, table=np.int64, lag=(np.int32, 3))
 
+# The log-likelihood d * (slope - curvature * d / 2), where d is the centre's value less `centre`.
+LIKELIHOOD = record_type(
+    channel=np.int64, centre=np.float64, slope=np.float64, curvature=np.float64
+)
+
 ANY_CATEGORY = -np.inf
 
 
@@ -42,6 +47,7 @@ class Pattern(NamedTuple):
     weights: Records
     weight_count: Integers  # one element
     tables: Floats  # (table, category), at most 1; the last entry is for a hole or off the image
+    likelihood: Records  # one element
 
 
 def empty_pattern(
@@ -57,4 +63,5 @@ def empty_pattern(
         weights=np.zeros(weights, WEIGHT),
         weight_count=np.zeros(1, np.int64),
         tables=tables,
+        likelihood=np.zeros(1, LIKELIHOOD),
     )

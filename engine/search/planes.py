@@ -13,7 +13,8 @@ from ..compiling import inlined
 from . import lanes
 from .layout import BYTE, SPAN, ScanLayout, plane_of
 from .pattern import Pattern
-from .sieve import BATCH, Sieve
+from .probes import BATCH
+from .sieve import Sieve
 
 MOST_COUNTED = 3
 

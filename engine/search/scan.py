@@ -3,13 +3,36 @@
 import math
 from typing import NamedTuple, Protocol
 
+from ..arrays import Integers
 from ..compiling import inlined, with_methods
-from .distance import candidate_error, cell_at
+from . import lanes
+from .distance import cell_at
 from .lanes import LANES
 from .layout import ScanLayout
 from .pattern import Pattern
-from .planes import Planes, empty_planes, leap, reset
-from .sieve import Sieve, empty_sieve, load_pattern, next_survivor, sift, tighten
+
+
+class Metric(Protocol):
+    """A candidate's exact error, and a vector filter that only discards those over a bar."""
+
+    @property
+    def out(self) -> Integers:
+        """The result of ``sift``, per lane: zero if the candidate is still in."""
+
+    def load(self, layout: ScanLayout, pattern: Pattern, start: int) -> None:
+        """Prepare a scan from position ``start``, with no bar yet."""
+
+    def tighten(self, layout: ScanLayout, pattern: Pattern, bar: float) -> None:
+        """Let through only the candidates that may have an error under the bar."""
+
+    def sift(self, layout: ScanLayout, done: int) -> bool:
+        """Filter the ``LANES`` candidates after the first ``done``; False if all are out."""
+
+    def leap(self, layout: ScanLayout, done: int, stop: int) -> int:
+        """Return how many candidates are done once the next hopeless ones are left out."""
+
+    def error(self, layout: ScanLayout, pattern: Pattern, cell: int, bar: float) -> float:
+        """Return a cell's error, or any number from the bar up once it cannot pass."""
 
 
 class Candidate(NamedTuple):
@@ -29,7 +52,7 @@ class Picker(Protocol):
     def offer(self, layout: ScanLayout, pattern: Pattern, candidate: Candidate) -> float:
         """Take a candidate, and return the error that later ones must be under. 0 ends the scan."""
 
-    def absorb(self, pattern: Pattern, sieve: Sieve, position: int) -> bool:
+    def absorb(self, pattern: Pattern, out: Integers, position: int) -> bool:
         """Take all the survivors of the run at a position at once, if that gives the same."""
 
     def pick(self, layout: ScanLayout, pattern: Pattern) -> int:
@@ -38,33 +61,32 @@ class Picker(Protocol):
 
 @with_methods
 class Scanner(NamedTuple):
-    """A thread's scan: a picker, and the filters that spare it most of the exact errors."""
+    """A thread's scan: a metric finds candidates, and a picker chooses among them."""
 
+    metric: Metric
     picker: Picker
     budget: int  # candidates per scan
-    planes: Planes
-    sieve: Sieve
 
     def draw(self, layout: ScanLayout, pattern: Pattern, start: int) -> int:
         """Return the picker's choice among the ``budget`` candidates from position ``start`` on.
 
         If none of those is admissible, return the next that is, or -1 if the image has none.
         """
-        size, (picker, budget, planes, sieve) = layout.values.shape[1], self
+        size, (metric, picker, budget) = layout.values.shape[1], self
         bar, stop, done = math.inf, size, 0
         picker.begin()
-        load_pattern(layout, pattern, sieve, start)
-        reset(layout, pattern, planes)
+        metric.load(layout, pattern, start)
         while done < stop:
             step = lane = LANES
-            if sift(layout, sieve, done) and not (
-                done + LANES <= stop and picker.absorb(pattern, sieve, _wrapped(start + done, size))
+            if metric.sift(layout, done) and not (
+                done + LANES <= stop
+                and picker.absorb(pattern, metric.out, _wrapped(start + done, size))
             ):
-                lane = next_survivor(sieve, 0)
+                lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, 0)
             while lane < LANES and done + lane < stop:
                 position = _wrapped(start + done + lane, size)
                 cell = cell_at(layout, pattern, position)
-                error = candidate_error(layout, pattern, cell, bar) if cell >= 0 else math.inf
+                error = metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
                 if error < bar:
                     candidate = Candidate(cell, position, error)
                     stop, lowered = budget, picker.offer(layout, pattern, candidate)
@@ -72,16 +94,11 @@ class Scanner(NamedTuple):
                         return picker.pick(layout, pattern)
                     if lowered < bar:
                         bar, step = lowered, lane + 1
-                        tighten(layout, pattern, sieve, bar)
+                        metric.tighten(layout, pattern, bar)
                         break  # a fresh pass drops those that no longer pass, often many
-                lane = next_survivor(sieve, lane + 1)
-            done = leap(layout, sieve, planes, done + step, stop)
+                lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, lane + 1)
+            done = metric.leap(layout, done + step, stop)
         return picker.pick(layout, pattern)
-
-
-def scanner(picker: Picker, budget: int, pattern: Pattern) -> Scanner:
-    """Return a scanner with room for whatever the pattern can hold."""
-    return Scanner(picker, budget, empty_planes(pattern), empty_sieve(pattern))
 
 
 @inlined

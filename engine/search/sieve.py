@@ -13,16 +13,24 @@ from ..arrays import Integers, Records, record_type
 from ..compiling import inlined
 from . import lanes
 from .distance import error_divisor, relative_error
-from .layout import BYTE, MIDDLE, ScanLayout, run_of
-from .pattern import ANY_CATEGORY, Pattern
-from .penalties import ROUNDING, least_penalty, values_within
+from .layout import BYTE, ScanLayout
+from .pattern import Pattern
+from .penalties import ROUNDING, least_penalty
+from .probes import (
+    BATCH,
+    PROBE,
+    WORD,
+    aim,
+    aim_at_value,
+    gaps,
+    load_gates,
+    minus_one_if_matching,
+    run_at,
+    shut_out,
+    tighten_gates,
+)
 
-WORD = 65535
 MOST_SHIFT = 7
-BATCH = 4  # nodes whose gaps are summed in bytes, between checks for an early exit
-
-# A node in codes. On a categorical channel, `low` holds the bits that no allowed category has.
-PROBE = record_type(run=np.int64, low=np.int8, high=np.int8)
 
 GROUP = record_type(
     first=np.int64,  # a channel's probes, padded to whole batches
@@ -34,7 +42,6 @@ GROUP = record_type(
     stretch=np.int64,  # sum * stretch * weight / 65536 - allowance is the error in units
     weight=np.int64,
     allowance=np.int64,
-    gated=np.bool_,  # whether the centre is probed as well
 )
 
 STATE = record_type(
@@ -48,7 +55,7 @@ class Sieve(NamedTuple):
     """A thread's filter, refilled for every pattern."""
 
     probes: Records
-    centres: Records  # a probe per channel
+    gates: Records
     groups: Records
     state: Records  # one element
     bounds: Integers  # per lane, in units
@@ -60,7 +67,7 @@ def empty_sieve(pattern: Pattern) -> Sieve:
     channels = len(pattern.terms)
     return Sieve(
         probes=np.zeros(len(pattern.nodes) + BATCH * channels, PROBE),
-        centres=np.zeros(channels, PROBE),
+        gates=np.zeros(channels, PROBE),
         groups=np.zeros(channels, GROUP),
         state=np.zeros(1, STATE),
         bounds=np.zeros(lanes.LANES, np.uint16),
@@ -77,21 +84,18 @@ def load_pattern(layout: ScanLayout, pattern: Pattern, sieve: Sieve, start: int)
         state.units = min(state.units, WORD * error_divisor(channel))
     state.floor = least_penalty(layout, pattern)
     state.limit = WORD
+    load_gates(layout, pattern, sieve.gates, start)
     used = 0
     for index in range(len(pattern.terms)):
         term, channel, group = pattern.terms[index], layout.channels[index], sieve.groups[index]
         group.first = used
         _load_nodes(layout, pattern, sieve, index, start)
         used += term.count
-        centre = sieve.centres[index]
-        centre.run = run_of(layout, index, start)
         while used % BATCH:
-            sieve.probes[used].run = centre.run
-            _aim(layout, channel, sieve.probes[used], -math.inf, math.inf)
+            sieve.probes[used].run = sieve.gates[index].run
+            aim(layout, channel, sieve.probes[used], -math.inf, math.inf)
             used += 1
         group.last = used
-        group.gated = term.wanted and (term.low > -math.inf or term.high < math.inf)
-        _aim(layout, channel, centre, term.low, term.high)
         _weigh(channel, group, max(term.count, 1), state.units)
 
 
@@ -108,12 +112,11 @@ def _load_nodes(layout: ScanLayout, pattern: Pattern, sieve: Sieve, index: int, 
         node = pattern.nodes[np.uintp(number)]  # far nodes first: they tell candidates apart
         if next_value < group.intervals and node.low == node.high:
             probe, next_value = sieve.probes[np.uintp(next_value)], next_value + 1
-            slack += _aim_at_value(channel, probe, node.low)
+            slack += aim_at_value(channel, probe, node.low)
         else:
             probe, next_interval = sieve.probes[np.uintp(next_interval)], next_interval + 1
-            _aim(layout, channel, probe, node.low, node.high)
-        shift = layout.shifts[0, node.layer] + layout.shifts[1, node.row]
-        probe.run = run_of(layout, index, start + shift + layout.shifts[2, node.column])
+            aim(layout, channel, probe, node.low, node.high)
+        probe.run = run_at(layout, index, node, start)
     group.slack = math.ceil(slack)
 
 
@@ -131,27 +134,13 @@ def tighten(layout: ScanLayout, pattern: Pattern, sieve: Sieve, best: float) -> 
         if channel.categorical and most and relative_error(channel, float(most), count) >= best:
             most -= 1
         _limit_sum(channel, sieve.groups[index], most)
-    for penalty in pattern.penalties[: pattern.penalty_count[0]]:
-        channel, centre = layout.channels[penalty.channel], sieve.centres[penalty.channel]
-        low, high = values_within(penalty, best)
-        centre.low = max(centre.low, _byte_below(channel, low))
-        centre.high = min(centre.high, _byte_above(channel, high))
-        sieve.groups[penalty.channel].gated = True
+    tighten_gates(layout, pattern, sieve.gates, best)
 
 
 @inlined
 def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
     """Bound the errors of the candidates after the first ``done``; False if all are out."""
-    # Any byte but zero marks a lane as out. LLVM would pass a true mask round a loop bit by bit.
-    out = lanes.zero_bytes()
-    for index in range(len(sieve.groups)):
-        if sieve.groups[index].gated:
-            centre = sieve.centres[index]
-            if layout.channels[index].categorical:
-                missed = lanes.wrapping_sum(_minus_one_if_matching(layout, centre, done), 1)
-            else:
-                missed = _gaps(layout, centre, done)
-            out = lanes.either(out, missed)
+    out = shut_out(layout, sieve.gates, done)
     for index in range(len(sieve.groups)):
         group = sieve.groups[index]
         most = min((group.most + group.slack) >> group.shift, BYTE)
@@ -185,12 +174,6 @@ def _add_errors(sieve: Sieve, index: int, sums: Any) -> Any:
 
 
 @inlined
-def next_survivor(sieve: Sieve, lane: int) -> int:
-    """Return the first lane from this one on that is still in, or else ``LANES``."""
-    return lanes.next_at_most(lanes.load(sieve.out, 0), 0, lane)
-
-
-@inlined
 def _sum_gaps(layout: ScanLayout, sieve: Sieve, group: Records, done: int, sums: Any) -> Any:
     """Add the gaps, halved ``group.shift`` times, to sums in bytes."""
     most = min((group.most + group.slack) >> group.shift, BYTE)
@@ -199,12 +182,12 @@ def _sum_gaps(layout: ScanLayout, sieve: Sieve, group: Records, done: int, sums:
         if first < group.intervals:
             for step in range(BATCH):
                 probe = sieve.probes[np.uintp(first + step)]
-                gaps = lanes.gap_to(lanes.load(layout.codes, probe.run + done), probe.low)
-                batch = lanes.saturating_sum(batch, gaps)
+                codes = lanes.load(layout.codes, probe.run + done)
+                batch = lanes.saturating_sum(batch, lanes.gap_to(codes, probe.low))
         else:
             for step in range(BATCH):
                 probe = sieve.probes[np.uintp(first + step)]
-                batch = lanes.saturating_sum(batch, _gaps(layout, probe, done))
+                batch = lanes.saturating_sum(batch, gaps(layout, probe, done))
         sums = lanes.saturating_sum(sums, lanes.halved(batch, group.shift))
         if lanes.all_above(sums, most):
             break
@@ -219,41 +202,11 @@ def _count_mismatches(
         batch = lanes.either(lanes.zero_bytes(), BATCH)
         for step in range(BATCH):
             probe = sieve.probes[np.uintp(first + step)]
-            batch = lanes.wrapping_sum(batch, _minus_one_if_matching(layout, probe, done))
+            batch = lanes.wrapping_sum(batch, minus_one_if_matching(layout, probe, done))
         counts = lanes.saturating_sum(counts, batch)
         if lanes.all_above(counts, min(group.most, BYTE)):
             break
     return counts
-
-
-@inlined
-def _gaps(layout: ScanLayout, probe: Records, done: int) -> Any:
-    codes = lanes.load(layout.codes, probe.run + done)
-    return lanes.gap_to_interval(codes, probe.low, probe.high)
-
-
-@inlined
-def _minus_one_if_matching(layout: ScanLayout, probe: Records, done: int) -> Any:
-    return lanes.full_where_apart(lanes.load(layout.codes, probe.run + done), probe.low)
-
-
-@inlined
-def _aim(layout: ScanLayout, channel: Records, probe: Records, low: float, high: float) -> None:
-    if not channel.categorical:
-        probe.low, probe.high = _byte_below(channel, low), _byte_above(channel, high)
-    elif low == ANY_CATEGORY:
-        probe.low = 0
-    else:
-        probe.low = layout.forbidden[np.uintp(channel.first_set + int(low))]
-
-
-@inlined
-def _aim_at_value(channel: Records, probe: Records, value: float) -> float:
-    """Return by how much the gaps to the probe may exceed those to the value."""
-    steps = min(max((value - channel.minimum) * (BYTE / channel.span), 0.0), BYTE)
-    nearest = int(steps + 0.5)
-    probe.low = nearest - MIDDLE
-    return abs(steps - nearest) + channel.rounding
 
 
 @inlined
@@ -262,18 +215,6 @@ def _limit_sum(channel: Records, group: Records, most: int) -> None:
     if not channel.categorical:
         while (most + group.slack) >> group.shift >= BYTE and group.shift < MOST_SHIFT:
             group.shift += 1
-
-
-@inlined
-def _byte_below(channel: Records, value: float) -> int:
-    steps = (value - channel.minimum) * (BYTE / channel.span) - channel.rounding
-    return int(min(max(steps, 0.0), BYTE)) - MIDDLE
-
-
-@inlined
-def _byte_above(channel: Records, value: float) -> int:
-    steps = (value - channel.minimum) * (BYTE / channel.span) + channel.rounding
-    return BYTE - int(min(max(BYTE - steps, 0.0), BYTE)) - MIDDLE
 
 
 @inlined

@@ -6,7 +6,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,7 +14,9 @@ import numpy as np
 
 from ..compiling import is_cached
 from ..errors import Cancelled, InputError, InputWarning
+from ..job.indirect import Indirect
 from ..job.job import Job
+from ..job.methods import loop_methods
 from ..job.settings import Sampling
 from ..job.variable import Variable
 from .plan import Plan, Realisation
@@ -87,7 +89,7 @@ def in_order(
     plan: Plan, threads: int, monitor: Monitor, finish: Callable[[int, Realisation], Result]
 ) -> Iterator[Result]:
     """Yield what ``finish`` makes of each realisation. It is called on the worker's thread."""
-    compile_kernels(plan.method, monitor)
+    compile_kernels(plan.job, monitor)
     threads = min(threads, plan.most_threads)
     count, stop, cells = plan.job.realisations, threading.Event(), [0]
 
@@ -115,10 +117,12 @@ def in_order(
         pool.shutdown(cancel_futures=True)
 
 
-def compile_kernels(method: str, monitor: Monitor) -> None:
-    """Compile a method's loop, or load it from the cache, while the caller can still cancel."""
-    activity = "Starting" if is_cached(method) else "Compiling the engine (first run only)"
-    awaited(_compilation(method), lambda: monitor.report(0.0, activity))
+def compile_kernels(job: Job, monitor: Monitor) -> None:
+    """Compile what a job runs, or load it from the cache, while the caller can still cancel."""
+    for method in dict.fromkeys(loop_methods(job)):
+        activity = "Starting" if is_cached(method) else "Compiling the engine (first run only)"
+        physics = job.indirect.physics if job.indirect and method == "quick" else None
+        awaited(_compilation(method, physics), partial(monitor.report, 0.0, activity))
 
 
 def awaited(future: "Future[Result]", poll: Callable[..., None]) -> Result:
@@ -144,7 +148,19 @@ def in_background(function: Callable[[], Result]) -> "Future[Result]":
 
 
 @cache
-def _compilation(method: str) -> "Future[Any]":
-    """Run the smallest of jobs. All jobs of a method call the loop with the same types."""
-    job = Job(Variable("first", np.eye(2)), sampling=Sampling(method))
+def _compilation(method: str, physics: str | None) -> "Future[Any]":
+    """Run the smallest of jobs. All jobs of a method call its kernels with the same types."""
+    indirect = physics and Indirect(
+        values=[3],
+        sd=1,
+        physics="bent_rays" if physics == "bent_rays" else "straight_rays",
+        rays=[[(0, 0.5), (2, 0.5)]],
+        covariance_sd=1,
+        covariance_lengths=(1, 1),
+        covariance_rotation=0,
+        covariance_shape=1,
+    )
+    job = Job(
+        Variable("first", 1 + np.eye(2)), sampling=Sampling(method), indirect=indirect or None
+    )
     return in_background(lambda: Plan(job).realise(0))

@@ -21,7 +21,7 @@ from .resolution import Step
 
 
 class Rung(NamedTuple):
-    """A variable at one level. Blocks act on the last image, which may be there for them alone."""
+    """A variable at one level. Blocks and indirect data sum the numbers of its last image."""
 
     images: Floats  # (channel, layer, row, column)
     compared: int
@@ -127,12 +127,13 @@ def _categorical_rungs(
         images = np.pad(table, ((0, 0), (0, 1)), constant_values=np.nan)[:, index]
         return Rung(images, compared, inequality.as_intervals(data, sets, table), numbers=table)
 
-    carried = variable.numbers(codes)[None][: bool(variable.blocks)]
-    for_blocks = as_rung(carried, 0)
+    measured = job.indirect is not None and job.indirect.variable == variable.name
+    carried = variable.numbers(codes)[None][: bool(variable.blocks) or measured]
+    summed = as_rung(carried, 0)
     finest = Rung(
-        images=np.concatenate([indices[None], for_blocks.images]),
+        images=np.concatenate([indices[None], summed.images]),
         compared=1,
-        data=Knowledge(data.status, np.concatenate([data.intervals, for_blocks.data.intervals])),
+        data=Knowledge(data.status, np.concatenate([data.intervals, summed.data.intervals])),
         sets=sets,
     )
     if not steps:

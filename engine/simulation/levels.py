@@ -56,6 +56,10 @@ class Levels:
         ]
 
     @property
+    def finest(self) -> Stage:
+        return self._stages[0]
+
+    @property
     def cells_per_realisation(self) -> int:
         stages = (self._first, *self._climbs, *self._stages)
         return sum(len(stage.domain.cells) for stage in stages if stage)
@@ -86,7 +90,9 @@ class Levels:
             result = self._stages[level].run(data[level] + guides, random, tick, trends)
         return result[:count]
 
-    def stage(self, level: int, soft: SoftData = NO_SOFT_DATA) -> Stage:
+    def stage(
+        self, level: int, soft: SoftData = NO_SOFT_DATA, sampling: Sampling | None = None
+    ) -> Stage:
         """Return the stage that fills a level: its variables, then their guides."""
         frame, fields, guides = (
             self._frames[level],
@@ -102,7 +108,7 @@ class Levels:
             guides.append(Field(channels, above.compared, guiding, field.lags[:CLIMBING_LAGS]))
         unknown = np.any([ladder.rungs[level].data.status != KNOWN for ladder in self.ladders], 0)
         cells = np.flatnonzero(unknown & frame.active.ravel())
-        return self._assemble(fields + guides, level, cells, soft)
+        return self._assemble(fields + guides, level, cells, soft, sampling)
 
     def _own_fields(self, level: int, levels_above: int) -> list[Field]:
         shape, fields = volume_shape(self._frames[level].active), []
@@ -161,9 +167,14 @@ class Levels:
         return self._assemble(coarse + fine, level, lattice[cells])
 
     def _assemble(
-        self, fields: list[Field], level: int, cells: Integers, soft: SoftData = NO_SOFT_DATA
+        self,
+        fields: list[Field],
+        level: int,
+        cells: Integers,
+        soft: SoftData = NO_SOFT_DATA,
+        sampling: Sampling | None = None,
     ) -> Stage:
-        frame, sampling = self._frames[level], self.sampling
+        frame, sampling = self._frames[level], sampling or self.sampling
         finest = self.job.variables[0].training_image.size
         budget = pyramid.scan_budget(
             sampling.scan_fraction, finest, fields[0].channels[0].image.size

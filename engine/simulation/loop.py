@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..arrays import Integers
 from ..compiling import inlined, variant
 from ..conditioning.blocks import RunningBlocks, add_block_penalties, add_to_blocks
+from ..conditioning.indirect import RunningIndirect, add_innovation, add_likelihood
 from ..conditioning.inequality import ask_for_bounds
 from ..conditioning.soft_neighbours import RunningSoft, add_soft_weights
 from ..methods.choice import Sampler
@@ -35,6 +36,7 @@ class Workspace(NamedTuple):
     neighbourhood: Neighbourhood
     blocks: RunningBlocks
     soft: RunningSoft
+    indirect: RunningIndirect
     pattern: Pattern
     sampler: Sampler
 
@@ -51,6 +53,7 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
         cell, attempt = path.cells[step], ALL_FIELDS
         slot = slot_of(work.canvas, cell)
         add_soft_weights(work.soft, work.pattern, work.neighbourhood.transforms, cell)
+        add_likelihood(work.indirect, work.canvas, work.pattern)
         while _ask_for_values(work, cell, slot, attempt):
             count = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
@@ -66,6 +69,7 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
             if source >= 0:
                 _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS
+        add_innovation(work.indirect, work.canvas, work.pattern, cell)
 
 
 @inlined

@@ -7,7 +7,7 @@ The training image thus supplies the prior, and a likelihood alone accepts or re
 import math
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from ..arrays import Floats, Integers
 from ..conditioning.knowledge import Knowledge
 from ..job.job import Job
 from .convergence import Moments, r_hat_summary
-from .levels import Levels
 from .stage import Stage
 
 # The log-likelihood of each variable's flat values, which for categories are their indices.
@@ -25,12 +24,19 @@ BATCH = 20  # steps between two changes of the box, or two samples for R-hat
 FIRST_HALF_WIDTH = 4.0
 
 
-class Chains:
-    """Gives realisation i as sample i // n of chain i % n. Each starts from a sequential one."""
+class Prior(NamedTuple):
+    """What a chain draws its states from."""
 
-    def __init__(self, job: Job, levels: Levels, likelihood: Likelihood) -> None:
-        self.job, self.levels, self.likelihood = job, levels, likelihood
-        self.proposals: Stage = levels.stage(0)
+    data: list[Knowledge]
+    proposals: Stage
+    start: Callable[[np.random.Generator, Callable[[int], None]], list[Knowledge]]  # near the data
+
+
+class Chains:
+    """Gives realisation i as sample i // n of chain i % n."""
+
+    def __init__(self, job: Job, prior: Prior, likelihood: Likelihood) -> None:
+        self.job, self.prior, self.likelihood = job, prior, likelihood
         self._chains: dict[int, _Chain] = {}
         self._locks = [threading.Lock() for _ in range(job.metropolis.chains)]
 
@@ -90,12 +96,11 @@ class Chains:
 
 class _Chain:
     def __init__(self, shared: Chains, number: int, tick: Callable[[int], None]) -> None:
-        job, self._stage, self._likelihood = shared.job, shared.proposals, shared.likelihood
+        job, self._stage, self._likelihood = shared.job, shared.prior.proposals, shared.likelihood
         self._settings, self._unilateral = job.metropolis, job.sampling.path == "unilateral"
         self._random = np.random.default_rng([job.seed, number])
-        data = [ladder.rungs[0].data for ladder in shared.levels.ladders]
-        self._data = self._stage.workspace(data, self._random).canvas
-        self._work = self._stage.workspace(shared.levels.simulate(self._random, tick), self._random)
+        self._data = self._stage.workspace(shared.prior.data, self._random).canvas
+        self._work = self._stage.workspace(self._first_state(shared.prior, tick), self._random)
         self.state = self._stage.knowledge(self._work)
         self._values = [known.intervals[0, :, 0] for known in self.state]
         self._fit = self._likelihood(self._values)
@@ -103,6 +108,12 @@ class _Chain:
         self._free.flat[self._stage.domain.cells] = self._stage.domain.cells
         self.half_width, self.steps, self.accepted, self._lately = FIRST_HALF_WIDTH, 0, 0, 0
         self.moments = Moments(job.variables, self._stage.domain.cells)
+
+    def _first_state(self, prior: Prior, tick: Callable[[int], None]) -> list[Knowledge]:
+        if not self._settings.starts:
+            return self._stage.run(prior.data, self._random, tick)
+        starts = (prior.start(self._random, tick) for _ in range(self._settings.starts))
+        return max(starts, key=lambda state: self._likelihood([known.values[0] for known in state]))
 
     def step(self, tick: Callable[[int], None]) -> None:
         accepted = self._move(tick) if len(self._stage.domain.cells) else True

@@ -21,6 +21,7 @@ from .ladder import Ladder
 from .stage import Domain, Field, Stage
 
 DEFAULT_GRIDS = 4
+MOST_SOFT = 5  # data that multiply at one node
 FEWEST_NODES = 8  # of a coarse grid, along the training image's longest axis
 
 
@@ -78,30 +79,28 @@ class MultipleGrids:
         """Return a grid's domain, its relocated hard data, their hosts, and all the hosts."""
         shape, soft = self._grid.volume, self._soft
         known = np.flatnonzero(self._data.status == KNOWN)
-        moved, hosts = _nearest_nodes(known, empty, shape, spacing)
+        moved, hosts = _nearest_nodes(known, empty, shape, spacing, 1)
         nodes = np.zeros(shape, np.bool_)
         nodes[::spacing, ::spacing, ::spacing] = True
         free = nodes.ravel() & empty
         free[hosts] = False
-        data, places = _nearest_nodes(soft.cells, free, shape, spacing)
+        data, places = _nearest_nodes(soft.cells, free, shape, spacing, min(spacing, MOST_SOFT))
         domain = Domain(shape, np.flatnonzero(free), np.zeros((0, 3, 3)), soft.moved(data, places))
-        return domain, known[moved], hosts, np.append(hosts, places[places != soft.cells[data]])
+        return domain, known[moved], hosts, np.append(hosts, np.setdiff1d(places, soft.cells))
 
 
 def _nearest_nodes(
-    cells: Integers, free: Booleans, shape: Shape, spacing: int
+    cells: Integers, free: Booleans, shape: Shape, spacing: int, most: int
 ) -> tuple[Integers, Integers]:
-    """Return which cells get their nearest node, and those nodes. The closest cell wins."""
-    places, last = (
-        np.array(np.unravel_index(cells, shape)),
-        (np.array(shape)[:, None] - 1) // spacing,
-    )
+    """Return which cells get their nearest node, and those nodes. Each takes its closest few."""
+    places = np.array(np.unravel_index(cells, shape))
+    last = (np.array(shape)[:, None] - 1) // spacing
     nearest = np.minimum((places + spacing // 2) // spacing, last) * spacing
-    order = np.argsort(((places - nearest) ** 2).sum(axis=0), kind="stable")
-    nodes, first = np.unique(
-        np.ravel_multi_index(tuple(nearest[:, order]), shape), return_index=True
-    )
-    return order[first][free[nodes]], nodes[free[nodes]]
+    nodes = np.ravel_multi_index(tuple(nearest), shape)
+    order = np.lexsort((((places - nearest) ** 2).sum(axis=0), nodes))
+    ranks = np.arange(len(order)) - np.searchsorted(nodes[order], nodes[order])
+    kept = order[(ranks < most) & free[nodes[order]]]
+    return kept, nodes[kept]
 
 
 def _thinned(shape: Shape, spacing: int) -> Shape:

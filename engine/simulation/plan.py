@@ -8,59 +8,77 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..conditioning.soft import soft_data
+from ..conditioning.indirect import IndirectData
+from ..conditioning.soft import SoftData, soft_data
 from ..job.job import Job
 from ..job.methods import filled_sampling, loop_methods
 from . import pyramid
+from .idcs import Idcs
 from .ladder import Ladder
 from .levels import Levels
-from .metropolis import Chains
+from .metropolis import Chains, Prior
 from .multiple_grids import MultipleGrids
 
 Realisation = dict[str, Floats]
+FEWEST_COUNTED = 10  # matches, for soft data to choose among
 
 
 class Plan:
     """Threads may share a plan, and ask it for realisations in any order."""
 
     def __init__(self, job: Job) -> None:
-        self.job, self.warnings = job, list(job._warnings)
-        self.method, self._sampling = loop_methods(job)[0], filled_sampling(job)
+        self.job, self.warnings, self._sampling = job, list(job._warnings), filled_sampling(job)
         steps = pyramid.descents(job, self.warnings)
         self.levels = len(steps)
         self.ladders = [Ladder(variable, job, steps, self.warnings) for variable in job.variables]
-        soft = soft_data(job.variables, [ladder.limits for ladder in self.ladders], job.grid)
-        if len(soft.cells) and (job.sampling.most_matches or 10) < 10:
-            self.warnings.append(
-                f"[sampling]: soft data can only choose among the matches counted, so most_matches "
-                f"= {job.sampling.most_matches} weakens them. Count 10 or more."
-            )
-        sampling = replace(self._sampling, method=self.method)
-        self.stages: Levels | MultipleGrids
-        self._chains = None
-        if self.method == "snesim":
+        self.indirect = IndirectData(job, job.indirect, self.warnings) if job.indirect else None
+        self.misfit_curves: dict[int, Floats] = {}  # by realisation, for the caller to take
+        self.most_threads, self._chains = sys.maxsize, None
+        self.stages: Levels | MultipleGrids | Idcs
+        soft, sampling = self._soft_data(), replace(self._sampling, method=loop_methods(job)[0])
+        if sampling.method == "snesim":
             self.stages = MultipleGrids(job.grid, sampling, self.ladders[0], soft, self.warnings)
             self._sampling = replace(sampling, multiple_grids=self.stages.count)
-        else:
-            self.stages = Levels(job, sampling, self.ladders, steps, soft)
-            if job.sampling.method == "metropolis":
-                self._chains = Chains(job, self.stages, soft.log_likelihood)
+            return
+        self.stages = levels = Levels(job, sampling, self.ladders, steps, soft)
+        data = [ladder.rungs[0].data for ladder in self.ladders]
+        if self.indirect:
+            self.stages = Idcs(job, levels.finest, data, self.indirect)
+            self.most_threads = self.stages.most_threads
+            sampling = replace(sampling, method=loop_methods(job)[1], candidates=None)
+        if job.sampling.method == "metropolis":
+            parts = [soft.log_likelihood] + (
+                [self.indirect.log_likelihood] if self.indirect else []
+            )
+            prior = Prior(data, levels.stage(0, sampling=sampling), self.stages.simulate)
+            self._chains = Chains(job, prior, lambda values: sum(part(values) for part in parts))
+            self.most_threads = min(self.most_threads, job.metropolis.chains)
+
+    def _soft_data(self) -> SoftData:
+        job, most = self.job, self.job.sampling.most_matches
+        soft = soft_data(job.variables, [ladder.limits for ladder in self.ladders], job.grid)
+        if len(soft.cells) and most is not None and most < FEWEST_COUNTED:
+            self.warnings.append(
+                f"[sampling]: soft data can only choose among the matches counted, so most_matches "
+                f"= {most} weakens them. Count {FEWEST_COUNTED} or more."
+            )
+        return soft
 
     @property
     def cells_per_realisation(self) -> float:
         """How much work ``realise`` reports in all, on average."""
         return (self._chains or self.stages).cells_per_realisation
 
-    @property
-    def most_threads(self) -> int:
-        return self.job.metropolis.chains if self._chains else sys.maxsize
-
     def realise(self, index: int, tick: Callable[[int], None] = lambda cells: None) -> Realisation:
         """Return the realisation with this index, from 0. ``tick`` may raise to stop it."""
+        random = np.random.default_rng([self.job.seed, index])
         if self._chains:
             result = self._chains.sample(index, tick)
+        elif isinstance(self.stages, Idcs):
+            outcome = self.stages.outcome(random, tick)
+            result, self.misfit_curves[index] = outcome.known, outcome.curve
         else:
-            result = self.stages.simulate(np.random.default_rng([self.job.seed, index]), tick)
+            result = self.stages.simulate(random, tick)
         grid = self.job.grid
         return {
             ladder.variable.name: np.where(
@@ -73,7 +91,8 @@ class Plan:
         """Return the job with the settings that were worked out for it."""
         levels = self.levels if self.job.pyramid.levels is None else self.job.pyramid.levels
         filled = replace(self.job.pyramid, levels=levels)
-        return replace(self.job, sampling=self._sampling, pyramid=filled)
+        indirect = self.indirect and self.indirect.filled_settings()
+        return replace(self.job, sampling=self._sampling, pyramid=filled, indirect=indirect)
 
     def diagnostics(self) -> dict[str, Any]:
         """Return the method's own part of the report, on the realisations so far."""

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Integers, Shape
 from ..conditioning.block_targets import Targets
 from ..conditioning.blocks import StageBlocks
+from ..conditioning.indirect import no_indirect_data
 from ..conditioning.inequality import most_bounded
 from ..conditioning.knowledge import Knowledge
 from ..conditioning.soft import NO_SOFT_DATA, SoftData
@@ -91,10 +92,12 @@ class Stage:
     ) -> list[Knowledge]:
         """Return what is known of each field afterwards. ``tick`` hears of every few cells."""
         work = self.workspace(data, random, trends)
-        self.walk(
-            work, ordered(self.domain.cells, self._sampling, self.domain.soft, random), random, tick
-        )
+        self.walk(work, self.path(random), random, tick)
         return self.knowledge(work)
+
+    def path(self, random: np.random.Generator) -> Integers:
+        """Return the stage's cells in an order for one realisation."""
+        return ordered(self.domain.cells, self._sampling, self.domain.soft, random)
 
     def walk(
         self,
@@ -151,7 +154,8 @@ class Stage:
                 neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
             ),
             blocks=self._blocks.start(data, trends),
-            soft=self._soft.start(),
+            soft=self._soft.start(data),
+            indirect=no_indirect_data(),
             pattern=pattern,
             sampler=self._sampler(pattern, dice_from(random)),
         )

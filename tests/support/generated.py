@@ -31,7 +31,7 @@ def generated_job(seed):
     if axes > 1 and random.random() < 0.3:
         rotation = random.uniform(0, 360, shape) if random.random() < 0.5 else 30.0
         transform = Transform([rotation, 20.0 * (axes == 3)], random.uniform(0.4, 2.5))
-    method = random.choice(["direct", "direct", "enesim"])
+    method = random.choice(["direct", "direct", "enesim", "quick"])
     return Job(
         [_variable(f"v{n}", image_shape, mask, random) for n in range(random.choice([1, 1, 2]))],
         Grid(shape[::-1], cell=random.uniform(0.5, 2, 3), mask=mask),
@@ -40,6 +40,8 @@ def generated_job(seed):
         sampling=Sampling(
             method=method,
             most_matches=random.choice([None, 1, 300]) if method == "enesim" else None,
+            candidates=random.choice([1, 1.2, 40]) if method == "quick" else None,
+            distance_kernel=random.choice([0, 0.3, 10]) * (method == "quick"),
             path=random.choice(["random", "unilateral", "preferential"]),
             soft_neighbours=int(random.choice([1, 3, 20])),
             soft_radius=random.choice([None, 2.5]),

@@ -9,7 +9,7 @@ import numba
 
 from terraloom.engine.compiling import OPTIONS, with_methods
 from terraloom.engine.methods import choice
-from terraloom.engine.search.distance import candidate_error, cell_at
+from terraloom.engine.search.distance import cell_at
 from terraloom.engine.search.scan import Candidate
 from terraloom.engine.simulation import loop
 
@@ -18,18 +18,20 @@ SCALAR_WALK = numba.njit(**OPTIONS)(loop.walk)
 
 @with_methods
 class ScalarScanner(NamedTuple):
+    metric: Any
     picker: Any
     budget: int
 
     def draw(self, layout, pattern, start):
         size, bar, offered = layout.values.shape[1], math.inf, False
         self.picker.begin()
+        self.metric.load(layout, pattern, start)
         for step in range(size):
             if bar == 0 or (offered and step >= self.budget):
                 break
             position = start + step - size if start + step >= size else start + step
             cell = cell_at(layout, pattern, position)
-            error = candidate_error(layout, pattern, cell, bar) if cell >= 0 else math.inf
+            error = self.metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
             if error < bar:
                 candidate = Candidate(cell, position, error)
                 bar, offered = self.picker.offer(layout, pattern, candidate), True
@@ -40,8 +42,6 @@ class ScalarScanner(NamedTuple):
 def on_the_scalar_scan():
     with (
         mock.patch.object(loop, "compiled_walk", lambda _: SCALAR_WALK),
-        mock.patch.object(
-            choice, "scanner", lambda picker, budget, _: ScalarScanner(picker, budget)
-        ),
+        mock.patch.object(choice, "Scanner", ScalarScanner),
     ):
         yield
