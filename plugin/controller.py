@@ -10,16 +10,16 @@ from ..engine.errors import InputError
 from ..ui.dock import ERROR, NEWS, WARNING, Dock
 from ..ui.pickers import LayerChoice
 from ..ui.variable_page import VariablePage
-from . import drawing, results, styles
+from . import drawing, example, results, styles
 from .exporting import export_results
+from .indirect_summary import model_in_words
+from .ray_layers import TableRays
 from .snapshot import without_layers
 from .stored_shapes import ROLE
-from .tasks import ImportTask, RunTask
+from .tasks import EngineTask, ExampleTask, FitTask, ImportTask, RunTask
 
 RESULTS = "terraloom_results"
-DRAWING_HELP = (
-    "Click the corners on the map, and right-click to finish. A form then asks for the numbers."
-)
+DRAWING_HELP = "Click {} on the map, and right-click to finish. A form then asks for the numbers."
 _unfinished: set[Any] = set()  # QGIS would run on in a task that Python had collected
 
 
@@ -27,13 +27,16 @@ class Controller(QObject):
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self.iface, self.dock = iface, Dock(iface.mapCanvas())
-        self.task: RunTask | None = None
+        self.task: EngineTask | None = None
+        self._table_rays = TableRays(self.dock.form)
         self._colours: dict[str, Any] = {}
         self._keep_results = True
         self.dock.run_button.clicked.connect(self.run)
         self.dock.cancel_button.clicked.connect(self.cancel)
         self.dock.export_button.clicked.connect(self.export)
         self.dock.form.draw_requested.connect(self.draw)
+        self.dock.form.indirect.covariance.fit_button.clicked.connect(self.fit)
+        self.dock.form.indirect.example_button.clicked.connect(self.open_example)
         QgsProject.instance().homePathChanged.connect(self._suggest_folder)
         QgsProject.instance().cleared.connect(self._abandon)
         self._suggest_folder()
@@ -49,39 +52,38 @@ class Controller(QObject):
         self.deleteLater()
 
     def draw(self, page: VariablePage, key: str) -> None:
-        """Start digitising a variable's ``blocks`` or ``inequalities``."""
+        """Start digitising a variable's ``blocks``, ``inequalities``, ``rays`` or ``averages``."""
         if page.image.layer is None:
             self.dock.show_message("Choose a training image first.", ERROR)
             return
-        sources = page.fields[key]
+        sources = (page.fields | self.dock.form.indirect.fields)[key]
         layer = next((x for x in sources.chosen if x.customProperty(ROLE) == key), None)
         if layer is None:
             layer = drawing.drawn_layer(key, page.name, self.dock.form.grid.crs)
             sources.include(LayerChoice(layer, {}))
-        hidden = set() if self.dock.form.in_depth else {"top", "bottom"}
+        hidden = set() if self.dock.form.in_depth else set(drawing.IN_DEPTH)
         if page.fields["kind"].value() == "continuous":
             hidden.add("allowed")
         drawing.start_drawing(self.iface, layer, hidden)
-        self.dock.show_message(DRAWING_HELP)
+        places = "the source and then the receiver" if key == "rays" else "the corners"
+        self.dock.show_message(DRAWING_HELP.format(places))
 
     def run(self) -> None:
-        if self.task is not None:
+        if (description := self._description()) is None:
             return
-        try:
-            description = without_layers(self.dock.description())
-        except InputError as error:
-            self.dock.show_message(str(error), ERROR)
-            return
+        self._table_rays.refresh()
         pages = self.dock.form.variables
         self._colours = {page.name: styles.colours_of(page.image.layer) for page in pages}
-        parent = _home() / (self.dock.folder.value() or RESULTS)
-        self.task, self._keep_results = RunTask(description, results.next_run_folder(parent)), True
-        self.task.progressChanged.connect(self._show_progress)
-        self.task.activity_changed.connect(self.dock.activity.setText)
-        self.task.ended.connect(self._conclude)
-        self.dock.activity.setText("Starting")
-        self.dock.show_running(True)
-        _start(self.task)
+        self._begin(RunTask(description, results.next_run_folder(self._parent_folder())))
+
+    def fit(self) -> None:
+        """Fit the covariance model of the indirect data, and show it."""
+        if (description := self._description()) is not None:
+            self._begin(FitTask(description))
+
+    def open_example(self) -> None:
+        if self.task is None:
+            self._begin(ExampleTask(self._parent_folder() / example.FOLDER))
 
     def cancel(self) -> None:
         if self.task is not None:
@@ -94,18 +96,53 @@ class Controller(QObject):
         except InputError as error:
             self.dock.show_message(str(error), ERROR)
 
+    def _parent_folder(self) -> Path:
+        return _home() / (self.dock.folder.value() or RESULTS)
+
+    def _description(self) -> dict[str, Any] | None:
+        """Return the job for a task, or None if one is running or the dock's input is bad."""
+        try:
+            return without_layers(self.dock.description()) if self.task is None else None
+        except InputError as error:
+            self.dock.show_message(str(error), ERROR)
+            return None
+
+    def _begin(self, task: EngineTask) -> None:
+        self.task, self._keep_results = task, True
+        task.progressChanged.connect(self._show_progress)
+        task.activity_changed.connect(self.dock.activity.setText)
+        task.ended.connect(self._conclude)
+        self.dock.activity.setText("Starting")
+        self.dock.show_running(True)
+        _start(task)
+
     def _conclude(self) -> None:
         task, self.task = self.task, None
         assert task is not None
         self.dock.show_running(False)
         if task.traceback:
             QgsMessageLog.logMessage(task.traceback, "Terraloom")
+        if isinstance(task, RunTask):
+            self._show_run(task)
+        elif task.problem:
+            self.dock.show_message(task.problem, ERROR)
+        elif isinstance(task, FitTask) and task.model:
+            self.dock.form.indirect.covariance.show_fitted(task.model)
+            self.dock.show_message(model_in_words(task.model))
+        elif isinstance(task, ExampleTask) and task.written and self._keep_results:
+            example.open_example(task.folder, self.dock.form, self.iface.mapCanvas())
+            self.dock.show_message(example.STORY)
+
+    def _show_run(self, task: RunTask) -> None:
         lines, colour = ([task.problem], ERROR) if task.problem else ([], NEWS)
         if report := results.read_report(task.folder):
             if self._keep_results:
                 results.load_results(task.folder, report, self._colours)
             lines.append(results.summary_of(report, task.folder))
             colour = WARNING if report["warnings"] and not task.problem else colour
+            if fit := report.get("indirect"):
+                self.dock.form.indirect.covariance.show_fitted(fit["covariance"])
+                colour = ERROR if fit["poor_fit"] else colour
         self.dock.show_message("\n".join(lines) or "Cancelled before any realisation.", colour)
 
     def _abandon(self) -> None:

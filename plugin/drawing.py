@@ -1,5 +1,6 @@
-"""Layers for drawn blocks and bounds. QGIS's own digitising tool and feature form fill them."""
+"""Layers for drawn data. QGIS's own digitising tool and feature form fill them."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -20,9 +21,16 @@ class Role(NamedTuple):
     title: str
     fields: tuple[tuple[str, str], ...]
     rules: dict[str, tuple[str, str]]  # by field: an expression that must hold, and it in words
+    geometry: str = "MultiPolygon"
 
 
 SOME_LIMIT = "coalesce(lower, upper, nullif(allowed, '')) IS NOT NULL"
+MEASURED_FIELDS = (("value", "double"), ("sd", "double"))
+MEASURED_RULES = {
+    "value": ("value IS NOT NULL", "Give the measurement."),
+    "sd": ("sd > 0", "Give the standard deviation of its error, above zero."),
+}
+IN_DEPTH = {"top", "bottom", "source_z", "receiver_z"}
 ROLES = {
     "blocks": Role(
         "Blocks",
@@ -46,8 +54,21 @@ ROLES = {
             ),
         ),
     ),
+    "rays": Role(
+        "Rays",
+        (*MEASURED_FIELDS, ("source_z", "double"), ("receiver_z", "double"), ("name", "string(0)")),
+        MEASURED_RULES,
+        "LineString",
+    ),
+    "averages": Role(
+        "Averages", (*MEASURED_FIELDS, *DEPTH_FIELDS, ("name", "string(0)")), MEASURED_RULES
+    ),
 }
 ALIASES = {
+    "value": "Measured value",
+    "sd": "Error (sd)",
+    "source_z": "Source z",
+    "receiver_z": "Receiver z",
     "target": "Target average",
     "tolerance": "Tolerance (±)",
     "lower": "Lower bound",
@@ -60,18 +81,26 @@ ALIASES = {
 
 
 def drawn_layer(key: str, variable: str, crs: Any) -> QgsVectorLayer:
-    """Add an empty layer for a variable's ``blocks`` or ``inequalities`` to the project."""
+    """Add an empty layer for a variable's data of one of the ``ROLES`` to the project."""
     role, project = ROLES[key], QgsProject.instance()
-    fields = "&".join(f"field={name}:{kind}" for name, kind in role.fields)
-    options = QgsVectorLayer.LayerOptions()
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(f"MultiPolygon?{fields}", f"{role.title}: {variable}", "memory", options)
-    layer.setCrs(crs)
-    layer.setCustomProperty(ROLE, key)
+    layer = memory_layer(role.geometry, role.fields, f"{role.title}: {variable}", crs, key)
     _ask_for_attributes(layer, role)
     styles.outline_and_label(layer, key)
     project.addMapLayer(layer, False)
     project.layerTreeRoot().insertLayer(0, layer)
+    return layer
+
+
+def memory_layer(
+    geometry: str, fields: Sequence[tuple[str, str]], title: str, crs: Any, role: str
+) -> QgsVectorLayer:
+    """Return an empty layer, whose features will be saved with the project."""
+    columns = "&".join(f"field={name}:{kind}" for name, kind in fields)
+    options = QgsVectorLayer.LayerOptions()
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(f"{geometry}?{columns}", title, "memory", options)
+    layer.setCrs(crs)
+    layer.setCustomProperty(ROLE, role)
     return layer
 
 

@@ -9,10 +9,12 @@ from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsProject, QgsRaste
 
 from ..engine.errors import counted
 from . import styles
+from .indirect_summary import fit_in_words
+from .ray_layers import TABLE_RAYS, residual_layer
 from .stored_shapes import ROLE
 
 MOST_LAYERS = 20  # realisations of a variable in the legend; Export offers them all
-RESULT = "result"
+RESULT, RESIDUALS = "result", "residuals"
 TITLES = {
     "mean": "mean",
     "std": "standard deviation",
@@ -41,6 +43,8 @@ def load_results(folder: Path, report: Report, colours: dict[str, Any]) -> QgsLa
     """Add a group with the maps and realisations, above the rasters and below the shapes."""
     group = QgsLayerTreeGroup(f"Terraloom {folder.name}")
     numbers = report["realisations"][:MOST_LAYERS]
+    if fit := report.get("indirect"):
+        _add_indirect(group, folder / fit["variable"])
     for name, summary in report["variables"].items():
         look = (summary, colours.get(name))
         for statistic in summary["maps"]:
@@ -65,6 +69,8 @@ def summary_of(report: Report, folder: Path) -> str:
     """Return what a user wants to know first of a run."""
     count, seconds = len(report["realisations"]), sum(report["timings"].values())
     lines = [f"{folder.name} {report['status']}: {counted(count, 'realisation')}, {seconds:.0f} s."]
+    if "indirect" in report:
+        lines += fit_in_words(report["indirect"])
     for name, fit in report["variables"].items():
         limits = [fit[key] for key in ("hard", "lower", "upper") if key in fit]
         if limits := limits + fit["inequalities"]:
@@ -110,14 +116,31 @@ def _chain_summary(chains: Report) -> str:
     return f"{accepted}. R-hat: median {median}, largest {largest}; near 1 is converged."
 
 
-def _add(group: Any, path: Path, title: str, summary: Report, colours: Any) -> None:
+def _add_indirect(group: Any, folder: Path) -> None:
+    """Add the coverage and any rays, which a run writes once it is complete."""
+    if not (path := folder / "coverage.tif").is_file():
+        return
+    coverage, project = (
+        _add(group, path, f"{folder.name} coverage", {}, None),
+        QgsProject.instance(),
+    )
+    if (path := folder / "residuals.geojson").is_file():
+        for node in project.layerTreeRoot().findLayers():  # other rays would hide these
+            if node.layer() and node.layer().customProperty(ROLE) in (TABLE_RAYS, RESIDUALS):
+                node.setItemVisibilityChecked(False)
+        rays = residual_layer(path, f"{folder.name} residual / sd", coverage.crs())
+        rays.setCustomProperty(ROLE, RESIDUALS)
+        group.insertLayer(0, project.addMapLayer(rays, False))
+
+
+def _add(group: Any, path: Path, title: str, summary: Report, colours: Any) -> QgsRasterLayer:
     options = QgsRasterLayer.LayerOptions()
     options.skipCrsValidation = True
     layer = QgsRasterLayer(str(path), title, "gdal", options)
     layer.setCustomProperty(ROLE, RESULT)
     if path.stem.startswith("probability"):
         styles.colour_by_ramp(layer, styles.PROBABILITY, 0, 1)
-    elif path.stem in ("std", "entropy"):
+    elif path.stem in ("std", "entropy", "coverage"):
         styles.colour_by_ramp(layer, styles.SPREAD, 0, None)
     elif colours is not None:
         styles.colour_like(layer, colours)
@@ -129,6 +152,7 @@ def _add(group: Any, path: Path, title: str, summary: Report, colours: Any) -> N
     node = group.addLayer(layer)
     node.setItemVisibilityChecked(False)
     node.setExpanded(False)
+    return layer
 
 
 def _has_rasters(node: Any) -> bool:

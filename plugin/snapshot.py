@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
@@ -46,6 +46,11 @@ def crs_text(crs: Any) -> str | None:
         return None
     preferred = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
     return str(crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(preferred))
+
+
+def features_of(choice: LayerChoice) -> Features:
+    """Return a vector layer's chosen fields."""
+    return cast(Features, _features(*choice).content)
 
 
 def _snapshot(choice: LayerChoice) -> Snapshot:

@@ -51,6 +51,12 @@ class ShapeKeeper(QObject):
         self._project.setDirty(True)
 
 
+def put_shapes(layer: Any, shapes: list[dict[str, Any]]) -> None:
+    """Fill an empty memory layer, and store the copy that a project keeps."""
+    layer.setCustomProperty(SHAPES, json.dumps(shapes))
+    _restore(layer)
+
+
 def plain(value: Any) -> Any:
     """Return an attribute as None, a number or text."""
     if value is None or (hasattr(value, "isNull") and value.isNull()):

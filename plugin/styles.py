@@ -5,14 +5,18 @@ from typing import Any
 
 from qgis.core import (
     QgsColorRampShader,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
     QgsPalettedRasterRenderer,
     QgsPalLayerSettings,
     QgsRasterBandStats,
     QgsRasterShader,
     QgsReadWriteContext,
+    QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
@@ -23,8 +27,21 @@ from qgis.PyQt.QtXml import QDomDocument
 VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 SPREAD = ("#fff7ec", "#fdbb84", "#d7301f", "#4d0000")
 PROBABILITY = ("#f7fbff", "#9ecae1", "#2171b5", "#08306b")
-OUTLINES = {"blocks": ("200,30,90", "solid"), "inequalities": ("20,60,200", "dash")}
+RESIDUALS = (  # in standard deviations: the limits, the label, the colour and the width
+    (-1e300, -3, "below −3: modelled too slow", "33,102,172,255", 0.6),
+    (-3, -2, "−3 to −2", "103,169,207,230", 0.35),
+    (-2, 2, "−2 to 2: within the noise", "235,235,235,90", 0.15),
+    (2, 3, "2 to 3", "239,138,98,230", 0.35),
+    (3, 1e300, "above 3: modelled too fast", "178,24,43,255", 0.6),
+)
+OUTLINES = {
+    "blocks": ("200,30,90", "solid"),
+    "inequalities": ("20,60,200", "dash"),
+    "rays": ("230,120,0", "solid"),
+    "averages": ("230,120,0", "solid"),
+}
 LABELS = {
+    **dict.fromkeys(("rays", "averages"), "concat(name || '\\n', value, ' ± ', sd)"),
     "blocks": "concat(name || '\\n', target, ' ± ', tolerance)",
     "inequalities": "concat(name || '\\n', '≥ ' || lower || ' ', '≤ ' || upper || ' ', "
     "'only ' || nullif(allowed, ''))",
@@ -33,16 +50,37 @@ ONE_BAND = ("singlebandgray", "singlebandpseudocolor", "paletted", "hillshade", 
 
 
 def outline_and_label(layer: Any, key: str) -> None:
-    """Draw blocks or bounds as outlines, labelled with their numbers."""
+    """Draw shapes as outlines, labelled with their numbers."""
     colour, line = OUTLINES[key]
     look = {"color": f"{colour},20", "outline_color": colour, "outline_style": line}
-    layer.renderer().setSymbol(QgsFillSymbol.createSimple(look | {"outline_width": "0.6"}))
+    symbol = QgsFillSymbol.createSimple(look | {"outline_width": "0.6"})
     text, label = QgsTextFormat(), QgsPalLayerSettings()
+    if key == "rays":
+        symbol, label.placement = _line(colour, 0.6), QgsPalLayerSettings.Placement.Line
+    layer.renderer().setSymbol(symbol)
     text.buffer().setEnabled(True)
     label.fieldName, label.isExpression = LABELS[key], True
     label.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(label))
     layer.setLabelsEnabled(True)
+
+
+def thin_lines(layer: Any) -> None:
+    """Draw many rays so that the map shows through."""
+    layer.renderer().setSymbol(_line(f"{OUTLINES['rays'][0]},130", 0.15))
+
+
+def colour_by_residual(layer: Any) -> None:
+    """Colour rays by their residual in standard deviations, with the worst on top."""
+    classes = [
+        QgsRendererRange(low, high, _line(colour, width), label)
+        for low, high, label, colour, width in RESIDUALS
+    ]
+    renderer = QgsGraduatedSymbolRenderer("residual / sd", classes)
+    by_size = QgsFeatureRequest.OrderByClause("abs(residual / sd)")
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([by_size]))
+    renderer.setOrderByEnabled(True)
+    layer.setRenderer(renderer)
 
 
 def colours_of(layer: Any) -> QDomDocument | None:
@@ -87,6 +125,10 @@ def colour_by_category(layer: Any, codes: Sequence[int], colours: Sequence[str] 
         for index, code in enumerate(codes)
     ]
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+
+def _line(colour: str, width: float) -> QgsLineSymbol:
+    return QgsLineSymbol.createSimple({"line_color": colour, "line_width": str(width)})
 
 
 def _ramp(names: Sequence[str]) -> QgsGradientColorRamp:

@@ -12,16 +12,19 @@ from ..engine.files.geojson import as_geojson
 from ..engine.files.rasters import write_raster
 from ..engine.files.shapes import cover
 from ..engine.job.grid import Grid
+from ..engine.job.indirect import Indirect
+from ..engine.physics.straight_rays import straight_rays
 from . import images
 
 GAP = np.s_[54:134, 30:150]
 MARGIN = 20.0  # metres between the smoothed terrain and either bound
+TIMING_ERROR = 0.5  # ns
 
 
 def write_example(name: str, folder: Path) -> Path:
-    """Write the example ``gap_filling``, ``channels`` or ``boreholes``, and return its job file."""
+    """Write one of the ``EXAMPLES``, and return its job file."""
     folder.mkdir(parents=True, exist_ok=True)
-    {"gap_filling": _gap_filling, "channels": _channels, "boreholes": _boreholes}[name](folder)
+    EXAMPLES[name](folder)
     return Path(shutil.copyfile(Path(__file__).with_name(f"{name}.toml"), folder / "job.toml"))
 
 
@@ -70,6 +73,22 @@ def _boreholes(folder: Path) -> None:
     write_text(folder / "boreholes.geojson", as_geojson(logs, grid.crs))
 
 
+def _crosshole(folder: Path) -> None:
+    """Time rays between two boreholes 6 m apart, through other lenses than the image's."""
+    image, truth = images.sediments((150, 150), seed=1), images.sediments((50, 30), seed=2)
+    grid = Grid(truth.shape[::-1], (0, -10), 0.2)
+    write_raster(folder / "slowness.tif", image, Grid((150, 150), (10, -30), 0.2), np.float32)
+    write_raster(folder / "truth.tif", truth, grid, np.float32)
+    levels = -0.5 - 0.75 * np.arange(13)
+    rays = np.array([[[0, a], [6, b]] for a in levels for b in levels if abs(a - b) <= 6])
+    times = straight_rays(Indirect(np.zeros(len(rays)), 1, rays=rays), grid) @ truth.ravel()
+    times += np.random.default_rng(3).normal(0, TIMING_ERROR, len(times))
+    rows = np.column_stack([rays.reshape(-1, 4), times.round(2), np.full(len(rays), TIMING_ERROR)])
+    lines = (",".join(f"{number:g}" for number in row) + "\n" for row in rows)
+    header = "source_x,source_y,receiver_x,receiver_y,value,sd\n"
+    write_text(folder / "traveltimes.csv", header + "".join(lines))
+
+
 def _channel_image(folder: Path) -> Grid:
     image = images.channels()
     grid = Grid(image.shape[::-1], (2600000, 1200000), 10, "EPSG:2056")
@@ -83,3 +102,11 @@ def _disc(grid: Grid, east: float, north: float, radius: float) -> dict[str, Any
     ring = np.stack([east + radius * np.cos(angles), north + radius * np.sin(angles)], axis=1)
     vertices = (grid.origin + ring * grid.cell).tolist()
     return {"type": "Polygon", "coordinates": [[*vertices, vertices[0]]]}
+
+
+EXAMPLES = {
+    "gap_filling": _gap_filling,
+    "channels": _channels,
+    "boreholes": _boreholes,
+    "crosshole": _crosshole,
+}

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib import cbook
+from scipy import ndimage
 
 from ..engine.arrays import Floats
 from ..engine.job.grid import Grid
@@ -34,3 +35,10 @@ def channels(shape: tuple[int, int] = (250, 250), seed: int = 3) -> Floats:
         across = np.abs(rows - centre) / np.hypot(1, np.gradient(centre))
         distance = np.minimum(distance, across)
     return np.select([distance < 3, distance < 5], [CHANNEL, LEVEE], FLOODPLAIN).astype(np.float64)
+
+
+def sediments(shape: tuple[int, int], seed: int) -> Floats:
+    """Return the radar slowness of flat lenses of sediment, in ns/m."""
+    noise = np.random.default_rng(seed).normal(size=(200, 200))
+    field = ndimage.gaussian_filter(noise, (2, 6), mode="wrap")
+    return np.round(14 + 1.5 * np.tanh(field / field.std()), 3)[: shape[0], : shape[1]]

@@ -54,6 +54,7 @@ class Dock(QgsDockWidget):
 
     def show_running(self, running: bool) -> None:
         self.run_button.setEnabled(not running)
+        self.form.indirect.covariance.fit_button.setEnabled(not running)
         self.cancel_button.setEnabled(running)
         self.progress.setValue(0)
         for widget in (self.progress, self.activity):

@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayou
 from ..engine.job import parameters
 from .fields import FactorsField, Form, group
 from .grid_page import GridPage
+from .indirect_form import IndirectForm
 from .pickers import NumberOrMap
 from .sampling_form import SamplingForm
 from .variable_page import VariablePage
@@ -33,6 +34,9 @@ class JobForm(QWidget):
         super().__init__()
         self.tabs, self.grid = QTabWidget(), GridPage(canvas)
         self.sampling, self.pyramid, self.transform = SamplingForm(), Form(), Form()
+        self.indirect = IndirectForm()
+        self.indirect.changed.connect(self._follow_data)
+        self.indirect.draw_requested.connect(self._draw_indirect)
         self._fill_settings()
         self.add_button = QToolButton(text="+", toolTip="Add a variable, to simulate jointly")
         self.add_button.clicked.connect(self.add_variable)
@@ -42,6 +46,7 @@ class JobForm(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 2, 2, 2)
         layout.addWidget(self.tabs)
+        layout.addWidget(group("Indirect data", self.indirect))
         layout.addWidget(group("Grid", self.grid))
         layout.addWidget(group("Method and sampling (f, p_ineq)", self.sampling))
         layout.addWidget(group("Pyramid", self.pyramid))
@@ -74,6 +79,7 @@ class JobForm(QWidget):
             "variable": variables,
             "grid": self.grid.value(),
             **self.sampling.tables(),
+            **self.indirect.tables(),
             "pyramid": pyramid,
             "transform": {
                 key: [entries[part] for part, _, _ in parts if part in entries]
@@ -99,6 +105,13 @@ class JobForm(QWidget):
         page.deleteLater()
         self._follow_variables()
 
+    def _draw_indirect(self, key: str) -> None:
+        measured = self.variables[self.indirect.fields["variable"].currentIndex()]
+        self.draw_requested.emit(measured, key)
+
+    def _follow_data(self) -> None:
+        self.sampling.adapt(any(page.has_soft for page in self.variables), self.indirect.has_data)
+
     def _follow_variables(self) -> None:
         first = self.variables[0]
         self.tabs.setTabsClosable(len(self.variables) > 1)
@@ -106,7 +119,8 @@ class JobForm(QWidget):
         for index, page in enumerate(self.variables):
             self.tabs.setTabText(index, page.name.replace("&", "&&"))
             page.adapt(self.in_depth)
-        self.sampling.adapt(any(page.has_soft for page in self.variables))
+        self.indirect.example_button.setHidden(first.image.layer is not None)
+        self.indirect.adapt([page.name for page in self.variables], self.in_depth)
         for part, field in self.transform.fields.items():
             field.map.adapt("", self.in_depth)
             self.transform.show_row(part, self.in_depth or part not in IN_DEPTH)

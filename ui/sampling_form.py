@@ -14,10 +14,12 @@ class SamplingForm(Form):
 
     def __init__(self) -> None:
         super().__init__()
-        self._has_soft = False
+        self._has_soft = self._has_indirect = False
         self.add_parameters(
             parameters.METHOD,
             *CHAINS,
+            parameters.CANDIDATES,
+            parameters.DISTANCE_KERNEL,
             parameters.MOST_MATCHES,
             parameters.MULTIPLE_GRIDS,
             parameters.TEMPLATE,
@@ -33,8 +35,8 @@ class SamplingForm(Form):
             self.fields[key].currentIndexChanged.connect(self._show_rows)
         self._show_rows()
 
-    def adapt(self, has_soft: bool) -> None:
-        self._has_soft = has_soft
+    def adapt(self, has_soft: bool, has_indirect: bool) -> None:
+        self._has_soft, self._has_indirect = has_soft, has_indirect
         self._show_rows()
 
     def tables(self) -> dict[str, Any]:
@@ -44,16 +46,20 @@ class SamplingForm(Form):
 
     def _show_rows(self) -> None:
         method, path = self.fields["method"].value(), self.fields["path"].value()
-        sampler = self.fields["proposals"].value() if method == "metropolis" else method
+        samplers = {method or ("quick" if self._has_indirect else "direct")}
+        if method == "metropolis":  # with indirect data, QuickSampling makes the chains' starts
+            samplers = {self.fields["proposals"].value(), *["quick"] * self._has_indirect}
         shown = {
             **{parameter.name: method == "metropolis" for parameter in CHAINS},
-            "most_matches": sampler == "enesim",
-            "multiple_grids": sampler == "snesim",
-            "template": sampler == "snesim",
-            "scan_fraction": sampler == "direct",
+            "candidates": "quick" in samplers,
+            "distance_kernel": "quick" in samplers,
+            "most_matches": "enesim" in samplers,
+            "multiple_grids": "snesim" in samplers,
+            "template": "snesim" in samplers,
+            "scan_fraction": "direct" in samplers,
             "preference": path == "preferential" or (path is None and self._has_soft),
-            "soft_neighbours": self._has_soft and sampler != "snesim",
-            "soft_radius": self._has_soft and sampler != "snesim",
+            "soft_neighbours": self._has_soft and "snesim" not in samplers,
+            "soft_radius": self._has_soft and "snesim" not in samplers,
         }
         for key, applies in shown.items():
             self.show_row(key, applies)

@@ -59,7 +59,8 @@ HELP = {
     "anywhere, and have holes.",
     "search_radius": "The search ellipsoid's half-axes in map units. By default the nearest "
     "informed cells count, however far they are.",
-    "category_values": "What each category counts for in a block's average; by default its code.",
+    "category_values": "What each category counts for in a block's average and in indirect data, "
+    "such as its slowness. By default that is its code.",
     "soft": "The probability of each category, from uncertain logs or geophysics: a raster, "
     "points, shapes or a table.",
     "soft_file": "Soft data in a file that QGIS cannot open, such as a GSLIB table or grid.",
@@ -168,6 +169,8 @@ class VariablePage(QWidget):
         form.add("training_image", "Training image", self.image, HELP["training_image"])
         form.add("name", "Name", TextField(), "What the results are called.")
         form.add_parameters(parameters.KIND)
+        carried = PairsField(placeholder=f"such as {PairsField.example}")
+        form.add("category_values", "Category values", carried, HELP["category_values"])
         return form
 
     def _draw_button(self, text: str, key: str, purpose: str) -> QPushButton:
@@ -184,6 +187,7 @@ class VariablePage(QWidget):
         self._follow_kind()
 
     def _follow_kind(self) -> None:
+        self._forms[0].show_row("category_values", self.categorical)
         self._forms[1].show_row("soft", self.categorical)
         self._soft_file.setHidden(not self.categorical)
         for key in self._forms[4].fields:
@@ -226,7 +230,6 @@ def _search_form() -> Form:
 def _block_form() -> Form:
     form = Form()
     for key, label, field in (
-        ("category_values", "Category values", PairsField(placeholder="such as 0 = 0.1; 1 = 0.35")),
         ("active_min", "Active from", NumberField(placeholder="0")),
         ("active_max", "Active to", NumberField(placeholder="1")),
         ("block_file", "Block file", PathField()),

@@ -12,6 +12,7 @@ from ..errors import InputError, counted
 from .text import parse_number, read_bytes, read_text
 
 FORMATS = "numpy.save, scipy.sparse.save_npz or scipy.io.mmwrite, or as delimited text"
+COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # a spreadsheet's #DIV/0! starts none
 
 
 def read_matrix(path: Path, label: str) -> Any:
@@ -50,7 +51,7 @@ def _from_text(text: str, label: str) -> Floats:
         raise InputError(f"{label}: its format is not known. Save it with {FORMATS}.")
     rows: list[Floats] = []
     for number, line in enumerate(text.split("\n"), 1):
-        if line.strip(" \t,;") and not line.lstrip().startswith(("#", "%")):
+        if line.strip(" \t,;") and not COMMENT.match(line):
             rows.append(_row(_cells(line.strip()), f"{label}, line {number}"))
             if len(rows[-1]) != len(rows[0]):
                 raise InputError(

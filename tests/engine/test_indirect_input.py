@@ -174,7 +174,9 @@ def test_a_bad_matrix_is_refused_with_its_file(project):
     np.save(project / "small.npy", MATRIX[:, 1:])
     (project / "ragged.txt").write_text("1 2 3\n\n1 2\n")
     (project / "words.csv").write_text("a,b\n1,2\n")
+    (project / "sheet.csv").write_text("#DIV/0!,1\n1,2\n")
     for name, message in {
+        "sheet.csv": ", line 1: '#DIV/0!' is not a number",
         "objects.npy": ": it cannot be read as a matrix",
         "small.npy": ": its shape is (2, 1199), for 2 values and 1,200 cells",
         "ragged.txt": ", line 3: it has 2 numbers",

@@ -296,7 +296,7 @@ def test_in_3d_a_soft_rasters_bands_are_layers(desk):
 
 def test_settings_show_and_count_only_while_they_apply(desk):
     form, always = desk.form.sampling, {"method", "path", "p_ineq", "block_error"}
-    chains = {"proposals", "chains", "burn_in", "thinning", "acceptance"}
+    chains = {"proposals", "chains", "burn_in", "thinning", "acceptance", "starts"}
     soft = {"soft_neighbours", "soft_radius"}
 
     def shown(**choices):
@@ -307,7 +307,9 @@ def test_settings_show_and_count_only_while_they_apply(desk):
 
     form.set_value({"most_matches": 9, "multiple_grids": 2, "template": 20, "chains": 3})
     form.set_value({"soft_neighbours": 1, "soft_radius": 2.5})
+    form.set_value({"method": "direct", "candidates": 2})
     assert shown(path="random") == {"scan_fraction"}
+    assert shown(method="quick") == {"candidates", "distance_kernel"}
     assert shown(method="enesim", path="preferential") == {"most_matches", "preference"}
     assert shown(method="snesim", path="unilateral") == {"multiple_grids", "template"}
     categorical(desk, facies(SHAPE, (0, 1)))
@@ -322,3 +324,57 @@ def test_settings_show_and_count_only_while_they_apply(desk):
     )
     form.set_value({"path": None})
     assert not form.fields["preference"].isHidden()
+
+
+RAY = f"LineString({WEST} {SOUTH + 5}, {WEST + 400} {SOUTH + 100})"
+
+
+def test_rays_come_from_tables_and_lines_together(desk, project):
+    form = desk.form.indirect
+    (project / "t.csv").write_text(f"SX,SY,RX,RY,Time (ns)\n{WEST},{SOUTH},{WEST + 9},{SOUTH},7\n")
+    table = QgsProject.instance().addMapLayer(QgsVectorLayer(str(project / "t.csv"), "picks"))
+    form.fields["rays"].include(LayerChoice(table, {"sd": 0.5}))
+    lines = desk.shapes("LineString", ("t:double", "sd:double"), (RAY, 8, 2), crs="EPSG:4326")
+    form.fields["rays"].include(LayerChoice(lines, {"value": "t"}))
+    form.set_value({"physics": "bent_rays", "pilots": 3, "reference": LayerChoice(desk.image, {})})
+    form.covariance.set_value({"covariance_lengths": [30]})
+    data = desk.job().indirect
+    assert (data.values.tolist(), data.sd.tolist(), data.pilots) == ([7, 8], [0.5, 2], 3)
+    expected = np.array([[[0, 0], [9, 0]], [[0, 5], [400, 100]]])
+    assert data.rays - (WEST, SOUTH) == pytest.approx(expected, abs=0.01)
+    assert (data.covariance_lengths, data.covariance_sd) == ((30, 30), None)
+    assert np.array_equal(data.reference, project.image)
+    form.set_value({"physics": "straight_rays"})
+    assert desk.job().indirect.pilots == 0
+
+
+def test_averages_and_a_matrix_measure_the_chosen_variable(desk, project):
+    form = desk.form.indirect
+    desk.form.add_variable().set_value({"training_image": LayerChoice(desk.image, {})})
+    layer = desk.shapes("Polygon", ("value:double", "sd:double"), (SQUARE.asWktPolygon(), 99, 1))
+    form.set_value({"physics": "averages", "variable": "ti", "averages": LayerChoice(layer, {})})
+    desk.form.variables[1].set_value({"name": "renamed"})
+    data = desk.job().indirect
+    assert (data.variable, data.cells[0].tolist()) == ("renamed", IN_SQUARE.tolist())
+    form.set_value({"physics": "matrix", "measurements": LayerChoice(layer, {})})
+    with pytest.raises(InputError, match="a matrix and its measurements go together"):
+        desk.job()
+    np.save(project / "g.npy", weights := project.image.reshape(1, -1))
+    form.set_value({"matrix": str(project / "g.npy")})
+    assert np.array_equal(desk.job().indirect.matrix.toarray(), weights)
+
+
+def test_indirect_data_bring_up_their_settings_and_those_of_quicksampling(desk):
+    form, sampling = desk.form.indirect, desk.form.sampling
+    settings = (form.fields["refinements"], form.covariance, sampling.fields["candidates"])
+    assert all(widget.isHidden() for widget in settings)
+    lines = desk.shapes("LineString", ("value:double", "sd:double"), (RAY, 8, 2))
+    form.set_value({"rays": LayerChoice(lines, {})})
+    assert not any(widget.isHidden() for widget in settings)
+    assert form.fields["pilots"].isHidden()
+    assert sampling.fields["scan_fraction"].isHidden()
+    sampling.set_value({"method": "metropolis", "candidates": 20, "starts": 3})
+    job = desk.job()
+    assert (job.sampling.candidates, job.metropolis.starts) == (20, 3)
+    QgsProject.instance().removeMapLayer(lines)
+    assert all(widget.isHidden() for widget in settings)
