@@ -30,7 +30,7 @@ class Kriging(NamedTuple):
     deviations: Floats  # zero where the cell is known already
 
     def part(self, steps: slice) -> "Kriging":
-        return Kriging(*(array[steps] for array in self))
+        return Kriging._make(array[steps] for array in self)
 
 
 class _Search(NamedTuple):

@@ -206,7 +206,7 @@ CANDIDATES = Parameter(
     help="Among how many of the best matches QuickSampling draws. A fraction is the chance that "
     "one more counts. By default 1.2, or 100 with indirect data, which choose among them.",
     default=None,
-    limits=(1.0, 10_000.0),
+    limits=(1.0, 1000.0),
 )
 DISTANCE_KERNEL = Parameter(
     section="sampling",

@@ -10,6 +10,7 @@ from .pattern import Pattern
 LEAST_WEIGHT = 1e-280
 FEWEST_MATCHES = 30
 TOO_FEW = -2  # what a method draws to ask for a smaller pattern
+AGAIN = -3  # and for another try at the same
 
 
 def dice_from(random: np.random.Generator) -> Integers:

@@ -40,6 +40,7 @@ class Candidate(NamedTuple):
 
     cell: int
     position: int  # in the scan's order
+    progress: float  # the share of the scan's budget that came before it
     error: float
 
 
@@ -56,7 +57,7 @@ class Picker(Protocol):
         """Take all the survivors of the run at a position at once, if that gives the same."""
 
     def pick(self, layout: ScanLayout, pattern: Pattern) -> int:
-        """Return the chosen cell, -1 if none was offered, or ``TOO_FEW``."""
+        """Return the chosen cell, -1 if none was offered, or ``TOO_FEW`` or ``AGAIN``."""
 
 
 @with_methods
@@ -88,7 +89,7 @@ class Scanner(NamedTuple):
                 cell = cell_at(layout, pattern, position)
                 error = metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
                 if error < bar:
-                    candidate = Candidate(cell, position, error)
+                    candidate = Candidate(cell, position, (done + lane) / budget, error)
                     stop, lowered = budget, picker.offer(layout, pattern, candidate)
                     if lowered == 0:
                         return picker.pick(layout, pattern)
@@ -104,7 +105,7 @@ class Scanner(NamedTuple):
 @inlined
 def just_above(error: float) -> float:
     """Return a bar that lets ties with an error pass."""
-    return error * (1 + 1e-15) + 1e-100
+    return error * (1 + 1e-11) + 1e-100
 
 
 @inlined

@@ -71,7 +71,8 @@ class Squares(NamedTuple):
         for channel in layout.channels:
             least_shift = 2 if channel.categorical else least_shift  # so that a batch fits a word
         if len(layout.channels) == 1 and layout.channels[0].categorical and not self.kernel:
-            limit -= BYTE * BYTE / 2  # whole mismatches often tie with the bar, and a tie is out
+            # Whole mismatches often tie with the bar, and a tie is out.
+            limit = BYTE * BYTE * (np.ceil(bar * bar / state.heaviest * (1 - 1e-12)) - 0.5)
         while (limit >= WORD or state.shift < least_shift) and state.shift < 15:
             limit, state.shift = limit / 2, state.shift + 1
         state.limit = int(min(max(limit, 0.0), WORD))

@@ -107,7 +107,8 @@ class Idcs:
             proxy.kriging(path, known, wait),
             work.canvas.intervals[self._channel, :, 0],
         )
-        following, misfits = jacobian is None and not indirect.forward.linear, []
+        following = jacobian is None and not indirect.forward.linear
+        misfits: list[Any] = []
         for first, last in itertools.pairwise(_schedule(len(path), following)):
             rest = kriging.part(slice(first, None))
             expected = proxy.expected(rest, values)

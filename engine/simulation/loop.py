@@ -12,7 +12,7 @@ from ..conditioning.inequality import ask_for_bounds
 from ..conditioning.soft_neighbours import RunningSoft, add_soft_weights
 from ..methods.choice import Sampler
 from ..search.canvas import KNOWN, Canvas, slot_of
-from ..search.chance import TOO_FEW
+from ..search.chance import AGAIN, TOO_FEW
 from ..search.layout import ScanLayout
 from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed, thin
 from ..search.pattern import Pattern
@@ -63,9 +63,10 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
                 count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
                 fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
                 source = work.sampler.draw(layout, work.pattern, path.starts[step])
-                if source != TOO_FEW:
+                if source == TOO_FEW:
+                    count = thin(work.neighbourhood.neighbours, count)
+                elif source != AGAIN:
                     break
-                count = thin(work.neighbourhood.neighbours, count)
             if source >= 0:
                 _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS

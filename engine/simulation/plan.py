@@ -91,7 +91,7 @@ class Plan:
         """Return the job with the settings that were worked out for it."""
         levels = self.levels if self.job.pyramid.levels is None else self.job.pyramid.levels
         filled = replace(self.job.pyramid, levels=levels)
-        indirect = self.indirect and self.indirect.filled_settings()
+        indirect = self.indirect.filled_settings() if self.indirect else None
         return replace(self.job, sampling=self._sampling, pyramid=filled, indirect=indirect)
 
     def diagnostics(self) -> dict[str, Any]:

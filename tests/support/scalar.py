@@ -33,7 +33,7 @@ class ScalarScanner(NamedTuple):
             cell = cell_at(layout, pattern, position)
             error = self.metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
             if error < bar:
-                candidate = Candidate(cell, position, error)
+                candidate = Candidate(cell, position, step / self.budget, error)
                 bar, offered = self.picker.offer(layout, pattern, candidate), True
         return self.picker.pick(layout, pattern)
 
