@@ -46,7 +46,7 @@ class Proxy:
 
     def __init__(self, model: CovarianceModel, grid: Grid, neighbours: int) -> None:
         self.mean, self._shape, self._neighbours = float(model.mean), grid.volume, neighbours
-        metric = model.metric(grid.cell)
+        self.metric = metric = model.metric(grid.cell)
         axes = np.meshgrid(
             *(np.r_[0:n, 1 - n : 0] for n in grid.volume), indexing="ij", sparse=True
         )

@@ -362,9 +362,9 @@ REFINEMENTS = Parameter(
     section="indirect",
     name="refinements",
     label="Refinements",
-    help="How many times, at most, a realisation that misses the data is partly simulated again, "
-    "along its own rays. 0 is the method as published.",
-    default=8,
+    help="How many times, at most, a realisation that misses the data is simulated again around "
+    "the cause. 0 is the method as published.",
+    default=12,
     limits=(0, 1000),
 )
 KRIGING_NEIGHBOURS = Parameter(

@@ -22,7 +22,7 @@ class Sampler(Protocol):
     """A method, as the loop sees it."""
 
     def draw(self, layout: ScanLayout, pattern: Pattern, start: int) -> int:
-        """Return the training-image cell to copy, -1 if none is admissible, ``TOO_FEW`` or ``AGAIN``."""
+        """Return the image's cell to copy, -1 if none is admissible, ``TOO_FEW`` or ``AGAIN``."""
 
 
 def sampler_maker(

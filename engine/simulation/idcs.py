@@ -22,7 +22,7 @@ Tick = Callable[[int], None]
 
 CURVE_POINTS = 101
 FIRST_RELINEARISATION, RELINEARISATIONS = 16, 14  # a step, and how many follow at a fixed ratio
-PATIENCE = 3  # refinements in a row that gain nothing
+PATIENCE = 4  # refinements in a row that gain nothing
 
 
 class Outcome(NamedTuple):
@@ -63,15 +63,17 @@ class Idcs:
         best = self._pass(self._data, self._pilots_jacobian(tick), random, tick)
         acceptable, idle = 1 + math.sqrt(2 / len(best.residuals)), 0
         for _ in range(self._indirect.settings.refinements):
-            if best.misfit <= acceptable or idle == PATIENCE:
+            if best.misfit <= acceptable or idle == PATIENCE or not len(self._stage.domain.cells):
                 break
-            blame = np.abs(best.jacobian.T @ best.residuals)
-            cells = cells_to_refine(self._stage.domain, blame, self._indirect.proxy, random)
+            gradient = best.jacobian.T @ best.residuals
+            cells = cells_to_refine(
+                self._stage.domain, gradient, self._indirect.proxy.metric, random
+            )
             kept = [
                 own.replaced(cells, data.at(cells))
                 for own, data in zip(best.known, self._data, strict=True)
             ]
-            trial = self._pass(kept, best.jacobian, random, lambda _: tick(0), cells)
+            trial = self._pass(kept, None, random, lambda _: tick(0), cells)
             idle = 0 if trial.misfit < best.misfit else idle + 1
             best = best if idle else trial._replace(curve=best.curve)
         return best
