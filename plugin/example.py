@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QTimer
 
 from ..ui.job_form import JobForm
 from ..ui.pickers import LayerChoice
@@ -13,7 +14,7 @@ FOLDER = "crosshole_example"
 SLOWNESS = (12.5, 15.5)  # ns/m
 STORY = (
     "Radar travel times between two boreholes 6 m apart. 'slowness' is the training image, and "
-    "'truth' the section that gave the times, with 0.5 ns of noise. Press Run."
+    "'truth' the section that gave the times, with 1 ns of noise. Press Run."
 )
 
 
@@ -34,5 +35,10 @@ def open_example(folder: Path, form: JobForm, canvas: Any) -> None:
     form.grid.extent.clear()
     data = {"rays": LayerChoice(times, {}), "reference": LayerChoice(truth, {})}
     form.indirect.set_value({"physics": "straight_rays", **data})
-    canvas.setExtent(truth.extent().buffered(0.5))
+    extent = truth.extent().buffered(0.5)
+    QTimer.singleShot(0, lambda: _zoom(canvas, extent))  # after QGIS's zoom to its first layers
+
+
+def _zoom(canvas: Any, extent: Any) -> None:
+    canvas.setExtent(extent)
     canvas.refresh()

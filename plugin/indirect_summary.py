@@ -8,9 +8,10 @@ from typing import Any
 def fit_in_words(fit: Mapping[str, Any]) -> list[str]:
     """Return the lines on a report's indirect data, the verdict first."""
     verdict = "POOR FIT to the indirect data" if fit["poor_fit"] else "the indirect data are fitted"
+    spread = f" ({min(fit['wrmse']):.2f} to {max(fit['wrmse']):.2f})" * (len(fit["wrmse"]) > 1)
     lines = [
-        f"{fit['variable']}: {verdict}, with a median WRMSE of {fit['median_wrmse']:.2f} "
-        f"({min(fit['wrmse']):.2f} to {max(fit['wrmse']):.2f}); 1 is the noise level."
+        f"{fit['variable']}: {verdict}, with a median WRMSE of {fit['median_wrmse']:.2f}{spread}; "
+        "1 is the noise level."
     ]
     if similarities := [value for value in fit.get("ssim", ()) if value is not None]:
         lines.append(f"Mean SSIM against the reference: {fmean(similarities):.2f}.")

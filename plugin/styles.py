@@ -28,11 +28,11 @@ VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 SPREAD = ("#fff7ec", "#fdbb84", "#d7301f", "#4d0000")
 PROBABILITY = ("#f7fbff", "#9ecae1", "#2171b5", "#08306b")
 RESIDUALS = (  # in standard deviations: the limits, the label, the colour and the width
-    (-1e300, -3, "below −3: modelled too slow", "33,102,172,255", 0.6),
+    (-1e300, -3, "below −3: too slow", "33,102,172,255", 0.6),
     (-3, -2, "−3 to −2", "103,169,207,230", 0.35),
-    (-2, 2, "−2 to 2: within the noise", "235,235,235,90", 0.15),
+    (-2, 2, "−2 to 2: noise", "150,150,150,140", 0.12),
     (2, 3, "2 to 3", "239,138,98,230", 0.35),
-    (3, 1e300, "above 3: modelled too fast", "178,24,43,255", 0.6),
+    (3, 1e300, "above 3: too fast", "178,24,43,255", 0.6),
 )
 OUTLINES = {
     "blocks": ("200,30,90", "solid"),

@@ -18,7 +18,7 @@ from . import images
 
 GAP = np.s_[54:134, 30:150]
 MARGIN = 20.0  # metres between the smoothed terrain and either bound
-TIMING_ERROR = 0.5  # ns
+TIMING_ERROR = 1.0  # ns
 
 
 def write_example(name: str, folder: Path) -> Path:
@@ -75,14 +75,15 @@ def _boreholes(folder: Path) -> None:
 
 def _crosshole(folder: Path) -> None:
     """Time rays between two boreholes 6 m apart, through other lenses than the image's."""
-    image, truth = images.sediments((150, 150), seed=1), images.sediments((50, 30), seed=2)
+    image, truth = images.sediments((200, 200), seed=1), images.sediments((50, 30), seed=2)
     grid = Grid(truth.shape[::-1], (0, -10), 0.2)
-    write_raster(folder / "slowness.tif", image, Grid((150, 150), (10, -30), 0.2), np.float32)
+    write_raster(folder / "slowness.tif", image, Grid((200, 200), (10, -40), 0.2), np.float32)
     write_raster(folder / "truth.tif", truth, grid, np.float32)
     levels = -0.5 - 0.75 * np.arange(13)
     rays = np.array([[[0, a], [6, b]] for a in levels for b in levels if abs(a - b) <= 6])
     times = straight_rays(Indirect(np.zeros(len(rays)), 1, rays=rays), grid) @ truth.ravel()
-    times += np.random.default_rng(3).normal(0, TIMING_ERROR, len(times))
+    noise = np.random.default_rng(3).normal(size=len(times))
+    times += TIMING_ERROR * noise / np.sqrt(np.mean(noise**2))  # so that the truth's WRMSE is 1
     rows = np.column_stack([rays.reshape(-1, 4), times.round(2), np.full(len(rays), TIMING_ERROR)])
     lines = (",".join(f"{number:g}" for number in row) + "\n" for row in rows)
     header = "source_x,source_y,receiver_x,receiver_y,value,sd\n"

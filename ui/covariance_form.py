@@ -40,5 +40,5 @@ class CovarianceForm(Form):
             text = AUTOMATIC
             if model and not field.text().strip():
                 numbers = np.ravel(model[key.removeprefix("covariance_")])
-                text = " ".join(f"{number:.4g}" for number in numbers) + " (fitted)"
+                text = " × ".join(f"{number:.4g}" for number in numbers) + " (fitted)"
             field.setPlaceholderText(text)

@@ -84,7 +84,7 @@ REFUSALS = {
     "threshold is nan": lambda: field_job(threshold=np.nan),
     "Did you mean 'categorical'": lambda: field_job(kind="categoric"),
     "p_ineq = 1.5 is out of range": lambda: Sampling(p_ineq=1.5),
-    'method = "snesim" is not available in this version': lambda: Sampling(method="snesim"),
+    "method cannot be 'quik'. Did you mean 'quick'": lambda: Sampling(method="quik"),
     "realisations is True": lambda: field_job(count=True),
     "at least one of them above 1": lambda: Pyramid(factor=1),
     "factor lists 2 levels, but levels = 3": lambda: Pyramid(3, [[2, 2], [3, 3]]),

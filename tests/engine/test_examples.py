@@ -28,3 +28,10 @@ def test_the_boreholes_example_follows_its_logs(tmp_path):
     soft = report["variables"]["facies"]["soft"]
     assert (len(soft["data"]), report["warnings"]) == (40, [])
     assert soft["favoured"]["frequency"] > 0.75
+
+
+def test_the_crosshole_example_fits_its_travel_times(tmp_path):
+    job = dataclasses.replace(load_job(write_example("crosshole", tmp_path)), realisations=3)
+    report = run(job, tmp_path / "out")
+    assert report["warnings"] == []
+    assert report["indirect"]["median_wrmse"] < 1.15

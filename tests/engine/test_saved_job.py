@@ -111,8 +111,9 @@ def test_the_saved_job_spells_out_every_parameter(project):
     run(project.load(top="realisations = 1", tables="[grid]\nsize = [8, 8]"), project / "out")
     saved = tomllib.loads((project / "out/job.toml").read_text())
     tables = saved | {"": saved, "variable": saved["variable"][0]}
-    absent = {p.name for p in PARAMETERS if p.name not in tables[p.section]}
-    assert absent == {"soft_radius", "most_matches", "multiple_grids", "template"}  # none applies
+    absent = {p.name for p in PARAMETERS if p.section in tables and p.name not in tables[p.section]}
+    assert absent == {"soft_radius", "candidates", "most_matches", "multiple_grids", "template"}
+    assert {p.section for p in PARAMETERS} - tables.keys() == {"indirect"}  # none of them applies
 
 
 def test_tables_written_as_toml_read_back_the_same():

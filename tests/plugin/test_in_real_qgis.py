@@ -12,6 +12,7 @@ from support.scenarios import play
 from terraloom.resources.examples import write_example
 
 WINDOW = np.s_[44:144, 20:160]
+CROSSHOLE = "indirect_results/crosshole_example"
 
 
 @pytest.fixture(scope="module")
@@ -129,6 +130,30 @@ def test_the_probability_layer_follows_the_fields_that_the_user_mapped(seen, fol
     assert found[given > 0.5].mean() > 0.5  # the image has 22% of channels
     assert found[given < 0.5].mean() < 0.2
     assert "the category that soft data favour occurs" in soft["summary"]
+
+
+def test_a_table_of_rays_is_drawn_and_covers_the_grid_with_their_length(seen, folder):
+    found = seen["indirect"]
+    rays = np.loadtxt(folder / CROSSHOLE / "traveltimes.csv", delimiter=",", skiprows=1)[:, :4]
+    assert found["table_rays"] == found["residual_rays"] == rays.tolist()
+    assert found["table_rays_left"] == 0
+    lengths = np.hypot(*(rays[:, 2:] - rays[:, :2]).T)
+    assert read_tiff(found["coverage"]).sum() == pytest.approx(lengths.sum())
+
+
+def test_the_dock_shows_the_covariance_model_and_takes_an_override(seen, folder):
+    found, image = seen["indirect"], read_tiff(folder / CROSSHOLE / "slowness.tif")
+    assert found["fitted"] == f"{image.std():.4g} (fitted)"
+    assert "shape 1.5." in found["summary"]
+
+
+def test_the_dock_states_a_good_fit_and_the_poor_one_of_a_drawn_ray(seen):
+    found = seen["indirect"]
+    assert "slowness: the indirect data are fitted" in found["summary"].splitlines()[1]
+    assert not found["empty_ray_accepted"]
+    assert found["drawn"][0] == pytest.approx([0.5, -5, 5.5, -5], abs=0.03)
+    assert "POOR FIT" in found["poor"].splitlines()[1]
+    assert "The worst datum is Rays: slowness, unsaved feature 1" in found["poor"]
 
 
 def test_without_the_packages_the_dock_says_what_to_install(tmp_path):

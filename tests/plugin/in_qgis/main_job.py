@@ -3,6 +3,7 @@
 import itertools
 import time
 
+from indirect_data import crosshole
 from qgis.core import QgsPointXY, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox
@@ -153,6 +154,7 @@ def scenario():
     yield from cancel(dock)
     dock = yield from reopen(dock)
     yield from boreholes(dock)  # in the same session, so that the engine compiles once
+    yield from crosshole(dock)
 
 
 play(scenario())

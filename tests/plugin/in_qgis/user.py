@@ -92,7 +92,7 @@ def click_on_map(x, y, button=LEFT):
 
 
 def draw(button, corners, **answers):
-    """Digitise a polygon and fill in its form. Return whether OK was on offer before that."""
+    """Digitise a shape and fill in its form. Return whether OK was on offer before that."""
     click(button)
     yield pause(0.3)
     for corner in corners:
