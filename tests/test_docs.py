@@ -27,6 +27,12 @@ def test_the_job_file_pages_example_loads(tmp_path):
     assert len(engine.load_job(job).variables[0].blocks) == 2
 
 
+def test_the_job_file_pages_crosshole_example_loads(tmp_path):
+    job = write_example("crosshole", tmp_path)
+    job.write_text(snippets("job-file.md", "toml")[1])
+    assert engine.load_job(job).indirect.rays.shape == (149, 2, 2)
+
+
 def test_the_python_page_runs_and_names_everything_public(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("".join(snippets("python.md", "python")), {})
