@@ -29,7 +29,7 @@ def misfits(report: dict[str, Any]) -> Figure:
                 axes.plot(np.linspace(0, 100, len(curves)), curves, c=colour, alpha=0.5, lw=0.9)
     for axes in left:
         axes.axhline(1, **NOISE)
-        axes.set(xlabel="first path simulated (%)", ylabel="WRMSE of the kriging mean", yscale="log")
+        axes.set(xlabel="first pass done (%)", ylabel="WRMSE of the kriging mean", yscale="log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(NullFormatter())
