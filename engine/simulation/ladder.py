@@ -78,6 +78,18 @@ class Ladder:
         codes = np.append(self.variable.distinct_values, np.nan)
         return codes[np.nan_to_num(values, nan=-1).astype(np.int64)]
 
+    def sketch(self, known: Knowledge, level: int) -> Knowledge:
+        """Return a coarse level's result on the finest grid, with the data that are known there."""
+        values, finest = known.values[: self.rungs[level].compared], self.rungs[0].data
+        if self._numbers is not None:
+            gaps = values[:, None] - self._numbers[: len(values), :, None]
+            values = np.where(
+                np.isnan(values[:1]), np.nan, np.square(gaps).sum(axis=0).argmin(axis=0)
+            )
+        for step in reversed(self._steps[:level]):
+            values = values[:, step.grid.nearest]
+        return Knowledge.exact(np.where(np.isnan(finest.values[:1]), values, finest.values[:1]))
+
     def _coarse_view(self, steps: list[Descent]) -> CoarseView:
         fine, image = (rung.images[-1] for rung in self.rungs[len(steps) - 1 : len(steps) + 1])
         detail = float(np.nanstd(fine - steps[-1].image.trend(image)))

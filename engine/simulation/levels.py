@@ -64,8 +64,13 @@ class Levels:
         stages = (self._first, *self._climbs, *self._stages)
         return sum(len(stage.domain.cells) for stage in stages if stage)
 
-    def simulate(self, random: np.random.Generator, tick: Callable[[int], None]) -> list[Knowledge]:
-        """Return each variable's finest level."""
+    def simulate(
+        self,
+        random: np.random.Generator,
+        tick: Callable[[int], None],
+        glimpse: Callable[[list[Knowledge]], None] | None = None,
+    ) -> list[Knowledge]:
+        """Return each variable's finest level. ``glimpse`` gets a sketch from each coarser one."""
         count, data = len(self.ladders), list(self._data)
         if self._first is not None:
             data = self._reduced(self._first.run(data[0], random, tick))
@@ -77,6 +82,9 @@ class Levels:
                 data[level + 1] = [known.at(lattice) for known in result[:count]]
         result = self._stages[-1].run(data[-1], random, tick)
         for level in reversed(range(self.levels)):
+            if glimpse is not None:
+                pairs = zip(self.ladders, result, strict=False)
+                glimpse([ladder.sketch(known, level + 1) for ladder, known in pairs])
             expand = flat(self._steps[level].grid, "expand")
             guides = [
                 Knowledge.exact(expand(known.values[: ladder.rungs[-1].compared]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..conditioning.indirect import IndirectData
+from ..conditioning.knowledge import Knowledge
 from ..conditioning.soft import SoftData, soft_data
 from ..job.job import Job
 from ..job.methods import filled_sampling, loop_methods
@@ -69,16 +70,29 @@ class Plan:
         """How much work ``realise`` reports in all, on average."""
         return (self._chains or self.stages).cells_per_realisation
 
-    def realise(self, index: int, tick: Callable[[int], None] = lambda cells: None) -> Realisation:
-        """Return the realisation with this index, from 0. ``tick`` may raise to stop it."""
+    def realise(
+        self,
+        index: int,
+        tick: Callable[[int], None] = lambda cells: None,
+        glimpse: Callable[[Realisation], None] | None = None,
+    ) -> Realisation:
+        """Return the realisation with this index, from 0.
+
+        ``tick`` may raise to stop it. ``glimpse`` is shown each coarse level of a pyramid.
+        """
         random = np.random.default_rng([self.job.seed, index])
         if self._chains:
             result = self._chains.sample(index, tick)
         elif isinstance(self.stages, Idcs):
             outcome = self.stages.outcome(random, tick)
             result, self.misfit_curves[index] = outcome.known, outcome.curve
+        elif isinstance(self.stages, Levels) and glimpse is not None:
+            result = self.stages.simulate(random, tick, lambda known: glimpse(self._on_grid(known)))
         else:
             result = self.stages.simulate(random, tick)
+        return self._on_grid(result)
+
+    def _on_grid(self, result: list[Knowledge]) -> Realisation:
         grid = self.job.grid
         return {
             ladder.variable.name: np.where(

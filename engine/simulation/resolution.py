@@ -42,6 +42,12 @@ class Step:
         mesh = np.ix_(*(axis.lattice for axis in self._axes))
         return np.asarray(np.ravel_multi_index(mesh, self.fine)).ravel()
 
+    @cached_property
+    def nearest(self) -> Integers:
+        """The flat coarse cell that is nearest to each fine cell."""
+        mesh = np.ix_(*(np.asarray(axis.repeating.argmax(axis=1)).ravel() for axis in self._axes))
+        return np.asarray(np.ravel_multi_index(mesh, self.coarse)).ravel()
+
     def reduce(self, images: Floats, informed: float = INFORMED_WEIGHT) -> Floats:
         """Return the coarse images (eq. 2)."""
         return _average([axis.reducing for axis in self._axes], images, informed)

@@ -159,3 +159,12 @@ def test_both_categorical_modes_keep_levees_between_channel_and_floodplain(mode)
     found = ensemble(job_of(channels(), (80, 80), count=4, job={"pyramid": Pyramid(2, 2, mode)}))
     assert (found == 1).mean() == pytest.approx((channels() == 1).mean(), abs=0.04)
     assert (np.abs(np.diff(found, axis=1)) == 2).mean() < 0.002
+
+
+@pytest.mark.parametrize("image", [smooth_field((120, 120), 6), facies((120, 120), (2, 5, 9), 6)])
+def test_glimpses_of_the_coarse_levels_come_ever_nearer_to_the_realisation(image):
+    plan, glimpses = Plan(job_of(image, (50, 60), levels=2)), []
+    final = plan.realise(0, glimpse=lambda values: glimpses.append(values["v"]))["v"]
+    coarse, finer = (np.corrcoef(glimpse.ravel(), final.ravel())[0, 1] for glimpse in glimpses)
+    assert 0.7 < coarse < finer < 1
+    assert np.array_equal(final, plan.realise(0)["v"])
