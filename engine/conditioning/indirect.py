@@ -80,6 +80,11 @@ class IndirectData:
         """Return the data less a field's response, in standard deviations."""
         return np.asarray(self.scaled_values - jacobian @ np.where(self._active, field, 0))
 
+    def shortcut(self, jacobian: Any, field: Floats, tick: Callable[[], None]) -> Floats:
+        """Return how much sooner a field's own rays arrive than those of a Jacobian, scaled."""
+        field = np.where(self._active, np.clip(field, *self.limits), 0)
+        return np.asarray(jacobian @ field - self.jacobian(field, tick) @ field)
+
     def log_likelihood(self, values: Sequence[Floats]) -> float:
         """Return that of every variable's flat values, but for a constant."""
         field = self.numbers(values)
@@ -96,6 +101,14 @@ class Linearisation:
         self._later = influences.T @ influences
         self._later[np.diag_indices_from(self._later)] += 1 + ROUNDING * self._later.trace()
         self._batch = influences[:0]
+
+    def drawn_innovations(self, random: np.random.Generator, count: int) -> Floats:
+        """Return (draw, step): the innovations of the steps that remain, from their posterior."""
+        prior = random.normal(size=(count, len(self._influences)))
+        errors = random.normal(size=(count, len(self.residuals)))
+        unexplained = self.residuals - prior @ self._influences - errors
+        factor = linalg.cho_factor(self._later, check_finite=False)
+        return np.asarray(prior + (self._influences @ linalg.cho_solve(factor, unexplained.T)).T)
 
     def batch(self, steps: int, channel: int, mean: float) -> RunningIndirect:
         """Return the next steps, for a field on a channel of the canvas."""

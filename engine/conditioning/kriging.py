@@ -76,8 +76,12 @@ class Proxy:
 
     def expected(self, kriging: Kriging, values: Floats) -> Floats:
         """Return flat values with the kriging mean at the cells of some last steps (eq. 6)."""
+        return self.completed(kriging, values, np.zeros(len(kriging.cells)))
+
+    def completed(self, kriging: Kriging, values: Floats, innovations: Floats) -> Floats:
+        """Return flat values in which some last steps have these innovations."""
         values = values.copy()
-        _expect(kriging, self.mean, values)
+        _complete(kriging, self.mean, innovations, values)
         return values
 
     def influences(self, kriging: Kriging, jacobian: Any, tick: Callable[[], None]) -> Floats:
@@ -108,10 +112,11 @@ def kriging_mean(kriging: Kriging, step: int, mean: float, values: Floats) -> fl
 
 
 @kernel
-def _expect(kriging: Kriging, mean: float, values: Floats) -> None:
+def _complete(kriging: Kriging, mean: float, innovations: Floats, values: Floats) -> None:
     for step in range(len(kriging.cells)):
         if kriging.deviations[step]:
-            values[kriging.cells[step]] = kriging_mean(kriging, step, mean, values)
+            departure = kriging.deviations[step] * innovations[step]
+            values[kriging.cells[step]] = kriging_mean(kriging, step, mean, values) + departure
 
 
 @kernel

@@ -22,6 +22,7 @@ Tick = Callable[[int], None]
 
 CURVE_POINTS = 101
 FIRST_RELINEARISATION, RELINEARISATIONS = 16, 14  # a step, and how many follow at a fixed ratio
+ROUGH_FIELDS = 4  # drawn at each relinearisation, to measure their shortcuts
 PATIENCE = 4  # refinements in a row that gain nothing
 
 
@@ -119,6 +120,12 @@ class Idcs:
                 rest, proxy.influences(rest, rays, wait), indirect.residuals(rays, expected)
             )
             misfits += [[np.sqrt(np.square(ahead.residuals).mean())]] * (first == 0)
+            if following:
+                # Rough fields have faster paths than their mean. Unless the data are corrected for
+                # that, realisations come out too fast.
+                draws = ahead.drawn_innovations(random, ROUGH_FIELDS)
+                fields = (proxy.completed(rest, values, draw) for draw in draws)
+                ahead.residuals += np.mean([indirect.shortcut(rays, f, wait) for f in fields], 0)
             for step in range(first, last, self._batch):
                 batch = ahead.batch(min(self._batch, last - step), self._channel, proxy.mean)
                 stage.walk(work._replace(indirect=batch), batch.kriging.cells, random, tick)
