@@ -1,7 +1,8 @@
 """SNESIM's multiple grids, with hard and soft data relocated (Hansen et al. 2018, section 5.2).
 
 Each grid takes every so many cells. A datum between its nodes stands in at the nearest node while
-the grid is simulated, and that node is cleared afterwards.
+the grid is simulated, and that node is cleared afterwards. A node takes one hard datum, or the
+product of as many soft data as the grid's spacing.
 """
 
 from collections.abc import Callable
@@ -21,7 +22,6 @@ from .ladder import Ladder
 from .stage import Domain, Field, Stage
 
 DEFAULT_GRIDS = 4
-MOST_SOFT = 5  # data that multiply at one node
 FEWEST_NODES = 8  # of a coarse grid, along the training image's longest axis
 
 
@@ -84,7 +84,7 @@ class MultipleGrids:
         nodes[::spacing, ::spacing, ::spacing] = True
         free = nodes.ravel() & empty
         free[hosts] = False
-        data, places = _nearest_nodes(soft.cells, free, shape, spacing, min(spacing, MOST_SOFT))
+        data, places = _nearest_nodes(soft.cells, free, shape, spacing, spacing)
         domain = Domain(shape, np.flatnonzero(free), np.zeros((0, 3, 3)), soft.moved(data, places))
         return domain, known[moved], hosts, np.append(hosts, np.setdiff1d(places, soft.cells))
 

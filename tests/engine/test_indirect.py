@@ -11,7 +11,17 @@ from scipy import sparse, stats
 
 from support.images import facies, smooth_field
 from support.jobs import box, ensemble
-from terraloom.engine import Block, Grid, Indirect, InputError, Job, Metropolis, Pyramid, Sampling, Variable
+from terraloom.engine import (
+    Block,
+    Grid,
+    Indirect,
+    InputError,
+    Job,
+    Metropolis,
+    Pyramid,
+    Sampling,
+    Variable,
+)
 from terraloom.engine.compiling import OPTIONS
 from terraloom.engine.conditioning.indirect import Linearisation, add_innovation, add_likelihood
 from terraloom.engine.conditioning.kriging import NUGGET, Proxy
@@ -104,14 +114,28 @@ def test_indirect_data_combine_with_hard_data_bounds_blocks_soft_data_and_a_mask
     image, truth = facies((150, 150), (1, 2), 2.5), facies((80, 80), (1, 2), 2.5, 3)[:24, :20]
     numbers, mask = {1: 9.0, 2: 11.0}, ~box(SHAPE, np.s_[:1, 5:15])
     hard, lower, soft = np.full((3, *SHAPE), np.nan)
-    hard[:, 0], lower[5, 3:9], soft[10::4, 10] = truth[:, 0], truth[5, 3:9], 0.8 * truth[10::4, 10] - 0.7
+    hard[:, 0], lower[5, 3:9], soft[10::4, 10] = (
+        truth[:, 0],
+        truth[5, 3:9],
+        0.8 * truth[10::4, 10] - 0.7,
+    )
     block, slowness = box(SHAPE, np.s_[14:, 8:]), 7 + 2 * truth
     rays = RAYS[(RAYS[:, :, 1] < 23).all(axis=1)]
     variable = Variable(
-        "v", image, hard=hard, lower=lower, soft=soft, category_values=numbers,
+        "v",
+        image,
+        hard=hard,
+        lower=lower,
+        soft=soft,
+        category_values=numbers,
         blocks=[Block(block, slowness[block].mean(), 0.1)],
     )
-    job = Job(variable, Grid(SHAPE[::-1], mask=mask), 6, indirect=Indirect([200] * len(rays), 2, rays=rays))
+    job = Job(
+        variable,
+        Grid(SHAPE[::-1], mask=mask),
+        6,
+        indirect=Indirect([200] * len(rays), 2, rays=rays),
+    )
     times = responses(job, [slowness])[0]
     job = dataclasses.replace(job, indirect=dataclasses.replace(job.indirect, values=times))
     found = ensemble(job)
@@ -142,7 +166,9 @@ def test_a_precise_average_in_a_volume_is_met():
 
 def test_a_second_pass_and_refinements_depend_on_the_index_alone():
     job = survey(physics="bent_rays", job={"realisations": 3})
-    job = dataclasses.replace(job, indirect=dataclasses.replace(job.indirect, pilots=2, refinements=2))
+    job = dataclasses.replace(
+        job, indirect=dataclasses.replace(job.indirect, pilots=2, refinements=2)
+    )
     found = ensemble(job, threads=2)
     assert misfit(job, found) < 2
     assert np.array_equal(found[:1], ensemble(dataclasses.replace(job, realisations=1), threads=1))

@@ -28,7 +28,9 @@ def centres(hard, count, image=IMAGE, variable=None, **sampling):
 
 
 @pytest.mark.parametrize(("candidates", "kernel"), [(1, 0), (1.2, 0), (3.5, 0.8), (60, 0)])
-def test_the_k_best_of_the_whole_image_are_drawn_alike_and_the_next_by_the_fraction(candidates, kernel):
+def test_the_k_best_of_the_whole_image_are_drawn_alike_and_the_next_by_the_fraction(
+    candidates, kernel
+):
     hard = pattern_from(IMAGE, 0)
     errors = np.nansum(np.exp(-kernel * DISTANCES) * (windows(IMAGE) - hard) ** 2, axis=(1, 2))
     weights = np.clip(candidates - np.arange(np.ceil(candidates)), 0, 1)
@@ -63,8 +65,13 @@ def test_joint_variables_add_their_mean_squares_relative_to_their_thresholds(see
     values, categories = pattern_from(IMAGE, seed), pattern_from(codes, seed)
     errors = np.nansum((windows(IMAGE) - values) ** 2, axis=(1, 2)) / (0.01 * np.ptp(IMAGE)) ** 2
     errors += (windows(codes) != categories).sum(axis=(1, 2)) / 0.05**2
-    variables = [Variable("v", IMAGE, hard=values), Variable("c", codes, threshold=0.05, hard=categories)]
-    job = Job(variables, Grid((5, 5)), 1, sampling=Sampling("quick", candidates=1), pyramid=Pyramid(0))
+    variables = [
+        Variable("v", IMAGE, hard=values),
+        Variable("c", codes, threshold=0.05, hard=categories),
+    ]
+    job = Job(
+        variables, Grid((5, 5)), 1, sampling=Sampling("quick", candidates=1), pyramid=Pyramid(0)
+    )
     assert ensemble(job)[0, 2, 2] == windows(IMAGE)[errors.argmin(), 2, 2]
 
 
@@ -72,7 +79,9 @@ def test_joint_variables_add_their_mean_squares_relative_to_their_thresholds(see
 def test_realisations_keep_the_variogram_and_meet_blocks(levels):
     image = smooth_field((150, 150))
     blocks = tiles(smooth_field((40, 40), seed=1), 20, 0.1)
-    job = job_of(image, (40, 40), levels=levels, count=5, blocks=blocks, job={"sampling": Sampling("quick")})
+    job = job_of(
+        image, (40, 40), levels=levels, count=5, blocks=blocks, job={"sampling": Sampling("quick")}
+    )
     found = ensemble(job)
     assert semivariance(found, 3) == pytest.approx(semivariance(image, 3), rel=0.35)
     assert block_errors(job, found)[1].mean() >= 0.9

@@ -24,6 +24,8 @@ def snesim(claims, setting):
 
 def _rerun(claims, setting, table):
     case = case_of(setting)
+    if table is SNESIM:  # a smaller side would leave its coarsest grid two nodes across
+        case = case._replace(side=30)
     if setting.full:
         _show_rows(claims, case, table)
         setting.save(_figure(case, table), f"soft_{table.name}")
@@ -35,7 +37,7 @@ def _rerun(claims, setting, table):
         label = f"{name}, {row.label}, preferential"
         claims.check(label, f"{found}{draws}", found.norm <= allowed, f"at most {allowed:.2f}")
     for name in SPARSE:
-        _check_ranking(claims, setting, table, name)
+        _check_ranking(claims, setting, case, table, name)
 
 
 def _show_rows(claims, case, table):
@@ -47,9 +49,13 @@ def _show_rows(claims, case, table):
             claims.show(f"{name}, {row.label}", ", ".join(map(str, found)), f"paper: {paper}")
 
 
-def _check_ranking(claims, setting, table, name):
-    case = case_of(setting)
-    without, random = (median(_gaps(case, table, name, row, "random")) for row in (NONE, MARKOV))
+def _check_ranking(claims, setting, case, table, name):
+    alone = table
+    if table is SNESIM:  # relocation brings data to other cells, so co-located means one grid
+        moved = median(_gaps(case, table, name, MARKOV, "random"))
+        claims.show(f"{name}, relocated data on a random path", moved)
+        alone = table._replace(sampling=table.sampling | {"multiple_grids": 1})
+    without, random = (median(_gaps(case, alone, name, row, "random")) for row in (NONE, MARKOV))
     least = 0.8 * without.norm - setting.size(0, random.noise)
     best = median(_gaps(case, table, name, table.limits[name][0], "preferential")).norm
     claims.check(
