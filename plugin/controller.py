@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsMessageLog, QgsProject
-from qgis.PyQt.QtCore import QObject, QStandardPaths, Qt
+from qgis.PyQt.QtCore import QObject, QStandardPaths, Qt, pyqtSignal
 
 from ..engine.errors import InputError
 from ..ui.dock import ERROR, NEWS, WARNING, Dock
 from ..ui.pickers import LayerChoice
 from ..ui.variable_page import VariablePage
 from . import drawing, example, results, styles
+from .edits import Edits
 from .exporting import export_results
 from .indirect_summary import model_in_words
 from .ray_layers import TableRays
@@ -20,10 +21,18 @@ from .tasks import EngineTask, ExampleTask, FitTask, ImportTask, RunTask
 
 RESULTS = "terraloom_results"
 DRAWING_HELP = "Click {} on the map, and right-click to finish. A form then asks for the numbers."
+FEATURES: tuple[Any, ...] = ()
 _unfinished: set[Any] = set()  # QGIS would run on in a task that Python had collected
 
 
 class Controller(QObject):
+    """Runs the dock's job. Each of its features follows these signals, and has a ``close``."""
+
+    job_edited = pyqtSignal()
+    run_started = pyqtSignal(Path)
+    run_advanced = pyqtSignal(Path)  # often, and whenever a realisation has been written
+    run_ended = pyqtSignal(Path)  # in any way, unless its project has gone
+
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self.iface, self.dock = iface, Dock(iface.mapCanvas())
@@ -33,7 +42,7 @@ class Controller(QObject):
         self._keep_results = True
         self.dock.run_button.clicked.connect(self.run)
         self.dock.cancel_button.clicked.connect(self.cancel)
-        self.dock.export_button.clicked.connect(self.export)
+        Edits(self.dock).made.connect(self.job_edited)
         self.dock.form.draw_requested.connect(self.draw)
         self.dock.form.indirect.covariance.fit_button.clicked.connect(self.fit)
         self.dock.form.indirect.example_button.clicked.connect(self.open_example)
@@ -44,9 +53,12 @@ class Controller(QObject):
         self._imports = ImportTask()
         self._imports.ended.connect(self._show_missing_packages)
         _start(self._imports)
+        self.features = [feature(iface, self.dock, self) for feature in FEATURES]
 
     def close(self) -> None:
         self._abandon()
+        for feature in self.features:
+            feature.close()
         self.iface.removeDockWidget(self.dock)
         self.dock.deleteLater()
         self.deleteLater()
@@ -74,7 +86,11 @@ class Controller(QObject):
         self._table_rays.refresh()
         pages = self.dock.form.variables
         self._colours = {page.name: styles.colours_of(page.image.layer) for page in pages}
-        self._begin(RunTask(description, results.next_run_folder(self._parent_folder())))
+        folder = results.next_run_folder(self._parent_folder())
+        task = RunTask(description, folder)
+        task.activity_changed.connect(lambda: self.run_advanced.emit(folder))
+        self._begin(task)
+        self.run_started.emit(folder)
 
     def fit(self) -> None:
         """Fit the covariance model of the indirect data, and show it."""
@@ -124,6 +140,8 @@ class Controller(QObject):
             QgsMessageLog.logMessage(task.traceback, "Terraloom")
         if isinstance(task, RunTask):
             self._show_run(task)
+            if self._keep_results:
+                self.run_ended.emit(task.folder)
         elif task.problem:
             self.dock.show_message(task.problem, ERROR)
         elif isinstance(task, FitTask) and task.model:

@@ -1,26 +1,40 @@
-"""The dock: the job above, and below it the controls of a run and what came of it."""
+"""The dock: a row of menus, the job and its results in tabs, and what there is to say."""
 
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget, QgsFileWidget, QgsScrollArea
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QMenu,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
+    QTabWidget,
+    QToolBar,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from ..engine.job import parameters
-from .fields import Form, plain_label, side_by_side
+from .fields import Form, group, plain_label, side_by_side
 from .job_form import JobForm
 from .pickers import PathField
+from .translation import tr
 
 NEWS, WARNING, ERROR = "#3c8dbc", "#e0a000", "#d9442e"
-MESSAGE_LINES = 5
+MESSAGE_LINES = 4
+HELP = {
+    "folder": "Each run writes a new numbered folder in here.",
+    "scheduler": "The address of a Dask cluster that is to run the realisations. It is kept in "
+    "your QGIS profile, and not in the job.",
+    "resume": "Complete the last run, or add realisations to it. The job must be the same.",
+}
 
 
 class Dock(QgsDockWidget):
@@ -29,18 +43,24 @@ class Dock(QgsDockWidget):
     def __init__(self, canvas: Any) -> None:
         super().__init__("Terraloom")
         self.setObjectName("TerraloomDock")
-        self.form, self.ensemble, self.folder = JobForm(canvas), Form(), PathField()
+        self.form, self.ensemble, self.output = JobForm(canvas), Form(), Form()
         self.ensemble.add_parameters(parameters.REALISATIONS, parameters.SEED)
+        self.folder = self.output.add("folder", "Results in", PathField(), HELP["folder"])
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
-        self.folder.setToolTip("Each run writes a new numbered folder in here.")
-        self.ensemble.rows.addRow("Results in", self.folder)
-        self.run_button = _button("Run", "/mActionStart.svg")
-        self.cancel_button = _button("Cancel", "/mTaskCancel.svg")
-        self.export_button = _button("Export…", "/mActionFileSaveAs.svg")
-        self.progress, self.activity, self.message = QProgressBar(), plain_label(), QPlainTextEdit()
-        self.message.setReadOnly(True)
+        self.scheduler = QLineEdit(placeholderText=tr("tcp://host:8786; empty runs here"))
+        self.output.add("scheduler", "Dask scheduler", self.scheduler, HELP["scheduler"])
+        self.form.add_section(group("Output", self.output))
+        self.run_button = _button(tr("Run"), "/mActionStart.svg")
+        self.cancel_button = _button(tr("Cancel"), "/mTaskCancel.svg")
+        self.resume_button = _button(tr("Resume"), "/mActionRefresh.svg")
+        self.resume_button.setToolTip(f"<p>{tr(HELP['resume'])}</p>")
+        self.resume_button.hide()
+        self.estimate, self.activity, self.progress = plain_label(), plain_label(), QProgressBar()
+        self.message = QPlainTextEdit(readOnly=True)
         self.message.setFixedHeight(MESSAGE_LINES * self.fontMetrics().lineSpacing() + 12)
         self.message.hide()
+        self.tabs, self._results, self._run_extras = QTabWidget(), QWidget(), QHBoxLayout()
+        self.scroll = _scrolling(self.form)
         self.setWidget(self._arranged())
         self.show_running(False)
 
@@ -48,17 +68,34 @@ class Dock(QgsDockWidget):
         """Return the job's tables."""
         return self.form.value() | self.ensemble.value()
 
+    def add_notice(self, widget: QWidget) -> None:
+        """Put a widget above the tabs."""
+        self.widget().layout().insertWidget(1, widget)
+
+    def add_beside_run(self, widget: QWidget) -> None:
+        """Put a widget in the row above Run."""
+        self._run_extras.addWidget(widget)
+
+    def set_results_page(self, page: QWidget) -> None:
+        self._results.layout().addWidget(_scrolling(page))
+
+    def show_results_page(self) -> None:
+        self.tabs.setCurrentWidget(self._results)
+
     def suggest_folder(self, folder: Path) -> None:
         """Show where results go while the user names no folder."""
         self.folder.lineEdit().setPlaceholderText(str(folder))
 
     def show_running(self, running: bool) -> None:
-        self.run_button.setEnabled(not running)
+        for widget in (self.run_button, self.resume_button):
+            widget.setEnabled(not running)
         self.form.indirect.covariance.fit_button.setEnabled(not running)
+        for action in (self.open_job_action, self.save_job_action):
+            action.setEnabled(not running)
+        self.examples_button.setEnabled(not running)
         self.cancel_button.setEnabled(running)
         self.progress.setValue(0)
-        for widget in (self.progress, self.activity):
-            widget.setVisible(running)
+        self._running.setVisible(running)
         if running:
             self.message.hide()
 
@@ -67,20 +104,67 @@ class Dock(QgsDockWidget):
         self.message.setPlainText(text)
         self.message.show()
 
+    def _toolbar(self) -> QToolBar:
+        bar, icon = QToolBar(), QgsApplication.getThemeIcon
+        bar.setIconSize(QSize(16, 16))
+        self.examples_button = QToolButton(text=tr("Examples"))
+        self.examples_menu = QMenu(self.examples_button)
+        self.examples_menu.setToolTipsVisible(True)
+        self.examples_button.setMenu(self.examples_menu)
+        self.examples_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.examples_button.setToolTip(tr("Open a ready project to try"))
+        bar.addWidget(self.examples_button)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        self.open_job_action = bar.addAction(icon("/mActionFileOpen.svg"), tr("Open job…"))
+        self.open_job_action.setToolTip(tr("Fill in the dock from a job file, and add its layers"))
+        self.save_job_action = bar.addAction(icon("/mActionFileSave.svg"), tr("Save job…"))
+        self.save_job_action.setToolTip(tr("Write a job file, for the command line or Processing"))
+        self.open_results_action = bar.addAction(icon("/mIconFolderOpen.svg"), tr("Open results…"))
+        self.open_results_action.setToolTip(tr("Show the output folder of an earlier run"))
+        return bar
+
+    def _job_tab(self) -> QWidget:
+        self.scroll.setMinimumWidth(44 * self.fontMetrics().averageCharWidth() + 60)
+        tab, running = QWidget(), QHBoxLayout()
+        for button in (self.run_button, self.resume_button):
+            running.addWidget(button)
+        running.addWidget(self.estimate, 1)
+        layout = _column(tab, self.scroll, self.ensemble)
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.setStretch(0, 1)
+        layout.addLayout(self._run_extras)
+        layout.addLayout(running)
+        return tab
+
     def _arranged(self) -> QWidget:
-        scroll = QgsScrollArea()  # in which the wheel scrolls past fields without changing them
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setWidget(self.form)
-        scroll.setMinimumWidth(44 * self.fontMetrics().averageCharWidth() + 60)
-        content = QWidget()
-        layout = QVBoxLayout(content)
-        layout.setContentsMargins(4, 4, 4, 4)
-        layout.addWidget(scroll, 1)
-        buttons = side_by_side(self.run_button, self.cancel_button, self.export_button)
-        for widget in (self.ensemble, buttons, self.progress, self.activity, self.message):
-            layout.addWidget(widget)
+        self.tabs.addTab(self._job_tab(), tr("Job"))
+        self.tabs.addTab(self._results, tr("Results"))
+        _column(self._results)
+        self._running, content = QWidget(), QWidget()
+        bar = side_by_side(self.progress)
+        bar.layout().addWidget(self.cancel_button)
+        _column(self._running, bar, self.activity)
+        layout = _column(content, self._toolbar(), self.tabs, self._running, self.message)
+        layout.setContentsMargins(2, 0, 2, 2)
+        layout.setStretch(1, 1)
         return content
+
+
+def _column(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(3)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+def _scrolling(widget: QWidget) -> QgsScrollArea:
+    scroll = QgsScrollArea()  # in which the wheel scrolls past fields without changing them
+    scroll.setWidgetResizable(True)
+    scroll.setFrameShape(QFrame.Shape.NoFrame)
+    scroll.setWidget(widget)
+    return scroll
 
 
 def _button(text: str, icon: str) -> QPushButton:

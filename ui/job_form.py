@@ -29,6 +29,7 @@ IN_DEPTH = ("dip", "plunge", "z")
 
 class JobForm(QWidget):
     draw_requested = pyqtSignal(VariablePage, str)
+    variable_added = pyqtSignal(VariablePage)
 
     def __init__(self, canvas: Any) -> None:
         super().__init__()
@@ -68,7 +69,11 @@ class JobForm(QWidget):
         page.draw_requested.connect(lambda key: self.draw_requested.emit(page, key))
         self.tabs.setCurrentIndex(self.tabs.addTab(page, ""))
         self._follow_variables()
+        self.variable_added.emit(page)
         return page
+
+    def add_section(self, section: QWidget) -> None:
+        self.layout().insertWidget(self.layout().count() - 1, section)
 
     def value(self) -> dict[str, Any]:
         """Return the job's tables, or raise ``InputError`` for a field that cannot be read."""

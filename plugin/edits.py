@@ -1,0 +1,76 @@
+"""Noticing that the job has changed, in the dock or in one of its layers."""
+
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QTabWidget, QToolButton
+
+from ..ui.dock import Dock
+from ..ui.pickers import LayerBox, PickerList
+
+WIDGET_SIGNALS = (
+    (QLineEdit, "textChanged"),
+    (QComboBox, "currentIndexChanged"),
+    (QTabWidget, "currentChanged"),
+    (QTabWidget, "tabCloseRequested"),
+    (QToolButton, "clicked"),
+    (PickerList, "changed"),
+)
+LAYER_SIGNALS = ("dataChanged", "crsChanged", "nameChanged")
+VECTOR_SIGNALS = ("layerModified", "afterRollBack", "subsetStringChanged", "afterCommitChanges")
+
+
+class Edits(QObject):
+    """Emits ``made`` once for all that changed in a turn of the event loop."""
+
+    made = pyqtSignal()
+
+    def __init__(self, dock: Dock) -> None:
+        super().__init__(dock)
+        self._dock, self._layer_changed = dock, False
+        self._contents: Any = None
+        self._layers: set[str] = set()
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._look)
+        self._look()
+
+    @pyqtSlot()
+    def _touch(self) -> None:
+        self._timer.start()
+
+    @pyqtSlot()
+    def _touch_layer(self) -> None:
+        if (layer := self.sender()) is not None and layer.id() in self._layers:
+            self._layer_changed = True
+            self._timer.start()
+
+    def _look(self) -> None:
+        """Follow any new widgets and layers, and tell of a change."""
+        parts = (self._dock.form, self._dock.ensemble)
+        for kind, signal in WIDGET_SIGNALS:
+            for widget in (widget for part in parts for widget in part.findChildren(kind)):
+                if not widget.property(f"watched_{signal}"):
+                    widget.setProperty(f"watched_{signal}", True)
+                    getattr(widget, signal).connect(self._touch)
+        boxes = self._dock.form.findChildren(LayerBox)
+        layers = {layer.id(): layer for box in boxes if (layer := box.currentLayer()) is not None}
+        for key in layers.keys() - self._layers:
+            self._follow(layers[key])
+        self._layers, contents = set(layers), self._dock_contents()
+        if self._layer_changed or contents != self._contents:
+            self._layer_changed, self._contents = False, contents
+            self.made.emit()
+
+    def _dock_contents(self) -> Any:
+        parts = (self._dock.form, self._dock.ensemble)
+        texts = [edit.text() for part in parts for edit in part.findChildren(QLineEdit)]
+        boxes = [box.currentText() for box in self._dock.form.findChildren(QComboBox)]
+        return texts, boxes, self._layers, len(self._dock.form.variables)
+
+    def _follow(self, layer: Any) -> None:
+        for name in LAYER_SIGNALS + VECTOR_SIGNALS * isinstance(layer, QgsVectorLayer):
+            try:
+                getattr(layer, name).connect(self._touch_layer, Qt.ConnectionType.UniqueConnection)
+            except TypeError:  # it was chosen once before
+                return
