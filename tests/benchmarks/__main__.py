@@ -2,7 +2,7 @@ import sys
 
 from support.claims import run_sections
 
-from . import peers, speed
+from . import indirect, peers, speed
 
 SECTIONS = {
     "textbook": speed.against_the_textbook,
@@ -11,6 +11,10 @@ SECTIONS = {
     "features": speed.features,
     "downscaling": speed.downscaling,
     "soft_data": speed.soft_data,
+    "quick": indirect.quick_sampling,
+    "indirect_literal": indirect.against_the_literal,
+    "indirect_scaling": indirect.scaling,
+    "indirect_bent": indirect.bent_rays,
     "mpslib_direct": peers.direct,
     "mpslib_enesim": peers.enesim,
     "mpslib_snesim": peers.snesim,
