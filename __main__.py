@@ -11,21 +11,24 @@ from . import engine
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+CHECKING = ("Connecting to the cluster", "Preparing")  # bad input may still stop the run in these
+KEPT = " Any finished realisations are in {}; --resume adds the rest."
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
+    kept = KEPT.format(options.out) if options.command == "run" else ""
     try:
         options.action(options)
     except engine.InputError as error:
         return _stop(BAD_INPUT, f"error: {error}")
     except OSError as error:
-        return _stop(FAILED, f"error: {error}. Any finished realisations are in {options.out}.")
+        return _stop(FAILED, f"error: {str(error).rstrip('.')}.{kept}")
     except MemoryError:
         return _stop(FAILED, "error: out of memory. Use fewer threads, or a smaller grid.")
     except KeyboardInterrupt:
-        return _stop(INTERRUPTED, f"interrupted. Any finished realisations are in {options.out}.")
+        return _stop(INTERRUPTED, f"interrupted.{kept}")
     return 0
 
 
@@ -38,8 +41,8 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("job", type=Path, help="the job file (TOML)")
     run.add_argument("--out", type=Path, required=True, metavar="DIR", help="the output folder")
     run.add_argument("--threads", type=int, metavar="N", help="default: one per processor")
-    run.add_argument("--resume", action="store_true", help=argparse.SUPPRESS)
-    run.add_argument("--scheduler", help=argparse.SUPPRESS)
+    run.add_argument("--resume", action="store_true", help="complete or extend the run in DIR")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     run.set_defaults(action=_run)
     figures = commands.add_parser("figures", help="plot a run against its training image and data")
     figures.add_argument("out", type=Path, metavar="DIR", help="the run's output folder")
@@ -48,14 +51,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(options: argparse.Namespace) -> None:
-    for planned in ("resume", "scheduler"):
-        if getattr(options, planned):
-            raise engine.InputError(f"--{planned} is not available in this version. Leave it out.")
     job = engine.load_job(options.job)
     bars: list[tqdm] = []
 
     def progress(fraction: float, activity: str) -> None:
-        if activity != "Preparing":  # until that is over, bad input may still stop the run
+        if activity not in CHECKING:
             if not bars:
                 interval = 0.1 if sys.stderr.isatty() else 5.0
                 bars.append(
@@ -71,7 +71,14 @@ def _run(options: argparse.Namespace) -> None:
             bars[0].update(min(fraction, 1.0) - bars[0].n)
 
     try:
-        report = engine.run(job, options.out, options.threads, progress=progress)
+        report = engine.run(
+            job,
+            options.out,
+            options.threads,
+            resume=options.resume,
+            scheduler=options.scheduler,
+            progress=progress,
+        )
     finally:
         for bar in bars:
             bar.close()

@@ -1,17 +1,21 @@
 """A whole run: a job goes in, and an output folder comes out."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .cluster.client import Cluster, connected
 from .errors import Cancelled
+from .files.earlier_run import EarlierRun
 from .files.job_file import FORMAT
+from .files.lock import locked
 from .files.output import OutputFolder
 from .job.job import Job
-from .simulation.ensemble import Monitor, compile_kernels, in_order, thread_count
+from .simulation.ensemble import Monitor, compile_kernels, in_order, thread_count, threads_for
 from .simulation.plan import Plan, Realisation
 from .statistics.fit import Fit, Measures, missed_blocks
 from .statistics.indirect_fit import IndirectFit, IndirectMeasures
@@ -25,29 +29,53 @@ def run(
     folder: str | Path,
     threads: int | None = None,
     *,
+    resume: bool = False,
+    scheduler: str | None = None,
     progress: Callable[[float, str], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> dict[str, Any]:
     """Simulate a job into an output folder, and return what ``report.json`` holds.
 
     Warnings go into the report. If the run is cancelled or fails, the finished realisations
-    and a report on them stay in the folder. The other arguments are those of ``simulate``.
+    and a report on them stay in the folder.
+
+    Args:
+        resume: keep the realisations that the folder holds of this job, and add the rest.
+        scheduler: the address of a Dask scheduler, whose workers then make the realisations.
+            Losing it or them raises ``ConnectionError``.
+
+    The other arguments are those of ``simulate``.
     """
     threads, output = thread_count(threads), OutputFolder(Path(folder), job)
-    output.check_free()
-    return _Run(job, output, threads, Monitor(progress, cancelled)).complete()
+    monitor = Monitor(progress, cancelled)
+    with locked(output.path):
+        earlier = EarlierRun(output, job) if resume and output.holds_a_run else None
+        if earlier is None:
+            output.check_free()
+        output.check_room(job.realisations - len(earlier.indices if earlier else ()))
+        with connected(scheduler, monitor) if scheduler else nullcontext() as cluster:
+            report = _Run(job, output, threads, monitor, cluster).complete(earlier)
+    if progress is not None:
+        progress(1.0, "Done")
+    return report
 
 
 class _Run:
-    def __init__(self, job: Job, output: OutputFolder, threads: int, monitor: Monitor) -> None:
-        self.job, self.output, self.threads, self.monitor = job, output, threads, monitor
+    def __init__(
+        self,
+        job: Job,
+        output: OutputFolder,
+        threads: int,
+        monitor: Monitor,
+        cluster: Cluster | None,
+    ) -> None:
+        self.job, self.output, self.monitor, self.cluster = job, output, monitor, cluster
         self.seconds: dict[str, float] = {}
         self.measures: dict[int, list[Measures]] = {}
         self.maps: dict[str, list[str]] = {variable.name: [] for variable in job.variables}
         with self._timing("preparing"):
             self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
-        with self._timing("compiling"):
-            compile_kernels(job, monitor)
+        self.threads, self.warnings = threads_for(self.plan, threads), self.plan.warnings
         self.fits = [
             Fit(ladder.variable, job.grid.active, ladder.blocks[0] if ladder.blocks else None)
             for ladder in self.plan.ladders
@@ -57,13 +85,23 @@ class _Run:
         if job.indirect and (guide := self.plan.indirect):
             self.indirect = IndirectFit(job, job.indirect, guide.forward, guide.model)
 
-    def complete(self) -> dict[str, Any]:
-        self.output.claim(self.plan.filled_job())
+    def complete(self, earlier: EarlierRun | None) -> dict[str, Any]:
+        filled = self.plan.filled_job()
+        if earlier is not None:
+            self.warnings = earlier.checked_warnings(filled)
+        with self._timing("compiling"):
+            if self.cluster is None:
+                compile_kernels(self.job, self.monitor)
+        if earlier is None:
+            self.output.claim(filled, self.warnings)
+        else:
+            self._read_back(earlier.indices)
+            if report := earlier.complete_report(self.measures):
+                return report
+            earlier.reopen(filled)
         try:
             with self._timing("simulating"):
-                monitor = self.monitor.part(0, SIMULATING)
-                for _ in in_order(self.plan, self.threads, monitor, self._finish):
-                    pass
+                self._simulate(self.monitor.part(0, SIMULATING))
             with self._timing("statistics"):
                 everything = range(self.job.realisations)
                 counting = self.indirect.counting(self.misfits) if self.indirect else everything
@@ -75,18 +113,37 @@ class _Run:
             with suppress(OSError):  # a full disk must not hide the first error
                 if self.measures:
                     self.output.write_report(self._report("cancelled" if stopped else "failed"))
-                else:
+                elif earlier is None:
                     self.output.release()
             raise
         self.output.write_report(report := self._report("complete"))
-        if self.monitor.progress is not None:
-            self.monitor.progress(1.0, "Done")
         return report
 
+    def _read_back(self, indices: Sequence[int]) -> None:
+        for index in indices:
+            share = SIMULATING * len(self.measures) / self.job.realisations
+            self.monitor.report(share, "Reading the finished realisations")
+            if realisation := self.output.read_realisation(index):
+                self._measure(index, realisation, self.output.read_curve(index))
+
+    def _simulate(self, monitor: Monitor) -> None:
+        """Make what is missing, and the last of each chain, whose state the report describes."""
+        job, everything = self.job, range(self.job.realisations)
+        last = everything[-job.metropolis.chains :] if job.sampling.method == "metropolis" else ()
+        wanted = [index for index in everything if index not in self.measures or index in last]
+        if self.cluster is not None:
+            self.cluster.simulate(self.plan, wanted, self.threads, monitor, self._finish)
+        else:
+            deque(in_order(self.plan, self.threads, monitor, self._finish, wanted), maxlen=0)
+
     def _finish(self, index: int, realisation: Realisation) -> None:
-        self.output.write_realisation(index, realisation)
+        curve = self.plan.misfit_curves.pop(index, None)
+        if index not in self.measures:
+            self.output.write_realisation(index, realisation, curve)
+            self._measure(index, realisation, curve)
+
+    def _measure(self, index: int, realisation: Realisation, curve: Any) -> None:
         if self.indirect:
-            curve = self.plan.misfit_curves.pop(index, None)
             self.misfits[index] = self.indirect.measure(realisation, curve)
         self.measures[index] = [fit.measure(realisation[fit.variable.name]) for fit in self.fits]
 
@@ -114,7 +171,7 @@ class _Run:
             self.output.write_residuals(name, fit.data.rays, fit.data_rows(self.misfits))
 
     def _report(self, status: str) -> dict[str, Any]:
-        finished, variables, warnings = sorted(self.measures), {}, list(self.plan.warnings)
+        finished, variables, warnings = sorted(self.measures), {}, list(self.warnings)
         warnings += self.plan.afterthoughts()
         for number, fit in enumerate(self.fits):
             summary = fit.summary([self.measures[index][number] for index in finished])

@@ -3,22 +3,29 @@
 import json
 import shutil
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..job.job import Job
 from ..job.variable import MAPS, Variable
-from .atomic import write_text
+from ..memory import in_words
+from ..version import version
+from .atomic import replacing, write_text
+from .digests import digests
 from .geojson import as_geojson
+from .job_file import FORMAT
 from .rasters import parse_crs, read_raster, read_rows, storage_for, write_raster
 from .saved_job import INPUTS, JOB_FILE, save_job
 from .text import read_text
 
 REPORT, RESIDUALS = "report.json", "residuals.geojson"
+DIGESTS, CURVES = f"{INPUTS}/digests.json", ".curves"
+BEST_PACKING = 20  # times; simple categories come near it
 
 
 class OutputFolder:
@@ -31,26 +38,35 @@ class OutputFolder:
 
     def check_free(self) -> None:
         """Refuse a folder in which the run would replace anything."""
-        names = (REPORT, JOB_FILE, INPUTS, *(variable.name for variable in self._job.variables))
+        names = (REPORT, JOB_FILE, INPUTS, *self._storage)
         for taken in (self.path / name for name in names):
             if taken.is_file() or (taken.is_dir() and any(taken.iterdir())):
+                resume = "resume its run (--resume), " if self.holds_a_run else ""
                 raise InputError(
                     f"{self.path}: the output folder already holds {taken.name}, and results are "
-                    "never overwritten. Choose another folder, or empty this one."
+                    f"never overwritten. Choose another folder, {resume}or empty this one."
                 )
 
-    def claim(self, job: Job) -> None:
-        """Write the job, with its defaults filled in."""
-        self.check_free()
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            (self.path / JOB_FILE).touch(exist_ok=False)
-        except OSError as error:
+    @property
+    def holds_a_run(self) -> bool:
+        return (self.path / DIGESTS).is_file()
+
+    def check_room(self, count: int) -> None:
+        """Refuse a disk that is too small for so many realisations, however well they pack."""
+        cells, free = int(self._job.grid.active.sum()), shutil.disk_usage(self.path).free
+        plain = count * cells * sum(np.dtype(kind).itemsize for kind in self._storage.values())
+        if plain / BEST_PACKING > free:
             raise InputError(
-                f"{self.path}: the output folder cannot be written ({error.strerror}). "
-                "Choose another."
-            ) from None
+                f"{self.path}: {counted(count, 'realisation')} of {cells:,} cells need up to "
+                f"{in_words(plain)}, and the disk has {in_words(free)} free. Check the grid's size "
+                "and the number of realisations, or choose another folder."
+            )
+
+    def claim(self, job: Job, warnings: Sequence[str]) -> None:
+        """Write the job, with its defaults filled in, after what a resume will know it by."""
+        record = {"format": FORMAT, "version": version(), "warnings": warnings}
         try:
+            write_json(self.path / DIGESTS, record | {"digests": digests(job)})
             save_job(job, self.path)
         except BaseException:
             self.release()
@@ -64,10 +80,34 @@ class OutputFolder:
     def realisation_path(self, name: str, index: int) -> Path:
         return self.path / name / f"realisation_{index + 1:04d}.tif"
 
-    def write_realisation(self, index: int, realisation: dict[str, Floats]) -> None:
-        for name, values in realisation.items():
-            path = self.realisation_path(name, index)
-            write_raster(path, values, self._job.grid, self._storage[name])
+    def write_realisation(self, index: int, realisation: dict[str, Floats], curve: Any) -> None:
+        """Write all variables, and only then give any of them its name."""
+        if curve is not None:
+            write_json(self._curve_path(index), curve.tolist())
+        with ExitStack() as stack:
+            for name, values in realisation.items():
+                partial = stack.enter_context(replacing(self.realisation_path(name, index)))
+                write_raster(partial, values, self._job.grid, self._storage[name])
+
+    def read_realisation(self, index: int) -> dict[str, Floats] | None:
+        """Return a realisation, unless any variable's file is missing or damaged."""
+        paths = {name: self.realisation_path(name, index) for name in self._storage}
+        try:
+            return {
+                name: read_raster(path, str(path)).values.reshape(self._job.grid.shape)
+                for name, path in paths.items()
+            }
+        except ValueError:
+            return None
+
+    def read_curve(self, index: int) -> Any:
+        """Return the course of a realisation's misfit, which its rasters cannot tell, or None."""
+        with suppress(OSError, ValueError):
+            return np.array(json.loads(self._curve_path(index).read_bytes()), np.float64)
+        return None
+
+    def _curve_path(self, index: int) -> Path:
+        return self.path / CURVES / f"{index + 1:04d}.json"
 
     def realisations(self, indices: Sequence[int]) -> Iterator[dict[str, Floats]]:
         """Yield those of some realisations that the run finished."""
@@ -98,15 +138,35 @@ class OutputFolder:
         write_text(self.path / name / RESIDUALS, text)
 
     def read_report(self) -> dict[str, Any]:
-        try:
-            return dict(json.loads(read_text(self.path / REPORT, REPORT)))
-        except json.JSONDecodeError as error:
-            raise InputError(
-                f"{self.path / REPORT}: it is not valid JSON ({error}). Run the job again."
-            ) from None
+        return read_json(self.path / REPORT)
 
     def write_report(self, report: dict[str, Any]) -> None:
-        write_text(self.path / REPORT, json.dumps(report, indent=1, ensure_ascii=False) + "\n")
+        write_json(self.path / REPORT, report)
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Return one of an output folder's own tables."""
+    try:
+        table = dict(json.loads(read_text(path, path.name)))
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{path}: it is not valid JSON ({error}). Run the job again.") from None
+    check_format(table, str(path))
+    return table
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_text(path, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
+
+
+def check_format(table: dict[str, Any], source: str) -> None:
+    """Refuse what a later version wrote in a format of its own."""
+    if (found := table.get("format", FORMAT)) != FORMAT:
+        raise InputError(
+            f"{source}: its format is {found!r}, and this version reads format {FORMAT}. "
+            "Upgrade Terraloom to open it."
+        )
 
 
 def _storage(variable: Variable) -> Any:

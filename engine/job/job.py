@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import as_volume
 from ..errors import InputError
 from . import parameters
+from .capacity import check_capacity
 from .grid import Grid
 from .indirect import Indirect, placed_indirect
 from .limits import cell_limits
@@ -47,9 +48,10 @@ class Job:
             raise InputError("job: it has no variable to simulate. Give it one Variable or more.")
         _check_together(variables)
         grid = self.grid or Grid(variables[0].training_image.shape[::-1])
+        settle(self, grid=grid, variables=variables)
+        check_capacity(self)
         settle(
             self,
-            grid=grid,
             variables=tuple(placed(variable, grid) for variable in variables),
             transform=placed_transform(self.transform, grid),
         )

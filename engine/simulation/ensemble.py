@@ -4,7 +4,7 @@ import os
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache, partial
 from itertools import islice
@@ -14,6 +14,7 @@ import numpy as np
 
 from ..compiling import is_cached
 from ..errors import Cancelled, InputError, InputWarning
+from ..job.capacity import threads_that_fit
 from ..job.indirect import Indirect
 from ..job.job import Job
 from ..job.methods import loop_methods
@@ -61,8 +62,8 @@ def simulate(
 
     Args:
         job: what to simulate.
-        threads: how many realisations run at once; by default one per processor. It has no
-            effect on their values.
+        threads: how many realisations run at once; by default one per processor, and fewer if
+            memory is short. It has no effect on their values.
         progress: called often with the fraction done and a few words on the activity.
         cancelled: polled as often; when it returns true, the iterator raises ``Cancelled``.
     """
@@ -85,32 +86,54 @@ def thread_count(threads: int | None) -> int:
     return int(threads)
 
 
+def threads_for(plan: Plan, threads: int) -> int:
+    """Return as many of some threads as fit the memory, and as the method can keep busy."""
+    return min(threads, plan.most_threads, threads_that_fit(plan.job))
+
+
+def chain_of(job: Job, index: int) -> int:
+    """Return a number that realisations share if each is quickest made after the one before."""
+    return index % job.metropolis.chains if job.sampling.method == "metropolis" else index
+
+
 def in_order(
-    plan: Plan, threads: int, monitor: Monitor, finish: Callable[[int, Realisation], Result]
+    plan: Plan,
+    threads: int,
+    monitor: Monitor,
+    finish: Callable[[int, Realisation], Result],
+    indices: Sequence[int] | None = None,
 ) -> Iterator[Result]:
-    """Yield what ``finish`` makes of each realisation. It is called on the worker's thread."""
+    """Yield what ``finish`` makes of some realisations, or all. It is called on their threads."""
     compile_kernels(plan.job, monitor)
-    threads = min(threads, plan.most_threads)
-    count, stop, cells = plan.job.realisations, threading.Event(), [0]
+    count, stop, threads = plan.job.realisations, threading.Event(), threads_for(plan, threads)
+    indices = range(count) if indices is None else indices
+    cells = [(count - len(indices)) * plan.cells_per_realisation]
+    total, waiting = max(count * plan.cells_per_realisation, 1), iter(indices)
+    running: deque[tuple[int, Future[Result]]] = deque()
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="terraloom")
 
     def tick(more: int) -> None:
         cells[0] += more
         if stop.is_set():
             raise Cancelled
 
-    def work(index: int) -> Result:
+    def work(index: int, earlier: "list[Future[Result]]") -> Result:
+        wait(earlier)
         return finish(index, plan.realise(index, tick))
 
-    total, waiting = max(count * plan.cells_per_realisation, 1), iter(range(count))
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="terraloom")
+    def start(more: int) -> None:
+        for index in islice(waiting, more):
+            chain = chain_of(plan.job, index)
+            earlier = [future for other, future in running if chain_of(plan.job, other) == chain]
+            running.append((index, pool.submit(work, index, earlier)))
+
     try:
-        running = deque(pool.submit(work, index) for index in islice(waiting, threads + 1))
-        for number in range(1, count + 1):
-            activity = f"Realisation {number} of {count}"
-            result = awaited(
-                running.popleft(), lambda a=activity: monitor.report(cells[0] / total, a)
-            )
-            running.extend(pool.submit(work, index) for index in islice(waiting, 1))
+        start(threads + 1)
+        while running:
+            index, future = running.popleft()
+            activity = f"Realisation {index + 1} of {count}"
+            result = awaited(future, lambda a=activity: monitor.report(min(cells[0] / total, 1), a))
+            start(1)
             yield result
     finally:
         stop.set()

@@ -39,8 +39,7 @@ def test_a_run_shows_progress_then_warnings_and_where_the_results_are(project, c
         ([], 'hard = "lost.csv"', "lost.csv: there is no file"),
         ([], 'blocks = "blocks.dat"', "blocks.dat, block 1"),
         (["--threads", "0"], "", "threads is 0"),
-        (["--resume"], "", "--resume is not available"),
-        (["--scheduler", "cluster"], "", "--scheduler is not available"),
+        (["--scheduler", "pigeon://127.0.0.1"], "", "scheduler pigeon://127.0.0.1: "),
     ],
 )
 def test_bad_input_exits_2_with_one_line_and_no_bar(project, capsys, more, variable, cause):
@@ -59,7 +58,8 @@ def test_something_that_is_not_a_job_file_exits_2(project, capsys, name):
 
 def test_a_second_run_into_the_same_folder_exits_2(project, capsys):
     assert [main(command(project)), main(command(project))] == [0, 2]
-    assert "never overwritten" in capsys.readouterr().err
+    assert "resume its run (--resume)" in capsys.readouterr().err
+    assert main(command(project, "--resume")) == 0
 
 
 @pytest.mark.parametrize("arguments", [[], ["run", "job.toml"], ["walk"]])

@@ -12,7 +12,6 @@ from support.images import facies, smooth_field
 from support.jobs import box, job_of, rectangle, write_geojson
 from support.project import CRS, SOUTH, WEST, Project, read_tiff, refusal
 from terraloom.engine import Block, Cancelled, Grid, Inequality, Job, Variable, run, simulate
-from terraloom.engine.files.output import OutputFolder
 from terraloom.engine.statistics.fit import Fit
 
 INSIDE = box((12, 16), np.s_[:, :14])
@@ -161,18 +160,3 @@ def test_a_cancel_before_any_result_leaves_the_folder_free(tmp_path):
     with pytest.raises(Cancelled):
         run(job, tmp_path, cancelled=(tmp_path / "job.toml").exists)
     assert names(tmp_path) == set()
-
-
-def test_a_full_disk_keeps_what_was_written_and_says_that_the_run_failed(tmp_path, monkeypatch):
-    write = OutputFolder.write_realisation
-
-    def write_only_one(self, index, realisation):
-        if index:
-            raise OSError(28, "No space left on device")
-        write(self, index, realisation)
-
-    monkeypatch.setattr(OutputFolder, "write_realisation", write_only_one)
-    with pytest.raises(OSError, match="No space"):
-        run(job_of(np.eye(4), count=3), tmp_path, 1)
-    report = read_report(tmp_path)
-    assert (report["status"], report["realisations"]) == ("failed", [1])

@@ -1,0 +1,76 @@
+"""What a worker does. The scheduler imports this too, so the engine itself loads late."""
+
+import copy
+import threading
+from typing import Any, NamedTuple
+
+from ..errors import Cancelled
+from .versions import Versions, check_versions, versions
+
+RUNS_KEPT = 2  # a client that was killed cannot say that its run is over
+
+
+class Result(NamedTuple):
+    """A realisation, and what the report needs of the plan that made it."""
+
+    values: dict[str, Any]
+    curve: Any
+    chain: Any
+    worker: str
+
+
+class Parcel:
+    """A job on its way. Dask searches a task's lists and dataclasses, but not this."""
+
+    def __init__(self, job: Any) -> None:
+        self.job = job
+
+
+class _Prepared:
+    """A run's plan, which is made once and shared by the worker's threads."""
+
+    def __init__(self, job: Any) -> None:
+        from ..simulation.ensemble import Monitor, compile_kernels, threads_for
+        from ..simulation.plan import Plan
+
+        self.plan, self.over = Plan(job), threading.Event()
+        self.room = threading.Semaphore(threads_for(self.plan, job.realisations))
+        compile_kernels(job, Monitor())
+
+    def tick(self, _: int) -> None:
+        if self.over.is_set():
+            raise Cancelled
+
+
+_runs: dict[str, _Prepared] = {}
+_preparing = threading.Lock()
+
+
+def delivered(parcel: Parcel) -> Parcel:
+    """Return the job as a task's result, which Dask passes on, and makes again if it is lost."""
+    return parcel
+
+
+def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
+    """Return one realisation. Versions are checked again, as workers may join at any time."""
+    from distributed import get_worker
+
+    from ..simulation.ensemble import chain_of
+
+    address = get_worker().address
+    check_versions(f"worker {address}", versions(), wanted)
+    with _preparing:
+        prepared = _runs[run] = _runs.pop(run, None) or _Prepared(parcel.job)
+        for old in list(_runs)[:-RUNS_KEPT]:
+            _runs.pop(old, None)
+    plan = prepared.plan
+    with prepared.room:
+        values = plan.realise(index, prepared.tick)
+    chain = copy.deepcopy(plan.chain_records.get(chain_of(plan.job, index)))
+    return Result(values, plan.misfit_curves.pop(index, None), chain, address)
+
+
+def forget(run: str) -> None:
+    """Stop a run's realisations, and free its memory."""
+    if prepared := _runs.pop(run, None):
+        prepared.over.set()

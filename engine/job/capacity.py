@@ -1,0 +1,119 @@
+"""The size of job that is accepted, and the memory that one will need.
+
+Bytes per cell are peaks measured with ``tracemalloc``, and a test holds them to that.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..arrays import as_numbers
+from ..errors import InputError
+from ..memory import in_words, total_bytes, usable_bytes
+from .grid import MOST_CELLS, Grid
+from .indirect import Indirect
+from .parameters import is_number
+from .variable import MAPS, Variable
+
+if TYPE_CHECKING:
+    from .job import Job
+
+MOST_BLOCKS = 1_000_000  # of one variable
+MOST_INDIRECT_DATA = 50_000
+PROGRAM_BYTES = 600e6  # Python, the libraries and the compiler
+LEAST_PER_CELL = 120  # one variable without data or a pyramid, on one thread
+
+
+class Footprint(NamedTuple):
+    """Bytes of memory. SNESIM's trees and the fit to indirect data check their own."""
+
+    images: float
+    shared: float  # on the grid, by all threads
+    per_thread: float
+
+    def total(self, threads: int = 1) -> float:
+        return PROGRAM_BYTES + self.images + self.shared + threads * self.per_thread
+
+
+def footprint(job: "Job") -> Footprint:
+    """Return what a run of a job will need. Nothing is allocated to find that out."""
+    cells = job.grid.cell_count
+    parts = (_variable_footprint(variable, job, cells) for variable in job.variables)
+    images, shared, per_thread = map(sum, zip(*parts, strict=True))
+    if any(not is_number(entry) for entry in (*job.transform.rotation, *job.transform.scale)):
+        shared += 250 * cells
+    if job.sampling.method == "metropolis":
+        rows = sum(len(v.distinct_values) if v.categorical else 1 for v in job.variables)
+        shared += job.metropolis.chains * (50 + 32 * rows) * cells
+    return Footprint(images, shared, per_thread)
+
+
+def threads_that_fit(job: "Job") -> int:
+    """Return how many realisations may be in the making at once."""
+    needed = footprint(job)
+    return max(1, int((usable_bytes() - needed.images - needed.shared) // needed.per_thread))
+
+
+def check_grid_fits(grid: Grid) -> None:
+    """Refuse a grid on which no job could run here, before any data are laid on it."""
+    _check_grid(grid, PROGRAM_BYTES + LEAST_PER_CELL * grid.cell_count, "at least")
+
+
+def check_capacity(job: "Job") -> None:
+    """Refuse a job that is beyond a limit or this machine, before its data are laid on the grid."""
+    for variable in job.variables:
+        source = variable.source("training_image")
+        _check_count(source, variable.training_image.size, MOST_CELLS, "cells", "Clip it")
+        if isinstance(blocks := variable.blocks, list | tuple):
+            _check_count(variable.label, len(blocks), MOST_BLOCKS, "blocks", "Merge some")
+    if isinstance(job.indirect, Indirect):
+        source = job.indirect.source("data")
+        count = as_numbers(job.indirect.values, "[indirect], values").size
+        _check_count(source, count, MOST_INDIRECT_DATA, "data", "Thin them out")
+    needed = footprint(job)
+    if needed.images > needed.shared + needed.per_thread and needed.total() > total_bytes():
+        first = job.variables[0]
+        raise InputError(
+            f"{first.source('training_image')}: with its {first.training_image.size:,} cells the "
+            f"job needs about {_shortfall(needed.total())}. Clip the training image."
+        )
+    many = any(_coarse_channels(variable, job) > 2 for variable in job.variables)
+    _check_grid(job.grid, needed.total(), "about", ', or [pyramid] categories = "ordered"' * many)
+
+
+def _variable_footprint(variable: Variable, job: "Job", cells: int) -> Footprint:
+    channels = _coarse_channels(variable, job)
+    categories = len(variable.distinct_values) if variable.categorical else 0
+    maps = sum(getattr(variable, key) is not None for key in MAPS)
+    shared = 50 + 6 * channels + 12 * maps + categories * (maps > 0)
+    per_thread = max(70, 30 + 52 * channels, 8 * categories + 40)  # the last for ensemble maps
+    if variable.soft is not None:
+        shared, per_thread = shared + 34 * categories, per_thread + 10 * categories
+    if not isinstance(variable.blocks, list | tuple) or variable.blocks:
+        per_thread += 35
+    image = variable.training_image.size * (110 + 34 * channels)
+    return Footprint(image, shared * cells, per_thread * cells)
+
+
+def _coarse_channels(variable: Variable, job: "Job") -> int:
+    """Return how many images stand for a variable at the pyramid's coarse levels."""
+    if job.pyramid.levels == 0 or job.indirect or job.sampling.method in ("snesim", "metropolis"):
+        return 0
+    if variable.categorical and job.pyramid.categories == "indicators":
+        return max(len(variable.distinct_values) - 1, 1)
+    return 1
+
+
+def _check_count(source: str, count: int, most: int, noun: str, advice: str) -> None:
+    if count > most:
+        raise InputError(f"{source}: it has {count:,} {noun}, and the limit is {most:,}. {advice}.")
+
+
+def _check_grid(grid: Grid, needed: float, roughly: str, more_advice: str = "") -> None:
+    if needed > total_bytes():
+        raise InputError(
+            f"[grid]: size {list(grid.size)} makes {grid.cell_count:,} cells, which need {roughly} "
+            f"{_shortfall(needed)}. Check the size, or use larger cells{more_advice}."
+        )
+
+
+def _shortfall(needed: float) -> str:
+    return f"{in_words(needed)} of memory, and a run can have {in_words(total_bytes())} here"
