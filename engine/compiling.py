@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import models, overload_method, register_model, typeof_impl
 
+from .kernel_cache import ForgivingCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
 
@@ -25,12 +27,17 @@ _EXPOSED: set[str] = set()  # methods of one name must have one list of argument
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result in the user's cache."""
-    elsewhere = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder())  # read once, as the function is decorated
+    compiled, elsewhere = numba.njit(**OPTIONS)(function), numba.config.CACHE_DIR
     try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+        numba.config.CACHE_DIR = folder = str(cache_folder())  # read once, by the next line
+        kept = ForgivingCache(function)
+        if kept.cache_path.startswith(folder):  # in a fallback of Numba's, code would go stale
+            compiled._cache = kept
+    except (OSError, RuntimeError):
+        pass  # with nowhere to write, every process compiles for itself
     finally:
         numba.config.CACHE_DIR = elsewhere
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
@@ -79,7 +86,10 @@ def _expose(name: str, signature: inspect.Signature) -> None:
 
 def is_cached(name: str) -> bool:
     """Return whether an earlier run left this engine's variant of that name compiled."""
-    return any(cache_folder().glob(f"*/*_{name}-*.nbc"))
+    try:
+        return any(cache_folder().glob(f"*/*_{name}-*.nbc"))
+    except (OSError, RuntimeError):  # no home folder, or one that cannot be read
+        return False
 
 
 @cache

@@ -1,0 +1,45 @@
+"""Numba's disk cache, made so that no fault in it can stop a run or change one."""
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from numba.core import caching
+
+DIGEST_BYTES = 32
+
+
+class ForgivingCache(caching.FunctionCache):
+    """What cannot be read is compiled again, and what cannot be written is not kept."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged index can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Files that end with their digest. Damaged machine code would load, and then crash."""
+
+    def _dump(self, content: Any) -> bytes:
+        data = bytes(super()._dump(content))
+        return data + hashlib.sha256(data).digest()
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        if hashlib.sha256(data[:-DIGEST_BYTES]).digest() != data[-DIGEST_BYTES:]:
+            raise OSError(f"{name} is damaged")  # which counts as missing
+        return super()._load_data(name)
