@@ -32,12 +32,22 @@ class Prior(NamedTuple):
     start: Callable[[np.random.Generator, Callable[[int], None]], list[Knowledge]]  # near the data
 
 
+class ChainRecord(NamedTuple):
+    """What the diagnostics need of a chain, which may have run on another machine."""
+
+    steps: int
+    accepted: int
+    half_width: float
+    moments: Moments
+
+
 class Chains:
     """Gives realisation i as sample i // n of chain i % n."""
 
     def __init__(self, job: Job, prior: Prior, likelihood: Likelihood) -> None:
         self.job, self.prior, self.likelihood = job, prior, likelihood
         self._chains: dict[int, _Chain] = {}
+        self.records: dict[int, ChainRecord] = {}
         self._locks = [threading.Lock() for _ in range(job.metropolis.chains)]
 
     @property
@@ -57,12 +67,15 @@ class Chains:
             while chain.steps < steps:
                 chain.step(lambda _: tick(0))
                 tick(1)
+            self.records[number] = ChainRecord(
+                steps, chain.accepted, chain.half_width, chain.moments
+            )
             return [Knowledge(known.status.copy(), known.intervals.copy()) for known in chain.state]
 
     def diagnostics(self) -> dict[str, Any]:
         """Return the acceptance rates and R-hat, over the steps since burn-in."""
         burn_in = self.job.metropolis.burn_in
-        chains = [chain for _, chain in sorted(self._chains.items()) if chain.steps > burn_in]
+        chains = [chain for _, chain in sorted(self.records.items()) if chain.steps > burn_in]
         rows = [
             {
                 "acceptance_rate": chain.accepted / (chain.steps - burn_in),

@@ -17,7 +17,7 @@ from . import pyramid
 from .idcs import Idcs
 from .ladder import Ladder
 from .levels import Levels
-from .metropolis import Chains, Prior
+from .metropolis import ChainRecord, Chains, Prior
 from .multiple_grids import MultipleGrids
 
 Realisation = dict[str, Floats]
@@ -34,6 +34,7 @@ class Plan:
         self.ladders = [Ladder(variable, job, steps, self.warnings) for variable in job.variables]
         self.indirect = IndirectData(job, job.indirect, self.warnings) if job.indirect else None
         self.misfit_curves: dict[int, Floats] = {}  # by realisation, for the caller to take
+        self.chain_records: dict[int, ChainRecord] = {}  # by chain; the diagnostics describe these
         self.most_threads, self._chains = sys.maxsize, None
         self.stages: Levels | MultipleGrids | Idcs
         soft, sampling = self._soft_data(), replace(self._sampling, method=loop_methods(job)[0])
@@ -53,6 +54,7 @@ class Plan:
             )
             prior = Prior(data, levels.stage(0, sampling=sampling), self.stages.simulate)
             self._chains = Chains(job, prior, lambda values: sum(part(values) for part in parts))
+            self.chain_records = self._chains.records
             self.most_threads = min(self.most_threads, job.metropolis.chains)
 
     def _soft_data(self) -> SoftData:
