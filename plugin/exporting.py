@@ -1,39 +1,78 @@
-"""Saving chosen results in a folder of the user's."""
+"""Saving chosen results in a folder and a format of the user's."""
 
-import shutil
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from qgis.PyQt.QtWidgets import QMessageBox, QWidget
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMessageBox
 
-from ..engine.errors import InputError, counted, listing
-from ..engine.files.atomic import replacing
+from ..engine.errors import counted, listing
+from ..engine.files.export_formats import Taken
 from ..ui.export_dialog import ExportDialog
-from .results import rasters_in_project
+from ..ui.results_page import ResultsPage
+from ..ui.translation import tr
+from . import result_maps
+from .errands import Errands
+
+if TYPE_CHECKING:
+    from ..engine.files.results import Results
+
+Button = QMessageBox.StandardButton
 
 
-def export_results(parent: QWidget) -> str | None:
-    """Ask which results to save, and return what was done, or None if the user backs out."""
-    if not (rasters := rasters_in_project()):
-        raise InputError("The project has no results to export. Press Run first.")
-    dialog = ExportDialog(rasters, parent)
-    accepted, chosen, folder = dialog.exec(), dialog.chosen, Path(dialog.folder.value() or "")
+def export_results(results: "Results", page: ResultsPage, errands: Errands) -> None:
+    """Ask which of a run's rasters to save, and save them in the background."""
+    dialog = ExportDialog(_offered(results), page)
+    accepted, kind = dialog.exec(), dialog.format.currentData()
+    rasters = {f"{path.parent.name}_{path.stem}": path for path in dialog.chosen}
+    home = Path(QgsProject.instance().homePath() or Path.home())
+    folder = home / (dialog.folder.value() or "")
     dialog.deleteLater()
-    if not accepted:
-        return None
-    copies = {folder / f"{'_'.join(path.parts[-3:])}": path for path in chosen}
-    if len(copies) < len(chosen):
-        raise InputError("Two chosen runs have one name. Export each to a folder of its own.")
-    if (taken := [path.name for path in copies if path.exists()]) and not _replace(parent, taken):
-        return None
+
+    def start(replace: bool) -> None:
+        work = partial(_export, rasters, folder, kind, results.folder.name, replace)
+        errands.start(f"export {id(work)}", tr("Exporting"), folder, work, conclude)
+
+    def conclude(outcome: list[Path] | Taken) -> None:
+        if not isinstance(outcome, Taken):
+            saved = outcome[0].name if len(outcome) == 1 else counted(len(outcome), "file")
+            page.say(tr("Saved {} in {}").format(saved, folder))
+        elif _may_replace(page, outcome.names):
+            start(replace=True)
+
+    if accepted:
+        page.say("")
+        start(replace=False)
+
+
+def _offered(results: "Results") -> dict[str, dict[Path, str]]:
+    offered = {}
+    for name, ensemble in results.ensembles.items():
+        for heading, paths in (
+            (tr("{}: maps"), result_maps.in_order(ensemble.maps())),
+            (tr("{}: realisations"), list(map(ensemble.path, ensemble.numbers))),
+        ):
+            if paths:
+                offered[heading.format(name)] = {path: result_maps.title(path) for path in paths}
+    return offered
+
+
+def _export(*arguments: Any) -> list[Path] | Taken:
+    from ..engine.files.exports import export
+
     try:
-        for target, source in copies.items():
-            with replacing(target) as partial:
-                shutil.copyfile(source, partial)
-    except OSError as error:
-        raise InputError(f"{folder}: the export failed ({error}). Choose another folder.") from None
-    return f"Saved {counted(len(copies), 'GeoTIFF')} in {folder}"
+        return export(*arguments)
+    except Taken as taken:
+        return taken
 
 
-def _replace(parent: QWidget, names: list[str]) -> bool:
-    question = f"The folder already holds {listing(names, 3)}. Replace them?"
-    return bool(QMessageBox.question(parent, "Export", question) == QMessageBox.StandardButton.Yes)
+def _may_replace(page: ResultsPage, names: list[str]) -> bool:
+    question = tr("The folder already holds {}. Replace them?").format(listing(names, 3))
+    box = QMessageBox(QMessageBox.Icon.Question, tr("Export"), question, parent=page)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setStandardButtons(Button.Yes | Button.No)
+    box.setDefaultButton(Button.No)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return bool(box.exec() == Button.Yes)

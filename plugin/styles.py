@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
+    QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsFeatureRequest,
     QgsFillSymbol,
@@ -21,8 +22,11 @@ from qgis.core import (
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
+
+from ..ui.translation import tr
 
 VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 SPREAD = ("#fff7ec", "#fdbb84", "#d7301f", "#4d0000")
@@ -46,6 +50,7 @@ LABELS = {
     "inequalities": "concat(name || '\\n', '≥ ' || lower || ' ', '≤ ' || upper || ' ', "
     "'only ' || nullif(allowed, ''))",
 }
+SAMPLED_BANDS = 8
 ONE_BAND = ("singlebandgray", "singlebandpseudocolor", "paletted", "hillshade", "contour")
 
 
@@ -83,16 +88,36 @@ def colour_by_residual(layer: Any) -> None:
     layer.setRenderer(renderer)
 
 
-def colours_of(layer: Any) -> QDomDocument | None:
-    """Return a raster's colours in a form that outlives it, if they depend on one band."""
+def colour_by_fit(layer: Any) -> None:
+    """Colour blocks by the share of the realisations that meet them, with the worst on top."""
+    classes = [
+        QgsRendererRange(low, high, _hatched(colour, hatching), label)
+        for low, high, label, colour, hatching in (
+            (0.9, 1, tr("met by 90% of realisations or more"), "0,160,255", "no"),
+            (0.5, 0.9, tr("met by 50 to 90%"), "255,160,0", "b_diagonal"),
+            (0, 0.5, tr("missed by most"), "230,0,0", "diagonal_x"),
+        )
+    ]
+    renderer = QgsGraduatedSymbolRenderer("share_inside", classes)
+    by_fit = QgsFeatureRequest.OrderByClause("share_inside", False)
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([by_fit]))
+    renderer.setOrderByEnabled(True)
+    layer.setRenderer(renderer)
+
+
+def colours_of(layer: Any, band: int = 1) -> QDomDocument | None:
+    """Return a raster's colours in a form that outlives it, if they depend on one band.
+
+    They will apply to ``band``.
+    """
     if layer.renderer() is None or layer.renderer().type() not in ONE_BAND:
         return None
     document = QDomDocument()
     document.appendChild(pipe := document.createElement("pipe"))
     layer.renderer().writeXml(document, pipe)
     renderer = pipe.firstChildElement("rasterrenderer")
-    for name, band in (("band", 1), ("grayBand", 1), ("alphaBand", -1)):
-        renderer.setAttribute(name, band)
+    for name, number in (("band", band), ("grayBand", band), ("alphaBand", -1)):
+        renderer.setAttribute(name, number)
     return document
 
 
@@ -101,14 +126,28 @@ def colour_like(layer: Any, colours: QDomDocument) -> None:
     layer.readSymbology(colours.documentElement(), "", QgsReadWriteContext())
 
 
-def colour_by_ramp(layer: Any, colours: Sequence[str], low: float, high: float | None) -> None:
-    """Spread colours from ``low`` to ``high``, or else to the raster's largest value."""
+def colour_by_ramp(
+    layer: Any,
+    colours: Sequence[str],
+    low: float,
+    high: float | None,
+    ends: tuple[str, str] = ("{}", "{}"),
+) -> None:
+    """Spread colours from ``low`` to ``high``, or else to the raster's largest value.
+
+    ``ends`` are the legend's labels, around those two numbers.
+    """
     if high is None:
-        maximum = QgsRasterBandStats.Stats.Max
-        high = layer.dataProvider().bandStatistics(1, maximum, sampleSize=250_000).maximumValue
+        bands = range(1, layer.bandCount() + 1, 1 + layer.bandCount() // SAMPLED_BANDS)
+        measure, maximum = layer.dataProvider().bandStatistics, QgsRasterBandStats.Stats.Max
+        high = max(measure(band, maximum, sampleSize=250_000).maximumValue for band in bands)
     high = high if high > low else low + 1
     ramp = QgsColorRampShader(low, high, _ramp(colours))
     ramp.classifyColorRamp(len(colours))
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setMinimumLabel(ends[0].format(QLocale().toString(float(low), "g", 4)))
+    legend.setMaximumLabel(ends[1].format(QLocale().toString(float(high), "g", 4)))
+    ramp.setLegendSettings(legend)
     shader = QgsRasterShader(low, high)
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
@@ -125,6 +164,38 @@ def colour_by_category(layer: Any, codes: Sequence[int], colours: Sequence[str] 
         for index, code in enumerate(codes)
     ]
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+
+def list_categories(layer: Any, codes: Sequence[int]) -> None:
+    """Keep the colours that a ramp gives to some codes, and list those in place of the ramp."""
+    renderer = layer.renderer()
+    if renderer.type() == "singlebandpseudocolor" and renderer.shader():
+        colours = [QColor(*renderer.shader().shade(code)[1:]) for code in codes]
+    elif renderer.type() == "singlebandgray" and renderer.contrastEnhancement():
+        levels = [renderer.contrastEnhancement().enhanceContrast(code) for code in codes]
+        if renderer.gradient() == renderer.Gradient.WhiteToBlack:
+            levels = [255 - level for level in levels]
+        colours = [QColor(level, level, level) for level in levels]
+    else:
+        return
+    if len({colour.rgba() for colour in colours}) < len(codes):
+        colour_by_category(layer, codes)
+        return
+    pairs = zip(codes, colours, strict=True)
+    classes = [QgsPalettedRasterRenderer.Class(code, colour, str(code)) for code, colour in pairs]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+
+def category_colours(layer: Any) -> dict[int, str]:
+    """Return the colour of each code, if the raster has one for each."""
+    if layer is None or layer.renderer() is None or layer.renderer().type() != "paletted":
+        return {}
+    return {int(entry.value): entry.color.name() for entry in layer.renderer().classes()}
+
+
+def _hatched(colour: str, hatching: str) -> QgsFillSymbol:
+    look = {"color": colour, "style": hatching, "outline_color": colour, "outline_width": "1.4"}
+    return QgsFillSymbol.createSimple(look)
 
 
 def _line(colour: str, width: float) -> QgsLineSymbol:

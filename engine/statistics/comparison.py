@@ -53,10 +53,27 @@ class Comparison:
         """Return a Matplotlib figure, which belongs to no window."""
         from .figures import STYLES
 
+        return STYLES[self._style](self.title, self._labels, self.x, self.reference, self._drawn())
+
+    def columns(self) -> dict[str, Any]:
+        """Return the numbers that the figure shows, as columns by heading."""
+        table = {self._labels[0]: self.x}
+        if self._style == "map":
+            lags = np.meshgrid(*self.x, indexing="ij")
+            table = {f"{axis} lag in cells": lag for axis, lag in zip("zyx", lags, strict=True)}
+        if self._style == "intervals":
+            table |= dict(zip(("interval low", "interval high"), self.reference, strict=True))
+        elif self._style != "frequencies":
+            table["training image"] = self.reference
+        middle = "mean" if self._style == "frequencies" else "p50"
+        table |= dict(zip(("p05", middle, "p95"), self._drawn(), strict=True))
+        return {heading: np.ravel(values) for heading, values in table.items()}
+
+    def _drawn(self) -> Floats:
         band = self.band
         if self._style == "frequencies":  # the median at a single datum would be 0 or 1
             band[1] = self.ensemble.mean(axis=0)
-        return STYLES[self._style](self.title, self._labels, self.x, self.reference, band)
+        return band
 
 
 class _Statistic(NamedTuple):
@@ -82,12 +99,21 @@ def compare(
             rows[name].append([statistic.measure(image) for statistic in listed])
     if not all(rows.values()):
         raise InputError("realisations: there are none to compare. Simulate the job again.")
+    return {name: _filled(listed, rows[name]) for name, listed in statistics.items()}
+
+
+def compare_variable(
+    job: Job, variable: Variable, volumes: Iterable[Floats]
+) -> dict[str, Comparison]:
+    """Return one variable's statistics by name, from its realisations with all three axes."""
+    listed = list(_statistics(job, variable))
+    return _filled(listed, [[statistic.measure(v) for statistic in listed] for v in volumes])
+
+
+def _filled(listed: list[_Statistic], rows: list[list[Floats]]) -> dict[str, Comparison]:
     return {
-        name: {
-            statistic.name: replace(statistic.comparison, ensemble=np.array(measures))
-            for statistic, *measures in zip(listed, *rows[name], strict=True)
-        }
-        for name, listed in statistics.items()
+        statistic.name: replace(statistic.comparison, ensemble=np.array(measures))
+        for statistic, *measures in zip(listed, *rows, strict=True)
     }
 
 

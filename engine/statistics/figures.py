@@ -14,7 +14,7 @@ Labels = tuple[str, str]
 
 
 def curve(title: str, labels: Labels, x: Floats, reference: Floats, band: Floats) -> Figure:
-    figure, axes = _framed(title, labels)
+    figure, axes = framed(title, labels)
     axes.fill_between(x, band[0], band[2], color=ENSEMBLE, alpha=0.25, linewidth=0, label=BAND)
     axes.plot(x, band[1], color=ENSEMBLE, label=MEDIAN)
     axes.plot(x, reference, "--", color=REFERENCE, label=IMAGE)
@@ -23,7 +23,7 @@ def curve(title: str, labels: Labels, x: Floats, reference: Floats, band: Floats
 
 
 def points(title: str, labels: Labels, x: Floats, reference: Floats, band: Floats) -> Figure:
-    figure, axes = _framed(title, labels)
+    figure, axes = framed(title, labels)
     places = np.arange(len(x))
     _ranges(axes, places, band)
     axes.plot(places, reference, "x", color=REFERENCE, markersize=9, label=IMAGE)
@@ -34,7 +34,7 @@ def points(title: str, labels: Labels, x: Floats, reference: Floats, band: Float
 
 
 def intervals(title: str, labels: Labels, x: Floats, reference: Floats, band: Floats) -> Figure:
-    figure, axes = _framed(title, labels)
+    figure, axes = framed(title, labels)
     edges, (low, high) = np.append(x, x[-1] + 1) - 0.5, reference
     look = {"fill": True, "color": REFERENCE, "alpha": 0.2, "label": "target interval"}
     axes.stairs(high, edges, baseline=low, **look)
@@ -46,7 +46,7 @@ def intervals(title: str, labels: Labels, x: Floats, reference: Floats, band: Fl
 
 
 def frequencies(title: str, labels: Labels, x: Floats, reference: Floats, band: Floats) -> Figure:
-    figure, axes = _framed(title, labels)
+    figure, axes = framed(title, labels)
     _ranges(axes, x, band, "realisations, mean")
     axes.plot([0, 1], [0, 1], "--", color=REFERENCE, label="frequency = probability")
     axes.legend()
@@ -74,11 +74,13 @@ def maps(title: str, labels: Labels, lags: Any, reference: Floats, band: Floats)
     return figure
 
 
-def _framed(title: str, labels: Labels) -> tuple[Figure, Any]:
+def framed(title: str, labels: Labels) -> tuple[Figure, Any]:
+    """Return a figure and its axes, whose texts are never taken for mathematics."""
     figure = Figure((6, 4), layout="constrained")
     axes = figure.subplots()
     axes.set_title(title, parse_math=False)
-    axes.set(xlabel=labels[0], ylabel=labels[1])
+    axes.set_xlabel(labels[0], parse_math=False)
+    axes.set_ylabel(labels[1], parse_math=False)
     return figure, axes
 
 

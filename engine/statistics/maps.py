@@ -1,6 +1,7 @@
 """An ensemble's statistics at each cell, from a few rows of every realisation at a time."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -20,6 +21,18 @@ def ensemble_maps(
     progress: Callable[[float], None],
 ) -> dict[str, Floats]:
     """Return a variable's maps by name. ``read`` gives a layer's rows in every realisation."""
+    codes = variable.distinct_values if variable.categorical else np.zeros(0)
+    return in_strips(partial(cell_statistics, codes), shape, count, read, progress)
+
+
+def in_strips(
+    statistics: Callable[[Floats], dict[str, Floats]],
+    shape: Shape,
+    count: int,
+    read: Callable[[int, slice], Floats],
+    progress: Callable[[float], None],
+) -> dict[str, Floats]:
+    """Return the maps of any statistics along the first axis of a stack of realisations."""
     layers, rows, columns = shape
     height = max(1, STRIP_BYTES // (8 * count * columns))
     maps: dict[str, Floats] = {}
@@ -27,17 +40,20 @@ def ensemble_maps(
         for first in range(0, rows, height):
             progress((layer + first / rows) / layers)
             strip = slice(first, min(first + height, rows))
-            for name, values in cell_statistics(variable, read(layer, strip)).items():
+            for name, values in statistics(read(layer, strip)).items():
                 if name not in maps:
                     maps[name] = np.empty(shape)
                 maps[name][layer, strip] = values
     return maps
 
 
-def cell_statistics(variable: Variable, stack: Floats) -> dict[str, Floats]:
-    """Return the statistics along the first axis, which runs over realisations."""
-    if variable.categorical:
-        return _categorical(stack, variable.distinct_values)
+def cell_statistics(codes: Floats, stack: Floats) -> dict[str, Floats]:
+    """Return the statistics along the first axis, which runs over realisations.
+
+    ``codes`` is empty for a continuous variable.
+    """
+    if len(codes):
+        return _categorical(stack, codes)
     quantiles = np.quantile(stack, list(QUANTILES.values()), axis=0)
     departures = stack - quantiles[1]  # exactly zero where all realisations agree
     return {
@@ -45,6 +61,11 @@ def cell_statistics(variable: Variable, stack: Floats) -> dict[str, Floats]:
         "std": departures.std(axis=0),
         **dict(zip(QUANTILES, quantiles, strict=True)),
     }
+
+
+def exceedance(value: float, stack: Floats) -> Floats:
+    """Return the share of the realisations that are above a value, and not just equal to it."""
+    return np.where(np.isnan(stack[0]), np.nan, (stack > value).mean(axis=0))
 
 
 def _categorical(stack: Floats, codes: Floats) -> dict[str, Floats]:

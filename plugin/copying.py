@@ -1,0 +1,64 @@
+"""Copying a run's folder while the user waits, and pointing its layers at the copy."""
+
+import itertools
+import shutil
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMessageBox, QProgressDialog, QWidget
+
+from ..engine.errors import InputError
+from ..ui.translation import tr
+from .errands import Errands
+from .run_layers import file_of
+
+
+def copy_run(folder: Path, place: Path, parent: QWidget) -> Path | None:
+    """Return a new folder in ``place``, or None if the user cancels or is told of a failure."""
+    waiting = QProgressDialog(tr("Saving the results"), tr("Cancel"), 0, 101, parent)
+    errands, copies, problems = Errands(waiting), list[Path](), list[str]()
+    errands.failed.connect(problems.append)
+    errands.progressed.connect(
+        lambda title, percent: waiting.setValue(percent) if title else waiting.accept()
+    )
+    errands.start("copy", tr("Saving"), place, partial(_copy, folder, place), copies.append)
+    waiting.exec()
+    errands.cancel()
+    waiting.deleteLater()
+    for problem in problems:
+        box = QMessageBox(QMessageBox.Icon.Critical, "Terraloom", problem, parent=parent)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.exec()
+    for copy in copies:
+        _repoint(folder, copy)
+    return copies[0] if copies else None
+
+
+def _copy(folder: Path, place: Path, progress: Any) -> Path:
+    if place.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"{place}: it is inside the temporary folder. Choose another.")
+    files = [p for p in folder.rglob("*") if p.is_file() and not p.name.startswith(".")]
+    with tempfile.TemporaryDirectory(prefix=".terraloom", dir=place) as scratch:
+        for done, path in enumerate(files):
+            progress(done / len(files))
+            target = Path(scratch, "run", path.relative_to(folder))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, target)
+        names = (folder.name + f"_{n}" * (n > 1) for n in itertools.count(1))
+        free = next(place / name for name in names if not (place / name).exists())
+        return Path(scratch, "run").rename(free)
+
+
+def _repoint(folder: Path, copy: Path) -> None:
+    project = QgsProject.instance()
+    for layer in project.mapLayers().values():
+        if layer.providerType() in ("gdal", "ogr") and file_of(layer).is_relative_to(folder):
+            crs, options = layer.crs(), "".join(layer.source().partition("|")[1:])
+            source = f"{copy / file_of(layer).relative_to(folder)}{options}"
+            layer.setDataSource(source, layer.name(), layer.providerType())
+            layer.setCrs(crs)
+            project.setDirty(True)

@@ -1,0 +1,308 @@
+"""What the page of results does: following a run, opening one, and stepping through it."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ..engine.errors import InputError, number
+from ..ui.dock import WARNING
+from ..ui.results_page import ResultsPage, fill, place
+from ..ui.translation import tr
+from . import keeping, result_maps, styles, watching
+from .errands import Errands, reviewing
+from .exporting import export_results
+from .plotting import Plotter
+from .results import summary_of
+from .run_layers import VariableLayers, add_run, runs_in_project
+
+if TYPE_CHECKING:
+    from ..engine.files.results import Results
+
+POLL_MILLISECONDS = 400
+
+
+class ResultsController(QObject):
+    def __init__(self, iface: Any, dock: Any, controller: Any) -> None:
+        super().__init__()
+        self.page, self.errands, self._iface = ResultsPage(), Errands(self), iface
+        self.results: Results | None = None
+        self._plotter = Plotter(iface.mapCanvas(), self.page, self.errands, self._layers)
+        self._chosen: Path | None = None  # the run on the page, which may not be read yet
+        self._running: Path | None = None
+        self._colours: dict[str, Any] = {}
+        self._variable, self._awaiting_first, self._to_newest = "", False, False
+        self._poll = QTimer(self, interval=POLL_MILLISECONDS, timeout=self._look_for_more)
+        self._settling = QTimer(self, singleShot=True, interval=0, timeout=self._follow_project)
+        self._dock, self._said = dock, ""
+        dock.set_results_page(self.page)
+        self._connect(controller)
+        self._follow_project()
+
+    @property
+    def busy(self) -> bool:
+        return self.errands.busy
+
+    def follow(self, folder: Path) -> None:
+        """Show the realisations of a run as they finish."""
+        pages = self._dock.form.variables
+        self._colours = {p.name: styles.colours_of(p.image.layer) for p in pages if p.image.layer}
+        self._running, self._awaiting_first, self._to_newest = folder, True, True
+        self._poll.start()
+
+    def conclude(self, folder: Path) -> None:
+        """Show what a run has left, however it ended."""
+        self._poll.stop()
+        self._running = None
+        if watching.has_realisation(folder):
+            self._open(folder, self._colours, tell=False)
+
+    def open(self, folder: Path) -> None:
+        """Add the layers of an earlier run."""
+        self._to_newest = False
+        self._open(folder, {}, tell=True)
+
+    def export(self) -> None:
+        if self.results is not None:
+            export_results(self.results, self.page, self.errands)
+
+    def abandon(self) -> None:
+        """Forget every run, as when the project closes. An export goes on."""
+        self._poll.stop()
+        self.errands.cancel("read", "open", "map")
+        self._running = self._chosen = None
+        self._show(None)
+        self.page.say("")
+
+    def close(self) -> None:
+        self.abandon()
+        self.errands.cancel()
+        self._plotter.close()
+        for signal, slot in self._watched:
+            signal.disconnect(slot)
+        self._settling.stop()
+        self.deleteLater()
+
+    def _connect(self, controller: Any) -> None:
+        page, project = self.page, QgsProject.instance()
+        self._watched = [
+            (project.layersAdded, self._settle),
+            (project.layersRemoved, self._settle),
+            (project.layerTreeRoot().visibilityChanged, self._settle),
+            (keeping.moves.moved, self._settle),
+            (project.cleared, self.abandon),
+            (controller.run_started, self.follow),
+            (controller.run_ended, self.conclude),
+        ]
+        for signal, slot in (
+            *self._watched,
+            (self.errands.failed, page.show_problem),
+            (self.errands.progressed, page.show_progress),
+            (page.stop_button.clicked, lambda: self.errands.cancel()),
+            (self._dock.open_results_action.triggered, self._ask_for_folder),
+            (page.said, self._say),
+            (self._plotter.lacking, lambda: controller.readiness.offer_optional()),
+            (page.export_button.clicked, self.export),
+            (page.keep_button.clicked, self._keep),
+            (page.runs.activated, lambda: self._read(Path(page.runs.currentData()), True)),
+            (page.variables.activated, self._choose_variable),
+            (page.maps.activated, self._choose_map),
+            (page.realisation.valueChanged, self._step),
+            (page.depth.valueChanged, self._choose_depth),
+            (page.add_button.clicked, self._add_map),
+            (page.value.returnPressed, self._add_map),
+        ):
+            signal.connect(slot)
+
+    def _say(self, text: str, colour: str) -> None:
+        if text:
+            self._dock.show_message(text, colour)
+        elif self._dock.message.toPlainText() == self._said:
+            self._dock.message.hide()
+        self._said = text
+
+    def _layers(self) -> VariableLayers | None:
+        return self.results and VariableLayers(self.results.ensembles[self._variable])
+
+    def _ask_for_folder(self) -> None:
+        start = self._chosen.parent if self._chosen else QgsProject.instance().homePath()
+        title = tr("Choose the folder of a run, such as run_001")
+        if folder := QFileDialog.getExistingDirectory(self.page, title, str(start)):
+            self.open(Path(folder))
+
+    def _open(self, folder: Path, colours: dict[str, Any], tell: bool) -> None:
+        def opened(outcome: tuple["Results", list[str]]) -> None:
+            results, warnings = outcome
+            self._add(results, colours, maps=True)
+            self._show(results, on_top=tell)
+            if tell:
+                self._dock.show_results_page()
+                self.page.say(_story(results))
+            if warnings:
+                self.page.say("\n".join(warnings), WARNING)
+
+        if folder == self._running:
+            self._read(folder, True)
+            return
+        self.errands.cancel("read")
+        self.errands.start(
+            "open", tr("Opening the results"), folder, reviewing("open_results", folder), opened
+        )
+
+    def _read(self, folder: Path, on_top: bool = False) -> None:
+        def read(results: "Results") -> None:
+            if folder == self._running and folder not in runs_in_project():
+                self._add(results, self._colours, maps=False)
+            self._show(results, on_top)
+
+        self._chosen = folder
+        self.errands.start("read", tr("Reading the results"), folder, partial(_read, folder), read)
+
+    def _look_for_more(self) -> None:
+        assert self._running is not None
+        if self._awaiting_first:
+            if watching.has_realisation(self._running):
+                self._awaiting_first = False
+                self._read(self._running)
+        elif self.results and self.results.folder == self._running:
+            known, self.results = self.results, watching.grown(self.results)
+            if self.results is not known:
+                self._step_to_newest()
+                self._refresh()
+
+    def _settle(self) -> None:
+        self._settling.start()  # layers must not be looked at inside their own signals
+
+    def _follow_project(self) -> None:
+        runs = runs_in_project()
+        if self._chosen not in runs and not self.errands.has("read", "open"):
+            self._chosen = None
+            self._show(None)
+            if runs:
+                self._read(max(runs))
+        self._refresh()
+
+    def _show(self, results: "Results | None", on_top: bool = False) -> None:
+        self.results = results
+        self._plotter.clear()
+        if results is not None:
+            self._chosen = results.folder
+            if self._variable not in results.ensembles:
+                self._variable = results.ensemble().name
+            self._step_to_newest()
+            if on_top and (layers := self._layers()):
+                layers.show(layers.shown())
+        self._refresh()
+
+    def _step_to_newest(self) -> None:
+        if self._to_newest and self.results:
+            for ensemble in self.results.ensembles.values():
+                if (layers := VariableLayers(ensemble)).find(None):
+                    layers.step_to(ensemble.numbers[-1])
+            self._to_newest = self._running is not None
+
+    def _refresh(self) -> None:
+        """Make the page agree with the project's layers."""
+        page, layers, runs = self.page, self._layers(), sorted(runs_in_project(), reverse=True)
+        names = [folder.name for folder in runs]
+        titles = [f.name if names.count(f.name) == 1 else str(f) for f in runs]
+        fill(page.runs, list(zip(titles, map(str, runs), strict=True)), str(self._chosen))
+        page.empty.setVisible(not runs)
+        page.body.setVisible(layers is not None)
+        page.export_button.setEnabled(layers is not None)
+        if layers is None or self.results is None:
+            return
+        ensemble, shown, folder = layers.ensemble, layers.shown(), self.results.folder
+        page.temporary.setVisible(folder != self._running and keeping.is_temporary(folder))
+        fill(page.variables, [(name, name) for name in self.results.ensembles], self._variable)
+        maps = [(result_maps.title(p), str(p)) for p in result_maps.in_order(ensemble.maps())]
+        fill(page.maps, [(tr("realisations"), ""), *maps], str(shown or ""))
+        page.meaning.setText(result_maps.meaning(shown or ensemble.path(1)))
+        numbers, now = ensemble.numbers, layers.number()
+        place(page.realisation, len(numbers), numbers.index(now) if now in numbers else 0)
+        page.realisation_label.setText(tr("{} of {}").format(now or "–", numbers[-1]))
+        grid, band = ensemble.grid, layers.band()
+        if in_depth := grid.volume[0] > 1:
+            place(page.depth, grid.volume[0], band - 1)
+            page.depth_label.setText(f"z = {number(grid.origin[2] + (band - 0.5) * grid.cell[2])}")
+        low, high = (f"{limit:.4g}" for limit in ensemble.limits)
+        page.value.setToolTip(tr("The values run from {} to {}.").format(low, high))
+        page.form.show_row("variable", len(self.results.ensembles) > 1)
+        page.form.show_row("depth", in_depth)
+        page.form.show_row("question", not ensemble.categories)
+
+    def _choose_variable(self) -> None:
+        self._variable = self.page.variables.currentData()
+        self._plotter.clear()
+        self._show_map(None)
+
+    def _choose_map(self) -> None:
+        self._show_map(Path(key) if (key := self.page.maps.currentData()) else None)
+
+    def _show_map(self, path: Path | None) -> None:
+        if layers := self._layers():
+            layers.show(path)
+            self._refresh()
+
+    def _step(self, position: int) -> None:
+        if (layers := self._layers()) and self.results:
+            self._to_newest, chosen = False, layers.ensemble.numbers[position]
+            layers.raster(None)
+            for each in map(VariableLayers, self.results.ensembles.values()):
+                if each.find(None):
+                    each.step_to(chosen)
+            self._show_map(None)
+
+    def _choose_depth(self, position: int) -> None:
+        if layers := self._layers():
+            layers.raster(None)  # which remembers the depth
+            layers.show_band(position + 1)
+            self._plotter.repeat()
+            self._refresh()
+
+    def _add_map(self) -> None:
+        if (layers := self._layers()) is None:
+            return
+
+        def added(path: Path) -> None:
+            layers.show(path)
+            self._refresh()
+
+        try:
+            work = reviewing("write_map", layers.ensemble, *self.page.asked())
+        except InputError as error:
+            self.page.show_problem(str(error))
+            return
+        self.page.say("")
+        self.errands.start("map", tr("Making the map"), layers.ensemble.folder, work, added)
+
+    def _keep(self) -> None:
+        if self.results and (saved := keeping.save_elsewhere([self.results.folder], self.page)):
+            self.page.say(tr("Saved in {}").format(saved[0]))
+
+    def _add(self, results: "Results", colours: dict[str, Any], maps: bool) -> None:
+        """Add a run's layers, and bring a new run into sight."""
+        new, canvas = results.folder not in runs_in_project(), self._iface.mapCanvas()
+        add_run(results, colours, maps)
+        if new:
+            self._dock.show_results_page()
+            layer = VariableLayers(results.ensemble()).raster(None)
+            extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+            if not canvas.extent().intersects(extent):
+                canvas.zoomToFeatureExtent(extent)
+
+
+def _story(results: "Results") -> str:
+    if results.report:
+        return summary_of(results.report, results.folder)
+    story = tr("{} has no report, so its run was cut short or is still going. Realisations: {}.")
+    return story.format(results.folder.name, len(results.ensemble().numbers))
+
+
+def _read(folder: Path, _: Any) -> Any:
+    from ..engine.files.results import read_results
+
+    return read_results(folder)

@@ -1,0 +1,195 @@
+"""A run watched, stepped through, questioned, plotted, exported, saved and opened again."""
+
+import shutil
+from pathlib import Path
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QFileDialog, QLineEdit, QMessageBox
+from qgis.utils import iface, plugins
+
+from user import (
+    FOLDER,
+    RIGHT,
+    add_raster,
+    click,
+    click_on_map,
+    open_dock,
+    pause,
+    photograph,
+    play,
+    seen,
+    type_into,
+)
+
+project = QgsProject.instance()
+
+
+def legend():
+    return {node.name(): node.isVisible() for node in project.layerTreeRoot().findLayers()}
+
+
+def source(name):
+    return project.mapLayersByName(name)[0].source()
+
+
+def choose(box, title):
+    box.setCurrentIndex(box.findText(title))
+    box.activated.emit(box.currentIndex())
+
+
+def modal(kind):
+    yield lambda: isinstance(QApplication.activeModalWidget(), kind)
+    return QApplication.activeModalWidget()
+
+
+def name_file(path):
+    dialog = yield from modal(QFileDialog)
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+    QTimer.singleShot(0, dialog.accept)
+    yield lambda: QApplication.activeModalWidget() is not dialog
+
+
+class Viewer:
+    def __init__(self, dock):
+        features = plugins["terraloom"].controller.features
+        self.dock, self.results = dock, next(f for f in features if hasattr(f, "errands"))
+        self.page, self.plots = self.results.page, self.results.page.plots
+
+    def settled(self, picture=None):
+        yield pause(0.1)
+        yield lambda: not self.results.busy
+        if picture:
+            yield pause(0.3)
+            photograph(picture)
+        return self.dock.message.toPlainText()
+
+    def open(self, folder, picture=None):
+        QTimer.singleShot(0, self.dock.open_results_action.trigger)
+        yield from name_file(folder)
+        return (yield from self.settled(picture))
+
+    def save_plot(self, name):
+        click(self.plots.save_button)
+        yield from name_file(FOLDER / name)
+        yield from self.settled()
+
+    def watch_a_run(self):
+        self.dock.form.variables[0].image.layers.setLayer(add_raster(FOLDER / "image.tif"))
+        self.dock.ensemble.set_value({"realisations": 5000})
+        self.dock.folder.set_value(str(FOLDER / "results"))
+        click(self.dock.run_button)
+        yield lambda: self.page.realisation.value() > 0
+        seen["while_running"] = legend(), self.dock.cancel_button.isEnabled()
+        QTest.keyClick(self.page.realisation, Qt.Key.Key_Home)
+        count = self.page.realisation.maximum()
+        yield lambda: self.page.realisation.maximum() > count
+        seen["stayed_at"] = self.page.realisation.value()
+        photograph("running")
+        click(self.dock.cancel_button)
+        yield self.dock.run_button.isEnabled
+        yield from self.settled()
+        seen["cancelled"] = legend()
+
+    def question_an_earlier_run(self):
+        project.clear()
+        seen["not_a_run"] = yield from self.open(FOLDER / "results")
+        seen["opened"] = yield from self.open(FOLDER / "earlier", "opened")
+        seen["legend"] = legend()
+        for slider in (self.page.realisation, self.page.realisation, self.page.depth):
+            QTest.keyClick(slider, Qt.Key.Key_Right)
+        seen["stepped"] = source("head realisation 3"), self.page.depth_label.text()
+        for question, value in (
+            ("Quantile (%)", 250),
+            ("Quantile (%)", 25),
+            ("Probability above", 100.5),
+        ):
+            choose(self.page.question, question)
+            type_into(self.page.value, value)
+            click(self.page.add_button)
+            seen.setdefault("refused", (yield from self.settled()))
+        seen["asked"] = [source(f"head {n}") for n in ("25% quantile", "probability above 100.5")]
+        seen["shown"] = [name for name, visible in legend().items() if visible]
+
+    def plot(self):
+        project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+        layer = project.mapLayersByName("head mean")[0]
+        iface.mapCanvas().zoomToFullExtent()
+        yield pause(0.3)
+
+        def on_map(x, y):
+            point = QgsPointXY(2600000 + x, 1200000 + y)
+            return iface.mapCanvas().mapSettings().layerToMapCoordinates(layer, point)
+
+        click(self.plots.cell_button)
+        yield pause(0.1)
+        click_on_map(*on_map(35, 125))
+        yield from self.settled("cell")
+        yield from self.save_plot("cell.csv")
+        click(self.plots.line_button)
+        yield pause(0.1)
+        for arguments in (on_map(5, 55), on_map(195, 55), (*on_map(195, 55), RIGHT)):
+            click_on_map(*arguments)
+        yield from self.settled("line")
+        yield from self.save_plot("line.csv")
+        click(self.plots.review_button)
+        yield from self.settled("fit")
+        seen["plots"] = list(map(self.plots.choice.itemText, range(self.plots.choice.count())))
+        choose(self.plots.choice, "Training image: variogram along x")
+        yield from self.save_plot("variogram")
+        choose(self.plots.choice, "Training image: variogram map")
+        yield from self.settled("variogram_map")
+
+    def export(self):
+        click(self.page.export_button)
+        yield QApplication.activeModalWidget
+        dialog = QApplication.activeModalWidget()
+        for path, item in dialog.items.items():
+            if path.stem in ("mean", "realisation_0002"):
+                item.setCheckState(0, Qt.CheckState.Checked)
+        choose(dialog.format, "NetCDF")
+        dialog.folder.set_value(str(FOLDER / "exported"))
+        yield pause(0.1)
+        photograph("export")
+        click(dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
+        yield pause(0.2)
+        seen["exported"] = yield from self.settled()
+
+    def keep(self):
+        (site := FOLDER / "site").mkdir()
+        seen["warned"] = self.page.temporary.isVisible()
+        project.write(str(site / "site.qgz"))
+        seen["reminded"] = [item.text() for item in iface.messageBar().items()]
+        QTimer.singleShot(0, iface.actionExit().trigger)
+        box = yield from modal(QMessageBox)
+        seen["asked_at_exit"] = box.text()
+        photograph("exit")
+        click(box.button(QMessageBox.StandardButton.Cancel))
+        yield lambda: QApplication.activeModalWidget() is None
+        click(self.page.keep_button)
+        yield from name_file(site)
+        yield lambda: Path(source("head mean")).is_relative_to(site)
+        yield from self.settled()
+        seen["warned_after_saving"] = self.page.temporary.isVisible()
+        project.write()
+        project.clear()
+        shutil.move(site, FOLDER / "moved")
+        project.read(str(FOLDER / "moved" / "site.qgz"))
+        yield from self.settled("reopened")
+        seen["reopened"] = self.page.realisation_label.text(), self.page.depth_label.text()
+        QTest.keyClick(self.page.realisation, Qt.Key.Key_End)
+        seen["last"] = source("head realisation 6")
+
+
+def scenario():
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    viewer = Viewer((yield from open_dock()))
+    yield from viewer.watch_a_run()
+    yield from viewer.question_an_earlier_run()
+    yield from viewer.plot()
+    yield from viewer.export()
+    yield from viewer.keep()
+
+
+play(scenario())

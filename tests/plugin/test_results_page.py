@@ -1,0 +1,110 @@
+"""The page of results in the real program, against NumPy on the files that it shows."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import netcdf_file
+
+from support.images import facies, smooth_field
+from support.jobs import box
+from support.project import CELL, CRS, SOUTH, WEST, read_tiff, write_tiff
+from support.scenarios import play
+from terraloom.engine import Block, Grid, Job, Variable, run
+
+SHAPE = (3, 16, 20)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("results")
+
+
+@pytest.fixture(scope="module")
+def stack(folder):
+    image, hard = 100 + 10 * smooth_field((8, 30, 30)), np.full(SHAPE, np.nan)
+    hard[1, 2, 15:18] = image[0, 0, :3]
+    blocks = [
+        Block(box(SHAPE, np.s_[:, 5:9, 3:8]), 100, 4),
+        Block(box(SHAPE, np.s_[:, 11:15, 12:18]), 104, 0.001),
+    ]
+    grid = Grid(SHAPE[::-1], (WEST, SOUTH, -6), (CELL, CELL, 2), CRS)
+    run(Job(Variable("head", image, hard=hard, blocks=blocks), grid, 6), folder / "earlier")
+    return np.array([read_tiff(p) for p in sorted(folder.glob("earlier/head/realisation_*"))])
+
+
+@pytest.fixture(scope="module")
+def seen(folder, stack):
+    write_tiff(folder / "image.tif", facies((90, 90), (1, 2, 5)).astype(np.uint8))
+    return play("results_page", folder)
+
+
+def table(path):
+    return np.loadtxt(path, delimiter=",", skiprows=1, encoding="utf-8-sig").T
+
+
+def test_one_layer_follows_the_run_until_the_user_takes_the_slider(seen):
+    legend, running = seen["while_running"]
+    (name,) = set(legend) - {"image"}
+    assert running and "realisation" in name and legend[name]
+    assert seen["stayed_at"] == 0
+
+
+def test_a_cancelled_run_gets_its_maps(seen):
+    assert len(seen["cancelled"]) == 1 + 1 + 5
+    assert any(name.endswith("probability of 5") for name in seen["cancelled"])
+
+
+def test_an_earlier_run_opens_with_its_report(seen):
+    assert "Choose the output folder of a run" in seen["not_a_run"]
+    assert seen["opened"].startswith("earlier complete: 6 realisations")
+    visible = [name for name, shown in seen["legend"].items() if shown]
+    assert visible == ["head blocks: how well met", "head realisation 1"]
+
+
+def test_the_sliders_step_through_the_ensemble_and_through_depth(seen, folder):
+    assert seen["stepped"] == [str(folder / "earlier/head/realisation_0003.tif"), "z = -3"]
+
+
+def test_any_quantile_and_probability_become_layers(seen, stack):
+    assert "Type one from 0 to 100" in seen["refused"]
+    quantile, above = map(read_tiff, seen["asked"])
+    assert quantile == pytest.approx(np.percentile(stack, 25, axis=0))
+    assert above == pytest.approx((stack > 100.5).mean(axis=0))
+    assert seen["shown"] == ["head blocks: how well met", "head probability above 100.5"]
+
+
+def test_plots_are_of_the_place_clicked_in_another_crs_at_the_depth_shown(seen, folder, stack):
+    assert table(folder / "cell.csv")[1] == pytest.approx(stack[:, 1, 3, 3])
+    _, x, _, _, median, _ = table(folder / "line.csv")
+    columns = ((x - WEST) // CELL).astype(int)
+    assert set(columns) == set(range(20))
+    assert median == pytest.approx(np.median(stack[:, 1, 10], axis=0)[columns])
+
+
+def test_the_fit_comes_before_the_statistics(seen, folder):
+    assert seen["plots"][:3] == [
+        "Fit: hard data",
+        "Fit: block averages",
+        "Training image: histogram",
+    ]
+    assert (folder / "variogram.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_export_saves_what_was_ticked_in_the_format_chosen(seen, folder, stack):
+    assert seen["exported"].startswith("Saved earlier.nc")
+    with netcdf_file(folder / "exported/earlier.nc", mmap=False) as file:
+        assert set(file.variables) == {*"xyz", "crs", "head_mean", "head_realisation_0002"}
+        assert np.array_equal(file.variables["head_realisation_0002"][:, ::-1], stack[1])
+
+
+def test_temporary_results_are_offered_for_saving(seen, folder):
+    assert seen["warned"] and not seen["warned_after_saving"]
+    assert any("temporary folder" in text for text in seen["reminded"])
+    assert str(folder / "earlier") in seen["asked_at_exit"]
+
+
+def test_the_sliders_work_in_a_project_that_was_moved_and_reopened(seen, folder, stack):
+    assert seen["reopened"] == ["3 of 6", "z = -3"]
+    assert Path(seen["last"]).is_relative_to(folder / "moved")
+    assert np.array_equal(read_tiff(seen["last"]), stack[5])
