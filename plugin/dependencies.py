@@ -1,41 +1,55 @@
-"""The packages that the engine needs and QGIS may lack."""
+"""Which of the engine's packages this QGIS lacks."""
 
-import sys
+from collections.abc import Iterable
 from importlib import import_module
+from importlib.util import find_spec
 
-# Module: its package for pip, and for Debian and OSGeo4W.
-PACKAGES = {
-    "numba": ("numba", "python3-numba"),
-    "rasterio": ("rasterio", "python3-rasterio"),
-    "scipy": ("scipy", "python3-scipy"),
-    "tomli_w": ("tomli-w", "python3-tomli-w"),
-}
-if sys.version_info < (3, 11):
-    PACKAGES["tomli"] = ("tomli", "python3-tomli")
+from ..ui.translation import tr
+from .packages.by_hand import command_for, where_to_type
+from .packages.folders import activate
+from .packages.needs import OPTIONAL, REQUIRED, Package
+from .packages.projections import use_own_database
 
 
-def missing_packages() -> str | None:
-    """Return what to install, or None if every package can be imported."""
-    faults = {module: fault for module in PACKAGES if (fault := _fault(module))}
-    if not faults:
-        return None
-    for_pip, for_apt = (" ".join(PACKAGES[module][n] for module in faults) for n in (0, 1))
-    numpy = f'"numpy=={import_module("numpy").__version__}"'  # QGIS's own must stay
-    command = f"In QGIS's own Python, run: python -m pip install {for_pip} {numpy}"
-    if sys.platform == "win32":
-        command = f"In the OSGeo4W Shell, run: python -m pip install {for_pip} {numpy}"
-    elif sys.platform == "linux":
-        command = f"On Debian or Ubuntu, run: sudo apt install {for_apt}"
-        command += f"\nElsewhere: python3 -m pip install {for_pip} {numpy}"
-    facts = "; ".join(f"{module} {fault}" for module, fault in faults.items())
-    return f"Terraloom cannot run yet: {facts}.\n{command}\nThen restart QGIS."
+def absent(packages: Iterable[Package] = REQUIRED + OPTIONAL) -> list[Package]:
+    """Return the packages that are not installed, without importing any."""
+    activate()
+    return [package for package in packages if find_spec(package.module) is None]
 
 
-def _fault(module: str) -> str | None:
-    try:
-        import_module(module)
-    except Exception as error:  # a numba built for another NumPy raises SystemError
-        if isinstance(error, ModuleNotFoundError) and error.name == module:
-            return "is not installed"
-        return f"is broken ({type(error).__name__}: {error})"
-    return None
+def broken(packages: Iterable[Package] = REQUIRED) -> list[str]:
+    """Import the packages that are installed, and return a message for each that fails."""
+    messages = []
+    for package in packages:
+        if absent([package]):
+            continue
+        try:
+            import_module(package.module)
+            if package.module == "rasterio":
+                use_own_database()
+        except Exception as error:  # a numba built for another NumPy raises SystemError
+            message = tr(
+                "{title}: it is installed but broken ({error}). Update it, or remove it so that "
+                "Terraloom can install its own, and restart QGIS."
+            )
+            fault = f"{type(error).__name__}: {error}"
+            messages.append(message.format(title=package.title, error=fault))
+    return messages
+
+
+def missing_packages(*also: str, by_hand: bool = False) -> str | None:
+    """Return what stops a run, or None. ``also`` names optional modules that are needed too."""
+    needed = [*REQUIRED, *(package for package in OPTIONAL if package.module in also)]
+    messages = broken(needed)
+    if lacking := absent(needed):
+        message = tr("Python packages: this QGIS lacks {}. Press Install in the Terraloom dock.")
+        messages.append(message.format(titles(lacking)))
+        if by_hand:
+            messages += [where_to_type(), command_for(lacking)]
+    return "\n".join(messages) or None
+
+
+def titles(packages: Iterable[Package]) -> str:
+    """Return names as in 'Numba, SciPy and rasterio'."""
+    *first, last = (package.title for package in packages)
+    return tr("{} and {}").format(", ".join(first), last) if first else last

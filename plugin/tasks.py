@@ -6,13 +6,43 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsTask
+from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
 from .. import engine
 from ..engine.errors import Cancelled, InputError
-from .dependencies import missing_packages
+from ..ui.translation import tr
+from .dependencies import broken, missing_packages
+from .shutdown import Unloading
 from .snapshot import Snapshot, replaced
+
+_unfinished: set[Any] = set()  # QGIS would run on in a task that Python had collected
+
+
+def start(task: Any) -> None:
+    """Hand a task to QGIS."""
+    _unfinished.add(task)
+    task.destroyed.connect(lambda: _unfinished.discard(task))
+    QgsApplication.taskManager().addTask(task)
+
+
+def in_words(error: BaseException, folder: Path) -> str | None:
+    """Return the message for an error, or None if the fault is Terraloom's own."""
+    if isinstance(error, InputError | ConnectionError):
+        return str(error)
+    if isinstance(error, OSError):
+        return tr("{}: {}. Free some space, or choose another folder.").format(folder, error)
+    if isinstance(error, MemoryError):
+        return tr("The run needs more memory than there is. Use a smaller grid.")
+    return None
+
+
+def job_of(description: dict[str, Any]) -> Any:
+    """Return the job of some tables whose layers have been copied."""
+    from ..engine.files.job_file import build_job
+    from ..engine.files.sources import Source
+
+    return build_job(replaced(description, Snapshot, lambda taken: Source(*taken)), Path())
 
 
 class ImportTask(QgsTask):
@@ -21,11 +51,12 @@ class ImportTask(QgsTask):
     ended = pyqtSignal()
 
     def __init__(self) -> None:
-        super().__init__("Terraloom: loading", QgsTask.Flags())
+        super().__init__(tr("Terraloom: loading"), QgsTask.Flag.CancelWithoutPrompt)
+        self.faults: list[str] = []
         self.problem: str | None = None
 
     def run(self) -> bool:
-        self.problem = missing_packages()
+        self.faults, self.problem = broken(), missing_packages()
         return True
 
     def finished(self, _: bool) -> None:
@@ -50,17 +81,13 @@ class EngineTask(QgsTask):
             if self.problem is None:
                 self._work()
                 return True
-        except Cancelled:
+        except (Cancelled, Unloading):
             pass
-        except InputError as error:
-            self.problem = str(error)
-        except OSError as error:
-            self.problem = f"{self.folder}: {error}. Free some space, or choose another folder."
-        except MemoryError:
-            self.problem = "The run needs more memory than there is. Use a smaller grid."
         except Exception as error:
-            self.problem = f"Terraloom failed: {error!r}. The Log Messages panel has the details."
-            self.traceback = traceback.format_exc()
+            self.problem = in_words(error, self.folder)
+            if self.problem is None:
+                message = tr("Terraloom failed: {!r}. The Log Messages panel has the details.")
+                self.problem, self.traceback = message.format(error), traceback.format_exc()
         return False
 
     def finished(self, _: bool) -> None:
@@ -70,11 +97,7 @@ class EngineTask(QgsTask):
         raise NotImplementedError
 
     def _job(self, description: dict[str, Any]) -> Any:
-        from ..engine.files.job_file import build_job
-        from ..engine.files.sources import Source
-
-        description = replaced(description, Snapshot, lambda taken: Source(*taken))
-        return self._awaited(partial(build_job, description, Path()), "Reading the layers")
+        return self._awaited(partial(job_of, description), tr("Reading the layers"))
 
     def _awaited(self, step: Callable[[], Any], activity: str) -> Any:
         from ..engine.simulation.ensemble import Monitor
@@ -89,22 +112,36 @@ class EngineTask(QgsTask):
 
 
 class RunTask(EngineTask):
-    """Simulates a job into a folder."""
+    """Simulates a job into a folder. With no description, the job is the folder's own."""
 
-    def __init__(self, description: dict[str, Any], folder: Path) -> None:
+    def __init__(
+        self,
+        description: dict[str, Any] | None,
+        folder: Path,
+        resume: bool = False,
+        scheduler: str | None = None,
+    ) -> None:
         super().__init__(folder.name, folder)
         self._description = description
+        options = {"resume": resume, "scheduler": scheduler}
+        self._options: dict[str, Any] = {key: value for key, value in options.items() if value}
 
     def _work(self) -> None:
-        job = self._job(self._description)
-        engine.run(job, self.folder, progress=self._report, cancelled=self.isCanceled)
+        if self._description is None:
+            reading = partial(engine.load_job, self.folder / "job.toml")
+            job = self._awaited(reading, tr("Reading the job"))
+        else:
+            job = self._job(self._description)
+        engine.run(
+            job, self.folder, progress=self._report, cancelled=self.isCanceled, **self._options
+        )
 
 
 class FitTask(EngineTask):
     """Fits the covariance model of a job's indirect data."""
 
     def __init__(self, description: dict[str, Any]) -> None:
-        super().__init__("covariance model", Path())
+        super().__init__(tr("covariance model"), Path())
         self._description = description
         self.model: dict[str, Any] | None = None
 
@@ -112,19 +149,21 @@ class FitTask(EngineTask):
         from ..engine.physics.covariance import covariance_model
 
         fitting = partial(covariance_model, self._job(self._description))
-        self.model = self._awaited(fitting, "Fitting the covariance model")._asdict()
+        self.model = self._awaited(fitting, tr("Fitting the covariance model"))._asdict()
 
 
 class ExampleTask(EngineTask):
     """Writes the crosshole example, unless the folder holds it already."""
 
     def __init__(self, folder: Path) -> None:
-        super().__init__("example", folder)
+        super().__init__(tr("example"), folder)
         self.written = False
 
     def _work(self) -> None:
         from ..resources.examples import write_example
 
         if not (self.folder / "job.toml").is_file():
-            self._awaited(partial(write_example, "crosshole", self.folder), "Writing the example")
+            self._awaited(
+                partial(write_example, "crosshole", self.folder), tr("Writing the example")
+            )
         self.written = True

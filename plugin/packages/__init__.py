@@ -1,0 +1,1 @@
+"""Installing the Python packages that QGIS lacks. Nothing here needs Qt's event loop."""

@@ -1,0 +1,86 @@
+"""The notice at the top of the dock, while Python packages are missing."""
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .translation import tr
+
+CALM, URGENT = "#3c8dbc", "#e0a000"
+
+
+class InstallBanner(QFrame):
+    """Widgets alone: the plugin connects the buttons."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("TerraloomInstallBanner")
+        self.text, self.where, self.command = _label(), _label(), QLineEdit()
+        self.command.setReadOnly(True)
+        self.progress = QProgressBar()
+        self.progress.setRange(0, 0)
+        self.install_button = QPushButton(tr("Install"))
+        self.cancel_button = QPushButton(tr("Cancel"))
+        self.close_button = QPushButton()
+        self.copy_button = QPushButton(tr("Copy"))
+        self.copy_button.clicked.connect(self._copy)
+        self._by_hand = _row(self.command, self.copy_button)
+        layout = QVBoxLayout(self)
+        buttons = _row(self.progress, self.install_button, self.cancel_button, self.close_button)
+        for widget in (self.text, buttons, self.where, self._by_hand):
+            layout.addWidget(widget)
+        self.hide()
+
+    def offer(self, text: str, can_install: bool, urgent: bool) -> None:
+        """Say what is missing. What is not urgent can be put off."""
+        self.close_button.setText(tr("Not now") if can_install else tr("Close"))
+        self._show(text, urgent, {self.install_button: can_install, self.close_button: not urgent})
+
+    def show_command(self, where: str, command: str) -> None:
+        self.where.setText(where)
+        self.command.setText(command)
+        self.command.setCursorPosition(0)
+        self.where.show()
+        self._by_hand.show()
+
+    def show_activity(self, activity: str) -> None:
+        text = tr("{}… You can go on working meanwhile.").format(activity)
+        self._show(text, False, {self.progress: True, self.cancel_button: True})
+
+    def _show(self, text: str, urgent: bool, shown: dict[QWidget, bool]) -> None:
+        border = f"border: 2px solid {URGENT if urgent else CALM}; border-radius: 3px;"
+        self.setStyleSheet(f"#{self.objectName()} {{ {border} }}")
+        self.text.setText(text)
+        buttons = (self.install_button, self.cancel_button, self.close_button)
+        for widget in (self.progress, *buttons, self.where, self._by_hand):
+            widget.setVisible(shown.get(widget, False))
+        self.show()
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setText(self.command.text())
+
+
+def _label() -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setWordWrap(True)
+    return label
+
+
+def _row(*widgets: QWidget) -> QWidget:
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return row
