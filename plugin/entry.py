@@ -1,13 +1,17 @@
-"""What QGIS loads at its start: a button. Everything else waits until that is pressed."""
+"""What QGIS loads at its start: a button and the algorithms' forms. The rest waits for its use."""
 
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
+from ..ui.translation import tr
+from .keeping import TemporaryResults
+from .shutdown import forget_modules, stop_everything
 from .stored_shapes import ShapeKeeper
 
 if TYPE_CHECKING:
@@ -22,22 +26,36 @@ class TerraloomPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.controller: Controller | None = None
+        self.action: Any = None
+        self._provider: Any = None
+
+    def initProcessing(self) -> None:
+        """Add the algorithms. ``qgis_process`` calls this alone, and has no ``iface``."""
+        if self._provider is None and sys.version_info >= OLDEST_PYTHON:
+            from .processing.provider import Provider
+
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        self.initProcessing()
         self.action = QAction(QIcon(str(ICON)), "Terraloom", self.iface.mainWindow())
-        self.action.setToolTip("Terraloom: simulate from a training image")
+        self.action.setToolTip(tr("Terraloom: simulate from a training image"))
         self.action.triggered.connect(self.open_dock)
         self.iface.addToolBarIcon(self.action)
         self.iface.addPluginToRasterMenu(MENU, self.action)
         self._keeper = ShapeKeeper(QgsProject.instance())
+        self._temporary = TemporaryResults(self.iface)
 
     def open_dock(self) -> None:
         if sys.version_info < OLDEST_PYTHON:
-            advice = "This QGIS has a Python older than 3.10. Install a newer QGIS."
+            advice = tr("This QGIS has a Python older than 3.10. Install a newer QGIS.")
             self.iface.messageBar().pushCritical("Terraloom", advice)
             return
         from .controller import Controller
+        from .packages.folders import activate
 
+        activate()
         self.controller = self.controller or Controller(self.iface)
         self.controller.dock.setUserVisible(True)
 
@@ -45,7 +63,16 @@ class TerraloomPlugin:
         if self.controller is not None:
             self.controller.close()
             self.controller = None
+        stop_everything()
+        if self._provider is not None and not sip.isdeleted(self._provider):
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+        if self.action is not None:
+            self._remove_gui()
+        forget_modules()
+
+    def _remove_gui(self) -> None:
         self._keeper.close()
+        self._temporary.close()
         self.iface.removePluginRasterMenu(MENU, self.action)
         self.iface.removeToolBarIcon(self.action)
         self.action.deleteLater()

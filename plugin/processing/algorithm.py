@@ -1,0 +1,136 @@
+"""What the algorithms share: help, progress, Cancel, and errors as messages."""
+
+import html
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterDefinition,
+)
+
+from ...engine.errors import Cancelled, InputError, suggestion
+from ...ui.translation import tr
+from ..shutdown import Unloading, stoppable
+
+Values = dict[str, Any]
+Result = TypeVar("Result")
+AUTOMATIC = "automatic"
+
+
+class Progress:
+    """Passes the engine's progress to Processing, and Cancel back."""
+
+    def __init__(self, feedback: Any) -> None:
+        self.feedback, self._activity = feedback, ""
+
+    def report(self, fraction: float, activity: str = "") -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+        self.feedback.setProgress(100 * fraction)
+        if activity and activity != self._activity:
+            self._activity = activity
+            self.feedback.setProgressText(activity)
+
+    def awaited(self, step: Callable[[], Result], activity: str) -> Result:
+        """Return the result of a step that cannot be interrupted, or abandon it on a cancel."""
+        from ...engine.simulation.ensemble import Monitor
+
+        return Monitor(self.report).waiting_for(step, activity)
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """``prepare_work`` may read layers; ``work`` runs on another thread, and may not."""
+
+    ID: str
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.destination = Path()  # for messages about the disk
+        self._refusal: InputError | None = None
+
+    def name(self) -> str:
+        return self.ID
+
+    def createInstance(self) -> "Algorithm":
+        return type(self)()
+
+    def tags(self) -> list[str]:
+        return tr("geostatistics,multiple-point,training image,simulation,uncertainty").split(",")
+
+    def shortHelpString(self) -> str:
+        return "".join(f"<p>{html.escape(text, False)}</p>" for text in self.paragraphs())
+
+    def shortDescription(self) -> str:
+        return self.paragraphs()[0]
+
+    def paragraphs(self) -> list[str]:
+        raise NotImplementedError
+
+    def prepare_work(self, values: Values, context: Any) -> None:
+        raise NotImplementedError
+
+    def work(self, progress: Progress) -> Values:
+        raise NotImplementedError
+
+    def add(self, parameter: Any, help_text: str, advanced: bool = False) -> None:
+        parameter.setHelp(help_text)
+        if advanced:
+            flag = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            parameter.setFlags(parameter.flags() | flag)
+        self.addParameter(parameter)
+
+    def is_given(self, values: Values, name: str) -> bool:
+        value = values.get(name)
+        return not (value is None or value == "" or (hasattr(value, "isNull") and value.isNull()))
+
+    def choice(self, values: Values, name: str, context: Any) -> str:
+        """Return one of a parameter's words. QGIS would take a wrong one for the default."""
+        words = self.parameterDefinition(name).options()
+        word = self.parameterAsString(values, name, context) or words[0]
+        if word not in words:
+            message = tr("{}: it cannot be '{}'. {}")
+            raise InputError(message.format(name, word, suggestion(word, words)))
+        return str(word)
+
+    def geotiff(self, values: Values, context: Any) -> Path:
+        """Return the raster to write."""
+        path = Path(self.parameterAsOutputLayer(values, "OUTPUT", context))
+        if path.suffix.lower() not in (".tif", ".tiff"):
+            message = tr("{}: the result is a GeoTIFF. Give a name that ends in .tif.")
+            raise InputError(message.format(path.name))
+        return path
+
+    def prepareAlgorithm(self, values: Values, context: Any, feedback: Any) -> bool:
+        try:
+            self.prepare_work(values, context)
+        except InputError as error:
+            self._refusal = error  # raised here, a model would show no message
+        return True
+
+    def processAlgorithm(self, values: Values, context: Any, feedback: Any) -> Values:
+        from ..dependencies import missing_packages
+
+        with stoppable(feedback), self._errors_as_messages():
+            if self._refusal is not None:
+                raise self._refusal
+            if problem := missing_packages(by_hand=True):
+                raise InputError(problem)
+            return self.work(Progress(feedback))
+
+    def cancelled_message(self) -> str:
+        return tr("Cancelled.")
+
+    @contextmanager
+    def _errors_as_messages(self) -> Iterator[None]:
+        try:
+            yield
+        except (Cancelled, Unloading):
+            raise QgsProcessingException(self.cancelled_message()) from None
+        except (InputError, OSError, MemoryError) as error:
+            from ..tasks import in_words
+
+            raise QgsProcessingException(in_words(error, self.destination)) from None
