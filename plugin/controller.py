@@ -15,13 +15,14 @@ from .edits import Edits
 from .exporting import export_results
 from .indirect_summary import model_in_words
 from .ray_layers import TableRays
+from .results_controller import ResultsController
 from .snapshot import without_layers
 from .stored_shapes import ROLE
 from .tasks import EngineTask, ExampleTask, FitTask, ImportTask, RunTask
 
 RESULTS = "terraloom_results"
 DRAWING_HELP = "Click {} on the map, and right-click to finish. A form then asks for the numbers."
-FEATURES: tuple[Any, ...] = ()
+FEATURES: tuple[Any, ...] = (ResultsController,)
 _unfinished: set[Any] = set()  # QGIS would run on in a task that Python had collected
 
 
@@ -45,7 +46,6 @@ class Controller(QObject):
         Edits(self.dock).made.connect(self.job_edited)
         self.dock.form.draw_requested.connect(self.draw)
         self.dock.form.indirect.covariance.fit_button.clicked.connect(self.fit)
-        self.dock.form.indirect.example_button.clicked.connect(self.open_example)
         QgsProject.instance().homePathChanged.connect(self._suggest_folder)
         QgsProject.instance().cleared.connect(self._abandon)
         self._suggest_folder()

@@ -4,7 +4,7 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal, pyqtSlot
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QTabWidget, QToolButton
+from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QTabWidget, QToolButton
 
 from ..ui.dock import Dock
 from ..ui.pickers import LayerBox, PickerList
@@ -12,6 +12,7 @@ from ..ui.pickers import LayerBox, PickerList
 WIDGET_SIGNALS = (
     (QLineEdit, "textChanged"),
     (QComboBox, "currentIndexChanged"),
+    (QSpinBox, "valueChanged"),
     (QTabWidget, "currentChanged"),
     (QTabWidget, "tabCloseRequested"),
     (QToolButton, "clicked"),

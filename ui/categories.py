@@ -19,6 +19,8 @@ def distinct_values(layer: Any, band: int | None, glance: bool = False) -> Float
     A glance stops at the first strip of rows that has any, so that it is quick on any raster.
     """
     found = np.zeros(0)
+    if not layer.isValid() or layer.providerType() != "gdal":  # a run refuses it by name
+        return found
     for number in [band] if band else range(1, layer.bandCount() + 1):
         for values in _strips(layer.dataProvider(), number):
             found = without_codes(np.union1d(found, values), None, "", [])

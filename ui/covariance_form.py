@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QLabel, QPushButton
 
 from ..engine.job import parameters
 from .fields import AUTOMATIC, Form, NumbersField, side_by_side
+from .translation import tr
 
 LENGTHS_HELP = (
     "The covariance model's lengths along x, y and z before the rotation, in map units, or one for "
@@ -21,8 +22,8 @@ class CovarianceForm(Form):
 
     def __init__(self) -> None:
         super().__init__()
-        self.fit_button = QPushButton("Fit", toolTip=f"<p>{FIT_HELP}</p>")
-        self.rows.addRow(side_by_side(QLabel("<b>Covariance model</b>"), self.fit_button))
+        self.fit_button = QPushButton(tr("Fit"), toolTip=f"<p>{tr(FIT_HELP)}</p>")
+        self.rows.addRow(side_by_side(QLabel(f"<b>{tr('Covariance model')}</b>"), self.fit_button))
         self.add_parameters(parameters.COVARIANCE_SD)
         self.add("covariance_lengths", "Lengths", NumbersField(), LENGTHS_HELP)
         self.add_parameters(parameters.COVARIANCE_ROTATION, parameters.COVARIANCE_SHAPE)
@@ -37,8 +38,8 @@ class CovarianceForm(Form):
     def show_fitted(self, model: Mapping[str, Any] | None) -> None:
         """Show a model in the fields that the user left empty."""
         for key, field in self.fields.items():
-            text = AUTOMATIC
+            text = tr(AUTOMATIC)
             if model and not field.text().strip():
                 numbers = np.ravel(model[key.removeprefix("covariance_")])
-                text = " × ".join(f"{number:.4g}" for number in numbers) + " (fitted)"
+                text = tr("{} (fitted)").format(" × ".join(f"{number:.4g}" for number in numbers))
             field.setPlaceholderText(text)

@@ -15,9 +15,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..engine.errors import InputError, number
+from ..engine.errors import InputError
 from ..engine.files.text import parse_number
 from ..engine.job.parameters import Parameter
+from .translation import tr
 
 AUTOMATIC = "automatic"
 LARGEST_SPIN = 2**31 - 1
@@ -30,22 +31,30 @@ class Form(QWidget):
         super().__init__()
         self.fields: dict[str, Any] = {}
         self._labels: dict[str, tuple[int, QLabel]] = {}  # each with its row
+        self.parameters: dict[str, Parameter] = {}
         self.rows = QFormLayout(self)
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
     def add(self, key: str, label: str, field: Any, help_text: str = "") -> Any:
         self.fields[key] = field
-        self.rows.addRow(label, field)
+        self.rows.addRow(tr(label), field)
         self._labels[key] = (self.rows.rowCount() - 1, self.rows.labelForField(field))
-        field.setAccessibleName(label)
+        field.setAccessibleName(tr(label))
         for widget in (field, self.rows.labelForField(field)):
-            widget.setToolTip(help_text and f"<p>{help_text}</p>")  # rich text wraps
+            widget.setToolTip(help_text and f"<p>{tr(help_text)}</p>")  # rich text wraps
+        self.rows.addRow(spare := QWidget())  # leaves a row of no height, for a note
+        spare.setParent(None)
         return field
+
+    def put_note(self, key: str, note: QWidget) -> None:
+        """Show a widget below a field, until the caller takes it away."""
+        self.rows.setWidget(self._labels[key][0] + 1, QFormLayout.ItemRole.SpanningRole, note)
 
     def add_parameters(self, *parameters: Parameter) -> None:
         for parameter in parameters:
             self.add(parameter.name, parameter.label, field_for(parameter), parameter.help)
+            self.parameters[parameter.name] = parameter
 
     def clear(self) -> None:
         for key in self.fields:
@@ -81,38 +90,47 @@ class WholeField(QgsSpinBox):
         super().__init__()
         self._least = int(parameter.limits[0])
         optional = parameter.default is None
-        self.setRange(self._least - optional, int(min(parameter.limits[1], LARGEST_SPIN)))
-        self.setClearValue(self.minimum() if optional else parameter.default, AUTOMATIC * optional)
+        self.setRange(self._least - optional, int(parameter.limits[1]))
+        word = tr(AUTOMATIC) * optional
+        self.setClearValue(self.minimum() if optional else parameter.default, word)
         self.clear()
 
     def value(self) -> int | None:
         return super().value() if super().value() >= self._least else None
 
-    def set_value(self, value: int) -> None:
-        self.setValue(value)
+    def set_value(self, value: int | None) -> None:
+        self.setValue(self.minimum() if value is None else value)
 
 
 class NumberField(QLineEdit):
     """A number as text, which a spin box would round. It takes a decimal comma too."""
 
     def __init__(self, default: float | None = None, placeholder: str = "") -> None:
-        super().__init__("" if default is None else number(default))
-        self.setPlaceholderText(placeholder or self.text())
+        super().__init__("" if default is None else exact(default))
+        self.setPlaceholderText(tr(placeholder) or self.text())
 
     def value(self) -> Any:
         return self.parsed(self.text()) if self.text().strip() else None
 
     def set_value(self, value: Any) -> None:
-        self.setText(number(value))
+        self.setText("" if value is None else exact(value))
 
     def parsed(self, word: str) -> float:
         value = parse_number(word)
         if value is None or math.isnan(value):
             raise InputError(
-                f"{self.accessibleName()}: '{word.strip()}' is not a number. Correct it, with no "
-                "unit and no thousands separator."
+                tr(
+                    "{}: '{}' is not a number. Correct it, with no unit and no thousands separator."
+                ).format(self.accessibleName(), word.strip())
             )
         return value
+
+
+class LongField(NumberField):
+    """A whole number that may be too large for a spin box, or for a float."""
+
+    def parsed(self, word: str) -> float:
+        return int(word) if re.fullmatch(r"\s*[0-9]{1,30}\s*", word) else super().parsed(word)
 
 
 class NumbersField(NumberField):
@@ -122,7 +140,7 @@ class NumbersField(NumberField):
         return self.listed(self.text()) or None
 
     def set_value(self, value: Any) -> None:
-        self.setText(" ".join(map(number, value)))
+        self.setText(" ".join(map(exact, value or ())))
 
     def listed(self, text: str) -> list[float]:
         return [self.parsed(word) for word in re.split(r",?[\s×]+", text.strip()) if word]
@@ -136,8 +154,8 @@ class FactorsField(NumbersField):
         return levels[0] if len(levels) == 1 else levels or None
 
     def set_value(self, value: Any) -> None:
-        levels = value if isinstance(value[0], list) else [value]
-        self.setText("; ".join(" ".join(map(number, level)) for level in levels))
+        levels = value if isinstance(value[0], list | tuple) else [value]
+        self.setText("; ".join(" ".join(map(exact, level)) for level in levels))
 
 
 class PairsField(NumberField):
@@ -150,13 +168,14 @@ class PairsField(NumberField):
         codes = [pair[0].strip() for pair in pairs]
         if any(len(pair) != 2 for pair in pairs) or len(set(codes)) < len(codes):
             raise InputError(
-                f"{self.accessibleName()}: '{self.text()}' cannot be read. Give each code once, "
-                f"as in {self.example}."
+                tr("{}: '{}' cannot be read. Give each code once, as in {}.").format(
+                    self.accessibleName(), self.text(), self.example
+                )
             )
         return {code.strip(): self.parsed(value) for code, value in pairs} or None
 
     def set_value(self, value: Any) -> None:
-        self.setText("; ".join(f"{code} = {number(v)}" for code, v in value.items()))
+        self.setText("; ".join(f"{code} = {exact(v)}" for code, v in value.items()))
 
 
 class ColumnsField(PairsField):
@@ -185,20 +204,27 @@ class ChoiceField(QComboBox):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         for choice in (None,) * (parameter.default is None) + parameter.choices:
-            self.addItem(choice or AUTOMATIC, choice)
+            self.addItem(tr((choice or AUTOMATIC).replace("_", " ")), choice)
         self.set_value(parameter.default)
 
     def value(self) -> Any:
         return self.currentData()
 
     def set_value(self, value: str | None) -> None:
-        self.setCurrentText(value or AUTOMATIC)
+        self.setCurrentIndex(max(self.findData(value), 0))
+
+
+def exact(value: float) -> str:
+    """Return the shortest text that gives the same number again."""
+    return str(value).removesuffix(".0")
 
 
 def field_for(parameter: Parameter) -> QWidget:
     """Return the widget that suits a parameter, holding its default."""
     if parameter.choices:
         return ChoiceField(parameter)
+    if parameter.whole and parameter.limits[1] > LARGEST_SPIN:
+        return LongField(parameter.default)
     if parameter.whole:
         return WholeField(parameter)
     return NumberField(parameter.default, AUTOMATIC * (parameter.default is None))
@@ -206,8 +232,9 @@ def field_for(parameter: Parameter) -> QWidget:
 
 def group(title: str, *widgets: QWidget, collapsed: bool = True) -> QWidget:
     """Return a collapsible box around some widgets."""
-    box = QgsCollapsibleGroupBoxBasic(title)
+    box = QgsCollapsibleGroupBoxBasic(tr(title))
     rows = QFormLayout(box)
+    rows.setContentsMargins(4, 6, 4, 4)
     for widget in widgets:
         rows.addRow(widget)
     box.setCollapsed(collapsed)

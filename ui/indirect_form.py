@@ -12,8 +12,9 @@ from ..engine.files.indirect_columns import COLUMNS, ENDS
 from ..engine.job import parameters
 from ..engine.job.indirect import NEEDS
 from .covariance_form import CovarianceForm
-from .fields import Form, side_by_side
+from .fields import Form
 from .pickers import RASTERS, SHAPES, Filter, Option, PathField, Picker, PickerList, let_shrink
+from .translation import tr
 from .variable_page import DEPTH
 
 MEASURED = (
@@ -40,7 +41,6 @@ PLACES = tuple(
 )
 SOURCES = {"rays": "rays", "cells": "averages", "matrix": "measurements"}  # by what physics needs
 HELP = {
-    "example": "Add a small crosshole survey to the project, and fill in the dock for it.",
     "variable": "The variable that the data measure. For rays it is the slowness.",
     "rays": "Travel times: lines from source to receiver, or a table of their coordinates. The "
     "training image holds slowness, in their unit of time per map unit.",
@@ -97,14 +97,13 @@ class IndirectForm(Form):
             ("variable", _VariableField()),
             ("rays", PickerList(RayPicker)),
             ("averages", PickerList(partial(Picker, Filter.PolygonLayer, *MEASURED, *DEPTH))),
-            ("measurements", Picker(SHAPES | Filter.NoGeometry, *MEASURED)),
+            ("measurements", PickerList(partial(Picker, SHAPES | Filter.NoGeometry, *MEASURED))),
             ("matrix", PathField()),
         ):
             self.add(key, key.capitalize(), field, HELP[key])
         let_shrink(self.fields["variable"])
         self.draw_button, self.covariance = QPushButton(), CovarianceForm()
-        self.example_button = QPushButton("Open an example", toolTip=f"<p>{HELP['example']}</p>")
-        self.rows.addRow(side_by_side(self.draw_button, self.example_button))
+        self.rows.addRow(self.draw_button)
         self.add_parameters(
             parameters.SECONDARY_NODES,
             parameters.PILOTS,
@@ -112,7 +111,7 @@ class IndirectForm(Form):
             parameters.KRIGING_NEIGHBOURS,
             parameters.OUTLIERS,
         )
-        self.add("reference", "Reference", Picker(RASTERS), HELP["reference"])
+        self.add("reference", "Reference", PickerList(partial(Picker, RASTERS)), HELP["reference"])
         self.rows.addRow(self.covariance)
         self.draw_button.clicked.connect(lambda: self.draw_requested.emit(self.source_key))
         self.fields["physics"].currentIndexChanged.connect(self._show_rows)
@@ -128,9 +127,8 @@ class IndirectForm(Form):
 
     @property
     def has_data(self) -> bool:
-        if self.source_key == "measurements":
-            return bool(self.fields["measurements"].layer or self.fields["matrix"].value())
-        return bool(self.fields[self.source_key].chosen)
+        has_matrix = self.source_key == "measurements" and self.fields["matrix"].value()
+        return bool(has_matrix) or not self.fields[self.source_key].is_empty
 
     def adapt(self, names: list[str], in_depth: bool) -> None:
         """Follow the variables' names, and whether the job is 3D."""
@@ -146,8 +144,10 @@ class IndirectForm(Form):
         table = self.value() | self.covariance.value()
         if self.source_key == "measurements" and not {"measurements", "matrix"} <= table.keys():
             raise InputError(
-                "Indirect data: a matrix and its measurements go together. Choose a layer beside "
-                "Measurements, and a file beside Matrix."
+                tr(
+                    "Indirect data: a matrix and its measurements go together. Choose a layer "
+                    "beside Measurements, and a file beside Matrix."
+                )
             )
         table["data"] = table.pop(self.source_key)
         return {"indirect": table}
@@ -164,10 +164,10 @@ class IndirectForm(Form):
         for key, applies in shown.items():
             if applies != (not self.fields[key].property("unused")):
                 self.show_row(key, applies)
-        noun, shape = ("ray", "Line") if source == "rays" else ("average", "Polygon")
-        self.draw_button.setText(f"Draw {noun}")
+        shape = "Line" if source == "rays" else "Polygon"
+        self.draw_button.setText(tr("Draw ray") if source == "rays" else tr("Draw average"))
         self.draw_button.setIcon(QgsApplication.getThemeIcon(f"/mActionCapture{shape}.svg"))
-        self.draw_button.setToolTip(f"Draw a {shape.lower()} on the map, and give its measurement.")
+        self.draw_button.setToolTip(tr("Draw it on the map, and give its measurement."))
         self.draw_button.setHidden(source == "measurements")
         self.covariance.setHidden(not self.has_data)
         self.changed.emit()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from ..engine.job import parameters
@@ -11,6 +11,7 @@ from .grid_page import GridPage
 from .indirect_form import IndirectForm
 from .pickers import NumberOrMap
 from .sampling_form import SamplingForm
+from .translation import tr
 from .variable_page import VariablePage
 
 TRANSFORMS = {
@@ -39,18 +40,19 @@ class JobForm(QWidget):
         self.indirect.changed.connect(self._follow_data)
         self.indirect.draw_requested.connect(self._draw_indirect)
         self._fill_settings()
-        self.add_button = QToolButton(text="+", toolTip="Add a variable, to simulate jointly")
+        self.add_button = QToolButton(text="+", toolTip=tr("Add a variable, to simulate jointly"))
         self.add_button.clicked.connect(self.add_variable)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self.tabs.setCornerWidget(self.add_button)
         self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        self.tabs.tabCloseRequested.connect(self._remove_variable)
+        self.tabs.tabCloseRequested.connect(self.remove_variable)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 2, 2, 2)
         layout.addWidget(self.tabs)
-        layout.addWidget(group("Indirect data", self.indirect))
-        layout.addWidget(group("Grid", self.grid))
-        layout.addWidget(group("Method and sampling (f, p_ineq)", self.sampling))
-        layout.addWidget(group("Pyramid", self.pyramid))
+        layout.addWidget(group("Indirect data (rays, averages)", self.indirect))
+        layout.addWidget(group("Grid (where to simulate)", self.grid))
+        layout.addWidget(group("Method and sampling", self.sampling))
+        layout.addWidget(group("Pyramid (large structures)", self.pyramid))
         layout.addWidget(group("Rotation and scale", self.transform))
         layout.addStretch()
         self.add_variable()
@@ -71,6 +73,14 @@ class JobForm(QWidget):
         self._follow_variables()
         self.variable_added.emit(page)
         return page
+
+    def remove_variable(self, index: int) -> None:
+        page = self.tabs.widget(index)
+        self.tabs.removeTab(index)
+        page.changed.disconnect(self._follow_variables)
+        page.setParent(None)
+        page.deleteLater()
+        self._follow_variables()
 
     def add_section(self, section: QWidget) -> None:
         self.layout().insertWidget(self.layout().count() - 1, section)
@@ -104,12 +114,6 @@ class JobForm(QWidget):
             for part, label, help_text in parts:
                 self.transform.add(part, label, NumberOrMap(label, int(key == "scale")), help_text)
 
-    def _remove_variable(self, index: int) -> None:
-        page = self.tabs.widget(index)
-        self.tabs.removeTab(index)
-        page.deleteLater()
-        self._follow_variables()
-
     def _draw_indirect(self, key: str) -> None:
         measured = self.variables[self.indirect.fields["variable"].currentIndex()]
         self.draw_requested.emit(measured, key)
@@ -122,9 +126,9 @@ class JobForm(QWidget):
         self.tabs.setTabsClosable(len(self.variables) > 1)
         self.grid.adapt(first.image.layer, first.depth)
         for index, page in enumerate(self.variables):
-            self.tabs.setTabText(index, page.name.replace("&", "&&"))
+            title = tr("Variable") if page.image.layer is None else page.name
+            self.tabs.setTabText(index, title.replace("&", "&&"))
             page.adapt(self.in_depth)
-        self.indirect.example_button.setHidden(first.image.layer is not None)
         self.indirect.adapt([page.name for page in self.variables], self.in_depth)
         for part, field in self.transform.fields.items():
             field.map.adapt("", self.in_depth)

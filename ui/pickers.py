@@ -12,6 +12,8 @@ from qgis.PyQt.QtWidgets import QComboBox, QToolButton, QVBoxLayout, QWidget
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
 from .fields import Form, NumberField, side_by_side
+from .kept_source import KeptSource
+from .translation import tr
 
 Filter = QgsMapLayerProxyModel.Filter
 RASTERS = Filter.RasterLayer
@@ -44,7 +46,7 @@ class LayerBox(QgsMapLayerComboBox):
     def __init__(self, filters: Any, empty: str = "") -> None:
         super().__init__()
         self.setFilters(filters)
-        self.setAllowEmptyLayer(True, empty)
+        self.setAllowEmptyLayer(True, tr(empty))
         self.setLayer(None)
         let_shrink(self)
         self.model().rowsAboutToBeRemoved.connect(self._forget)
@@ -78,8 +80,8 @@ class _OptionField(QWidget):
         self.names.setAllowEmptyFieldName(True)
         let_shrink(self.names)
         self.names.fieldChanged.connect(self._offer_number)
-        self.number.setAccessibleName(option.label)
-        self.number.setPlaceholderText("number")
+        self.number.setAccessibleName(tr(option.label))
+        self.number.setPlaceholderText(tr("number"))
         self.number.setMinimumWidth(9 * self.fontMetrics().averageCharWidth())
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -88,7 +90,7 @@ class _OptionField(QWidget):
     def set_layer(self, layer: Any, *other_names: str) -> None:
         self.names.setLayer(layer)
         self.names.setHidden(layer is None)
-        own = {plain_name(name): name for name in (layer.fields().names() if layer else [])}
+        own = {plain_name(name): name for name in ([] if layer is None else layer.fields().names())}
         wanted = (plain_name(name) for name in (*other_names, self.option.key, *self.option.names))
         self.names.setField(next((own[name] for name in wanted if name in own), ""))
         self._offer_number()
@@ -100,6 +102,7 @@ class _OptionField(QWidget):
         self.names.setField(value if isinstance(value, str) else "")
         if not isinstance(value, str):
             self.number.set_value(value)
+        self._offer_number()
 
     def _offer_number(self) -> None:
         self.number.setHidden(not self.option.constant or bool(self.names.currentField()))
@@ -113,9 +116,9 @@ class Picker(QWidget):
     def __init__(self, filters: Any, *options: Option, empty: str = "") -> None:
         super().__init__()
         self.layers, self.options, self._declared = LayerBox(filters, empty), Form(), options
-        self._in_depth, self._variable = False, ""
+        self._in_depth, self._variable, self.kept = False, "", KeptSource()
         bands = self.options.add("band", "Band", _BandField())
-        bands.setShowNotSetOption(True, "All, as layers in 3D")
+        bands.setShowNotSetOption(True, tr("All, as layers in 3D"))
         let_shrink(bands)
         bands.bandChanged.connect(self.changed)
         for option in options:
@@ -125,6 +128,9 @@ class Picker(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.top)
         layout.addWidget(self.options)
+        layout.addWidget(self.kept)
+        self.kept.changed.connect(self.changed)
+        self._followed: str | None = ""
         self.layers.layerChanged.connect(self._follow_layer)
         self._follow_layer()
 
@@ -132,28 +138,43 @@ class Picker(QWidget):
     def layer(self) -> Any:
         return self.layers.currentLayer()
 
+    @property
+    def is_free(self) -> bool:
+        return self.layer is None and self.kept.entry is None
+
     def adapt(self, variable: str, in_depth: bool) -> None:
         """Follow the variable's name, and whether the job is 3D."""
         self._variable, self._in_depth = variable, in_depth
         self._show_options()
 
-    def value(self) -> LayerChoice | None:
+    def value(self) -> Any:
+        """Return a ``LayerChoice``, a job file's own entry, or None."""
         if self.layer is None:
-            return None
-        options = self.options.value()
+            return self.kept.entry
+        options = (self.kept.entry or {}) | self.options.value()
         for option in filter(self._applies, self._declared):
             if option.required and option.key not in options:
-                raise InputError(
-                    f"{self.layer.name()}: nothing gives its {option.label.lower()}. Choose a "
-                    f"field{' or give a number' * option.constant} beside {option.label}."
+                fault = (
+                    tr("{}: nothing gives its {}. Choose a field or give a number beside {}.")
+                    if option.constant
+                    else tr("{}: nothing gives its {}. Choose a field beside {}.")
                 )
+                label = tr(option.label)
+                raise InputError(fault.format(self.layer.name(), label.lower(), label))
         return LayerChoice(self.layer, options)
 
-    def set_value(self, choice: LayerChoice | None) -> None:
-        self.layers.setLayer(choice and choice.layer)
-        self.options.set_value(choice.options if choice else {})
+    def set_value(self, choice: Any) -> None:
+        is_layer = isinstance(choice, LayerChoice)
+        self.layers.setLayer(choice.layer if is_layer else None)
+        self.options.set_value(choice.options if is_layer else {})
+        self.kept.keep(None if is_layer else choice)
 
     def _follow_layer(self) -> None:
+        followed = None if self.layer is None else self.layer.id()
+        if followed == self._followed:  # QGIS also signals when another layer comes or goes
+            return
+        self._followed = followed
+        self.kept.keep(None)
         raster = self.layer if isinstance(self.layer, QgsRasterLayer) else None
         self.options.fields["band"].setLayer(raster)
         self.options.fields["band"].setBand(-1 if self._in_depth else 1)
@@ -189,7 +210,7 @@ class PickerList(QWidget):
         self.pickers: list[Picker] = []
         self._make, self._context = make, ("", False)
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
-        more = QToolButton(text="+", toolTip="Add another layer")
+        more = QToolButton(text="+", toolTip=tr("Add another layer"))
         more.clicked.connect(self._append)
         self._append().top.layout().addWidget(more)
 
@@ -207,17 +228,33 @@ class PickerList(QWidget):
     def chosen(self) -> list[Any]:
         return [picker.layer for picker in self.pickers if picker.layer is not None]
 
-    def include(self, choice: LayerChoice) -> None:
-        """Add a source, in the first free picker or a new one."""
-        free = [picker for picker in self.pickers if picker.layer is None]
-        (free[0] if free else self._append()).set_value(choice)
+    @property
+    def is_empty(self) -> bool:
+        return all(picker.is_free for picker in self.pickers)
 
-    def value(self) -> list[LayerChoice] | None:
-        return [choice for picker in self.pickers if (choice := picker.value())] or None
+    def free_picker(self) -> Picker:
+        """Return the first picker that holds nothing, or a new one."""
+        free = [picker for picker in self.pickers if picker.is_free]
+        return free[0] if free else self._append()
+
+    def include(self, choice: Any) -> None:
+        self.free_picker().set_value(choice)
+
+    def value(self) -> Any:
+        """Return the sources as a list, or the one number that bounds every cell."""
+        sources = [choice for picker in self.pickers if (choice := picker.value()) is not None]
+        numbers = [source for source in sources if isinstance(source, int | float)]
+        if numbers and len(sources) > 1:
+            fault = tr("{}: it has both a number and a map. Remove one.")
+            raise InputError(fault.format(self.accessibleName()))
+        return numbers[0] if numbers else sources or None
 
     def set_value(self, choices: Any) -> None:
         for picker in self.pickers:
             picker.set_value(None)
+        while len(self.pickers) > 1:
+            self.pickers[-1].setParent(None)
+            self.pickers.pop().deleteLater()
         for choice in choices if isinstance(choices, list) else [choices]:
             self.include(choice)
 
@@ -236,8 +273,8 @@ class NumberOrMap(QWidget):
         super().__init__()
         self.number, self.map = NumberField(default), Picker(RASTERS, empty="or a raster")
         self._default = default
-        self.number.setAccessibleName(label)
-        self.map.changed.connect(lambda: self.number.setEnabled(self.map.layer is None))
+        self.number.setAccessibleName(tr(label))
+        self.map.changed.connect(lambda: self.number.setEnabled(self.map.is_free))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(side_by_side(self.number, self.map))
@@ -247,8 +284,9 @@ class NumberOrMap(QWidget):
         return self._default if found is None else found
 
     def set_value(self, value: Any) -> None:
-        self.map.set_value(value if isinstance(value, LayerChoice) else None)
-        if not isinstance(value, LayerChoice):
+        is_number = isinstance(value, int | float)
+        self.map.set_value(None if is_number else value)
+        if is_number:
             self.number.set_value(value)
 
 
@@ -258,8 +296,8 @@ class PathField(QgsFileWidget):
     def value(self) -> str | None:
         return str(Path(self.filePath()).expanduser()) if self.filePath().strip() else None
 
-    def set_value(self, value: str) -> None:
-        self.setFilePath(value)
+    def set_value(self, value: str | None) -> None:
+        self.setFilePath(value or "")
 
 
 def let_shrink(box: QComboBox) -> None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..engine.job import parameters
+from ..engine.job.methods import OWNERS
 from ..engine.job.settings import Metropolis
 from .fields import Form
 
@@ -39,8 +40,15 @@ class SamplingForm(Form):
         self._has_soft, self._has_indirect = has_soft, has_indirect
         self._show_rows()
 
-    def tables(self) -> dict[str, Any]:
+    def tables(self, idle_too: bool = False) -> dict[str, Any]:
+        """Return the tables, if asked with the changed settings that the method leaves idle."""
         sampling = self.value()
+        if idle_too:
+            snesim = sampling.get("method") == "snesim"
+            refused = {*OWNERS, *("soft_neighbours", "soft_radius") * snesim}
+            for key in (key for key in self.fields if key not in refused):
+                if (value := self.fields[key].value()) not in (None, self.parameters[key].default):
+                    sampling[key] = value
         chains = {p.name: sampling.pop(p.name) for p in CHAINS if p.name in sampling}
         return {"sampling": sampling, "metropolis": chains}
 

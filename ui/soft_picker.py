@@ -14,6 +14,7 @@ from ..engine.files.soft_columns import candidate_fields, code_in, default_colum
 from ..engine.job.soft import is_enough
 from .fields import Form
 from .pickers import RASTERS, SHAPES, Filter, LayerChoice, Option, Picker, let_shrink
+from .translation import tr
 
 PLACE = tuple(
     Option(axis, axis, "The coordinate, in the grid's CRS.", required=True, names=AXES[axis])
@@ -54,23 +55,25 @@ class SoftPicker(Picker):
         super().adapt(variable, in_depth)
         self._offer_columns()
 
-    def value(self) -> LayerChoice | None:
-        if (choice := super().value()) is None:
-            return None
+    def value(self) -> Any:
+        if not isinstance(choice := super().value(), LayerChoice):
+            return choice
         columns = self.columns.value()
         if "category" in columns:
             return choice._replace(options=choice.options | columns)
         if not is_enough(len(columns), self._codes()):
-            noun = "band" if isinstance(self.layer, QgsRasterLayer) else "field"
+            noun = tr("band") if isinstance(self.layer, QgsRasterLayer) else tr("field")
             raise InputError(
-                f"{self.layer.name()}: nothing gives the probability of some categories. Under "
-                f"Soft data, choose a {noun} for each; of two categories, one is enough."
+                tr(
+                    "{}: nothing gives the probability of some categories. Under Soft data, "
+                    "choose a {} for each; of two categories, one is enough."
+                ).format(self.layer.name(), noun)
             )
         return choice._replace(options=choice.options | {"columns": columns})
 
-    def set_value(self, choice: LayerChoice | None) -> None:
+    def set_value(self, choice: Any) -> None:
         super().set_value(choice)
-        if choice and choice.options.keys() & {"columns", "category"}:
+        if isinstance(choice, LayerChoice) and choice.options.keys() & {"columns", "category"}:
             asked = {str(code): name for code, name in choice.options.get("columns", {}).items()}
             self.columns.set_value(dict.fromkeys(self.columns.fields) | choice.options | asked)
 
@@ -87,7 +90,9 @@ class SoftPicker(Picker):
         """Fill in a row for each category, and keep the user's choices while they still apply."""
         layer = self.layer
         codes = [] if layer is None else [int(code) for code in self._codes()]
-        if (state := (layer and layer.id(), codes, self._in_depth)) == self._built_for:
+        if (
+            state := (None if layer is None else layer.id(), codes, self._in_depth)
+        ) == self._built_for:
             return
         self._built_for = state
         self.columns.clear()
@@ -102,8 +107,10 @@ class SoftPicker(Picker):
     def _offer_bands(self, layer: Any, codes: list[int]) -> None:
         bands = list(range(1, layer.bandCount() + 1))
         if len(bands) == 1 or self._in_depth:
-            entries: dict[str, Any] = {"a band for each category": None} if len(bands) > 1 else {}
-            entries |= {f"category {c}" + ", by layer" * (len(bands) > 1): c for c in codes}
+            several = len(bands) > 1
+            entries: dict[str, Any] = {tr("a band for each category"): None} if several else {}
+            title = tr("category {}, by layer") if several else tr("category {}")
+            entries |= {title.format(code): code for code in codes}
             named = code_in(layer.name(), codes)
             guess = None if len(bands) == len(codes) else named if named in codes else codes[-1]
             holds = self.columns.add("category", "Holds", _Choice(entries, guess), HOLDS_HELP)
@@ -118,11 +125,11 @@ class SoftPicker(Picker):
     ) -> None:
         found: dict[Any, int] = default_columns(names, self._codes()) or {}
         found = found or {code_in(name, codes): n for n, name in enumerate(names)}
-        entries = {"the rest" if len(codes) == 2 else "": None} | entries
+        entries = {tr("the rest") if len(codes) == 2 else "": None} | entries
         for code in codes:
             box = _Choice(entries, values[found[code]] if code in found else None)
-            help_text = f"The probability of category {code}, from 0 to 1 or in per cent."
-            self.columns.add(str(code), f"P({code})", box, help_text)
+            help_text = tr("The probability of category {}, from 0 to 1 or in per cent.")
+            self.columns.add(str(code), f"P({code})", box, help_text.format(code))
 
     def _show_rows(self) -> None:
         holds = self.columns.fields.get("category")

@@ -16,6 +16,7 @@ from ..engine.job import parameters
 from ..engine.job.variable import MOST_CATEGORIES, detect_kind
 from .categories import distinct_values
 from .fields import (
+    AUTOMATIC,
     ColumnsField,
     Form,
     NumberField,
@@ -25,8 +26,9 @@ from .fields import (
     group,
     side_by_side,
 )
-from .pickers import RASTERS, SHAPES, Option, PathField, Picker, PickerList
+from .pickers import RASTERS, SHAPES, LayerChoice, Option, PathField, Picker, PickerList
 from .soft_picker import SoftPicker
+from .translation import tr
 
 DEPTH = (
     Option("top", "Top", "The elevation that it reaches up to.", constant=True, in_depth=True),
@@ -46,6 +48,7 @@ BLOCKS = (
     Option("tolerance", "Tolerance", "How far the average may miss.", required=True, constant=True),
     *DEPTH,
 )
+GLANCE_ABOVE = 4_000_000  # cells, beyond which the kind is judged from the first rows
 ANY = RASTERS | SHAPES
 SOURCES = (
     ("hard", "Hard data", ANY, HARD, "Known values: points, shapes or a raster."),
@@ -92,9 +95,9 @@ class VariablePage(QWidget):
         layout.setContentsMargins(4, 6, 4, 4)
         layout.addWidget(self._forms[0])
         layout.addWidget(side_by_side(self.draw_block, self.draw_bound))
-        layout.addWidget(group("Data", self._forms[1], collapsed=False))
+        layout.addWidget(group("Data to honour (optional)", self._forms[1], collapsed=False))
         layout.addWidget(self._soft_file)
-        layout.addWidget(group("Search (N, t)", self._forms[2]))
+        layout.addWidget(group("Search (how patterns are matched)", self._forms[2]))
         layout.addWidget(group("More on blocks", self._forms[3]))
         self.image.changed.connect(self._follow_image)
         self.fields["name"].textChanged.connect(self.changed)
@@ -118,13 +121,12 @@ class VariablePage(QWidget):
         """Whether the variable is, or by the look of its image will be, categorical."""
         if self.image.layer is None:
             return False
-        kind = self.fields["kind"].value() or detect_kind(self._distinct(glance=True))
-        return kind == "categorical"
+        return (self.fields["kind"].value() or self._detected_kind()) == "categorical"
 
     @property
     def has_soft(self) -> bool:
         return self.categorical and bool(
-            self.fields["soft"].chosen or self.fields["soft_file"].value()
+            not self.fields["soft"].is_empty or self.fields["soft_file"].value()
         )
 
     def codes(self) -> Floats:
@@ -142,17 +144,25 @@ class VariablePage(QWidget):
         table = {key: value for form in self._forms for key, value in form.value().items()}
         if "training_image" not in table:
             raise InputError(
-                f"Variable '{self.name}': it has no training image. Add a raster to the project, "
-                "and choose it beside Training image."
+                tr(
+                    "Variable '{}': it has no training image. Add a raster to the project, and "
+                    "choose it beside Training image."
+                ).format(self.name)
             )
+        limits = {"lower", "upper", "allowed"}
         for choice in table.get("inequalities", ()):
-            if not choice.options.keys() & {"lower", "upper", "allowed"}:
+            if isinstance(choice, LayerChoice) and not choice.options.keys() & limits:
                 raise InputError(
-                    f"{choice.layer.name()}: nothing gives its bounds. Choose a field beside "
-                    "Lower, Upper or Allowed."
+                    tr(
+                        "{}: nothing gives its bounds. Choose a field beside Lower, Upper or "
+                        "Allowed."
+                    ).format(choice.layer.name())
                 )
         shares = {key: table.pop(key) for key in ("active_min", "active_max") if key in table}
-        blocks = [x._replace(options=x.options | shares) for x in table.pop("blocks", ())]
+        blocks = [
+            x._replace(options=x.options | shares) if isinstance(x, LayerChoice) else x | shares
+            for x in table.pop("blocks", ())
+        ]
         if "block_file" in table:
             blocks.append({"path": table.pop("block_file"), **shares})
         columns = {"columns": table.pop("soft_columns")} if "soft_columns" in table else {}
@@ -184,6 +194,9 @@ class VariablePage(QWidget):
         name = re.sub(r"[^\w -]+", "_", name)[:60].strip()
         self.fields["name"].setPlaceholderText(name or "value")
         self._values.clear()
+        kind = None if self.image.layer is None else tr(self._detected_kind())
+        automatic = tr("{} (detected)").format(kind) if kind else tr(AUTOMATIC)
+        self.fields["kind"].setItemText(0, automatic)
         self._follow_kind()
 
     def _follow_kind(self) -> None:
@@ -193,6 +206,11 @@ class VariablePage(QWidget):
         for key in self._forms[4].fields:
             self._forms[4].show_row(key, self.categorical)
         self.changed.emit()
+
+    def _detected_kind(self) -> str:
+        layer = self.image.layer
+        values = self._distinct(glance=layer.width() * layer.height() * self.depth > GLANCE_ABOVE)
+        return detect_kind(values) if len(values) else "continuous"
 
     def _distinct(self, glance: bool) -> Floats:
         if glance not in self._values:
