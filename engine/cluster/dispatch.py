@@ -4,6 +4,7 @@ Only a few are out per worker thread, so a slow disk here holds the workers back
 filling their memory. A chain has one out at a time, and stays on the worker that has its state.
 """
 
+import math
 import queue
 import time
 import uuid
@@ -14,7 +15,7 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from ..errors import counted
+from ..errors import Cancelled, counted
 from ..simulation.ensemble import POLL_SECONDS, Monitor, awaited, chain_of, in_background
 from ..simulation.plan import Plan, Realisation
 from . import worker
@@ -45,8 +46,9 @@ class Dispatch:
         self._homes: dict[int, str] = {}  # by chain, the worker that made its last realisation
         self._out: dict[int, tuple[Any, str]] = {}  # by index, the future and its worker
         self._load: Counter[str] = Counter()
+        self._stopped = False
         self._threads: dict[str, int] = {}
-        self._counted, self._staffed = -COUNT_SECONDS, time.monotonic()
+        self._counted, self._staffed = -math.inf, time.monotonic()
         self._arrived: queue.SimpleQueue[tuple[int, Future[str] | None]] = queue.SimpleQueue()
 
     def complete(self, threads: int, monitor: Monitor) -> None:
@@ -56,8 +58,8 @@ class Dispatch:
         try:
             parcel = self._send_job() if self._left else None
             while self._left:
-                self._report(monitor)
                 self._count_workers(monitor)
+                self._report(monitor)
                 self._hand_out(parcel)
                 with suppress(queue.Empty):
                     self._take_in(pool, *self._arrived.get(timeout=POLL_SECONDS))
@@ -84,7 +86,8 @@ class Dispatch:
         count = self._plan.job.realisations
         done, workers = count - self._left, counted(len(self._threads), "worker")
         activity = f"Realisation {done + 1} of {count}, on {workers}"
-        monitor.report(done / count, activity if self._threads else "Waiting for workers")
+        idle = "Waiting for workers" if self._counted > -math.inf else "Starting"
+        monitor.report(done / count, activity if self._threads else idle)
 
     def _count_workers(self, monitor: Monitor) -> None:
         if self._client.status != "running":
@@ -139,7 +142,7 @@ class Dispatch:
             self._ready.appendleft(chain)
 
     def _save(self, index: int, future: Any) -> str:
-        result: worker.Result = future.result()
+        result: worker.Result = awaited(in_background(future.result), self._check_going)
         if result.curve is not None:
             self._plan.misfit_curves[index] = result.curve
         if result.chain is not None:
@@ -147,11 +150,16 @@ class Dispatch:
         self._finish(index, result.values)
         return result.worker
 
+    def _check_going(self) -> None:
+        if self._stopped:
+            raise Cancelled
+
     def _stop(self) -> None:
         def tell() -> None:
             self._client.cancel([future for future, _ in self._out.values()])
             self._client.run(worker.forget, self._run, on_error="ignore")
 
+        self._stopped = True
         if self._client.status == "running":
             with suppress(Exception):
                 in_background(tell).result(timeout=3)

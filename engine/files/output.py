@@ -25,7 +25,7 @@ from .text import read_text
 
 REPORT, RESIDUALS = "report.json", "residuals.geojson"
 DIGESTS, CURVES = f"{INPUTS}/digests.json", ".curves"
-BEST_PACKING = 20  # times; simple categories come near it
+GOOD_PACKING = 20  # times smaller than the plain values
 
 
 class OutputFolder:
@@ -52,10 +52,10 @@ class OutputFolder:
         return (self.path / DIGESTS).is_file()
 
     def check_room(self, count: int) -> None:
-        """Refuse a disk that is too small for so many realisations, however well they pack."""
+        """Refuse a disk that is too small for so many realisations, even if they pack well."""
         cells, free = int(self._job.grid.active.sum()), shutil.disk_usage(self.path).free
         plain = count * cells * sum(np.dtype(kind).itemsize for kind in self._storage.values())
-        if plain / BEST_PACKING > free:
+        if plain / GOOD_PACKING > free:
             raise InputError(
                 f"{self.path}: {counted(count, 'realisation')} of {cells:,} cells need up to "
                 f"{in_words(plain)}, and the disk has {in_words(free)} free. Check the grid's size "
