@@ -12,15 +12,9 @@ from ..job.grid import Grid
 from ..job.parameters import is_number
 from .features import AXES, Features
 from .missing import without_codes
-from .placing import (
-    attribute,
-    count_outside,
-    feature_covers,
-    off_the_grid,
-    raster_cells,
-    raster_values,
-)
+from .placing import attribute, count_outside, feature_covers, off_the_grid, raster_cells
 from .rasters import Raster, crs_differs
+from .resampling import raster_values
 from .shapes import Cover, has_z
 from .sources import Source
 from .text import plain_name
@@ -30,10 +24,13 @@ INEQUALITY_OPTIONS = ("lower", "upper", "allowed")
 
 
 class DataReader:
-    """Reads the sources of one variable, and notes where each value came from."""
+    """Reads the sources of one variable, and notes where each value came from.
 
-    def __init__(self, name: str, grid: Grid, warnings: list[str]) -> None:
-        self.name, self.grid, self.warnings = name, grid, warnings
+    Its ``kind`` says how rasters are resampled. Without one, values are never blended or pooled.
+    """
+
+    def __init__(self, name: str, grid: Grid, warnings: list[str], kind: str | None = None) -> None:
+        self.name, self.grid, self.warnings, self.kind = name, grid, warnings, kind
         self.origins: list[Origin] = []
 
     def mask(self, sources: list[Source]) -> Booleans:
@@ -206,7 +203,7 @@ class DataReader:
                     f"{source.label}: it has one band, and the grid has {self.grid.volume[0]} "
                     "layers. Give hard data a band for each layer."
                 )
-            values = raster_values(found, self.grid, self.warnings)
+            values = self.resampled(found, source, self.kind)
             cells = np.flatnonzero(~np.isnan(values))
             if not cells.size:
                 self.warnings.append(f"{source.label}: it has no value on the grid.")
@@ -225,6 +222,11 @@ class DataReader:
         cells = np.concatenate([np.zeros(0, np.int64), *(cover.cells for cover in covers)])
         given = ~np.isnan(values[row])
         return cells[given], values[row][given], np.array(found.rows, object)[row][given]
+
+    def resampled(self, raster: Raster, source: Source, kind: str | None) -> Floats:
+        """Return a source's raster on the grid, flat."""
+        nearest = "resampling" in source.options
+        return raster_values(raster, self.grid, self.warnings, None if nearest else kind)
 
     def check_depths(self, features: Features, source: Source) -> None:
         """Refuse a feature that has no height on a 3D grid."""

@@ -27,6 +27,7 @@ class Features:
     geometries: list[Any] | None = None  # as in GeoJSON
     crs: str | None = None
     crs_is_assumed: bool = False
+    notes: tuple[str, ...] = ()  # warnings from reading it
 
     @property
     def titles(self) -> list[str]:

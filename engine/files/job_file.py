@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, number
+from ..job.capacity import check_grid_fits
 from ..job.data import Origin
 from ..job.grid import Grid
 from ..job.indirect import Indirect, measured
 from ..job.job import Job
-from ..job.parameters import is_number
+from ..job.parameters import KIND, is_number
 from ..job.settings import Metropolis, Pyramid, Sampling, Transform
-from ..job.variable import MAPS, Variable, check_name
+from ..job.variable import MAPS, Variable, check_name, detect_kind
 from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
 from .indirect_reader import INDIRECT_KEYS, IndirectReader
 from .rasters import Raster, crs_differs, parse_crs
@@ -50,9 +51,10 @@ PLANNED = {"cleaning_passes": 0}
 def load_job(path: str | Path) -> Job:
     """Return the job that a TOML file describes, with its data read and checked."""
     path = Path(path)
+    text = read_text(path, path.name)
     try:
-        description = tomllib.loads(read_text(path, path.name))
-    except tomllib.TOMLDecodeError as error:
+        description = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path.name}: it is not valid TOML. {error}. Put text in quotation marks, and write "
             "paths with forward slashes and decimals with a point."
@@ -108,7 +110,7 @@ class _Builder:
     def training_image(self, table: dict[str, Any]) -> Raster:
         source = self._one(table["training_image"], f"variable '{table['name']}', training_image")
         raster = source.raster(table["name"], self.warnings)
-        if len(raster.values) > 1 and raster.located and not raster.layered:
+        if len(raster.values) > 1 and raster.banded and not (raster.layered or raster.own):
             self.warnings.append(
                 f"{raster.label}: its {len(raster.values)} bands are taken as the layers of a 3D "
                 'image, lowest first. To use one band, give { path = "…", band = 1 }.'
@@ -122,7 +124,8 @@ class _Builder:
                 raise InputError(f"[grid]: it has both like and {next(iter(geometry))}. Keep one.")
             source = self._one(table["like"], "[grid], like")
             if image.grid.volume[0] == 1:
-                source = dataclasses.replace(source, options={"band": 1, **source.options})
+                band = {} if "value" in source.options else {"band": 1}
+                source = dataclasses.replace(source, options={**band, **source.options})
             grid = source.raster("", []).grid
         crs = parse_crs(table["crs"], "[grid]") if "crs" in table else grid.crs
         if crs_differs(crs, grid.crs) and not {"origin", "cell"} <= geometry.keys():
@@ -131,6 +134,7 @@ class _Builder:
                 f"{grid.crs}. Give size, origin and cell too, or leave crs out."
             )
         grid = dataclasses.replace(grid, **geometry, crs=crs)
+        check_grid_fits(grid)
         if sources := sources_of(table.get("mask"), self.folder, "[grid], mask"):
             grid = dataclasses.replace(
                 grid, mask=DataReader("mask", grid, self.warnings).mask(sources)
@@ -138,7 +142,7 @@ class _Builder:
         return grid
 
     def variable(self, table: dict[str, Any], image: Raster, grid: Grid) -> Variable:
-        reader = DataReader(table["name"], grid, self.warnings)
+        reader = DataReader(table["name"], grid, self.warnings, _kind(table, image))
         self._compare_cells(image, grid)
 
         def sources(key: str, extra: Collection[str] = ()) -> list[Source]:
@@ -168,7 +172,8 @@ class _Builder:
         return dataclasses.replace(variable, soft=soft, _origins=[origins[0], *reader.origins])
 
     def indirect(self, table: dict[str, Any], variables: list[Variable], grid: Grid) -> Indirect:
-        reader = DataReader(measured(table.get("variable"), variables).name, grid, self.warnings)
+        variable = measured(table.get("variable"), variables)
+        reader = DataReader(variable.name, grid, self.warnings, variable.kind)
         return IndirectReader(reader, self.folder).read(table)
 
     def transform(self, table: dict[str, Any], grid: Grid) -> Transform:
@@ -176,7 +181,8 @@ class _Builder:
             if is_number(entry):
                 return entry
             source = self._one(entry, f"[transform], {key}")
-            values = DataReader(key, grid, self.warnings).values(key, [source])
+            kind = "continuous" if key == "scale" else None  # 359° and 1° do not average to 180°
+            values = DataReader(key, grid, self.warnings, kind).values(key, [source])
             if values is not None and (gaps := np.flatnonzero(np.isnan(values) & grid.active)).size:
                 raise InputError(
                     f"{source.label}: the {key} map misses {gaps.size:,} of the grid's cells, such "
@@ -200,13 +206,19 @@ class _Builder:
         return sources[0]
 
     def _compare_cells(self, image: Raster, grid: Grid) -> None:
-        own, wanted = image.grid.cell[:2], grid.cell[:2]
+        axes = min(len(image.grid.cell), len(grid.cell)) if image.layered else 2
+        own, wanted = image.grid.cell[:axes], grid.cell[:axes]
         if image.located and not np.allclose(own, wanted, rtol=0.01, atol=0):
             self.warnings.append(
                 f"{image.label}: its cells are {'×'.join(map(number, own))}, and the grid's "
                 f"{'×'.join(map(number, wanted))}. Structures keep their size in cells; "
                 "[transform] scale changes that."
             )
+
+
+def _kind(table: dict[str, Any], image: Raster) -> str:
+    given = KIND.checked(table.get("kind"), f"variable '{table['name']}'")
+    return given or detect_kind(np.unique(image.values[~np.isnan(image.values)]))
 
 
 def _variable_tables(tables: Any) -> list[dict[str, Any]]:

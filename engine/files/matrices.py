@@ -9,6 +9,7 @@ from scipy import io, sparse
 
 from ..arrays import Floats
 from ..errors import InputError, counted
+from .sizes import out_of_memory
 from .text import parse_number, read_bytes, read_text
 
 FORMATS = "numpy.save, scipy.sparse.save_npz or scipy.io.mmwrite, or as delimited text"
@@ -25,7 +26,7 @@ def read_matrix(path: Path, label: str) -> Any:
             with path.open("rb") as file:
                 return io.mmread(file)
     except MemoryError:
-        raise
+        raise out_of_memory(label) from None
     except Exception as error:  # the libraries' own errors share no base class
         raise InputError(
             f"{label}: it cannot be read as a matrix ({error}). Save it again with {FORMATS}."

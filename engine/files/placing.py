@@ -37,21 +37,6 @@ def raster_cells(raster: Raster, grid: Grid) -> Integers:
     return cells
 
 
-def raster_values(raster: Raster, grid: Grid, warnings: list[str]) -> Floats:
-    """Return the raster's value at each of the grid's centres, flat."""
-    cells, own = raster_cells(raster, grid), raster.grid
-    if raster.located:
-        shift = np.subtract(own.origin[:2], grid.origin[:2]) / grid.cell[:2]
-        aligned = np.allclose(own.cell[:2], grid.cell[:2], rtol=1e-6, atol=0)
-        aligned = aligned and np.allclose(shift, np.rint(shift), rtol=0, atol=1e-3)
-        if not aligned or crs_differs(own.crs, grid.crs):
-            warnings.append(
-                f"{raster.label}: its cells are not the grid's, so each cell of the grid takes "
-                "the value under its centre."
-            )
-    return np.where(cells < 0, np.nan, raster.values.ravel()[cells])
-
-
 def feature_covers(
     features: Features, options: Any, grid: Grid, z_names: Any = AXES["z"]
 ) -> list[Cover]:
@@ -69,7 +54,7 @@ def feature_covers(
     bottoms, tops = np.where(ranged, bottoms, heights), np.where(ranged, tops, heights)
     if features.geometries is None:
         cells = grid.locate(
-            reprojected(_points(features, options), features.crs, grid.crs, features.label)
+            reprojected(table_points(features, options), features.crs, grid.crs, features.label)
         )
         return [
             Cover(through_depth(cell[: int(cell[0] >= 0)], grid, bottom, top))
@@ -145,7 +130,8 @@ def _cover(features: Features, index: int, grid: Grid, moved: bool, depth: Any) 
         ) from None
 
 
-def _points(features: Features, options: Any) -> Floats:
+def table_points(features: Features, options: Any) -> Floats:
+    """Return the x and y of a table's rows."""
     points = np.stack(
         [attribute(features, options, axis, *AXES[axis], required=True) for axis in "xy"], axis=1
     )

@@ -1,7 +1,7 @@
 """Rasters that GDAL reads, and the GeoTIFFs that a run writes."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,11 +13,19 @@ from rasterio.crs import CRS
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from ..arrays import Floats, as_volume
-from ..errors import InputError
-from ..job.grid import MOST_CELLS, Grid
+from ..errors import InputError, listing
+from ..job.grid import Grid
 from .atomic import replacing
+from .bands import Bands
+from .proj_data import use_working_database
+from .text import parse_number, positions
 
 OWN_TAG, DEPTH_TAGS = "TERRALOOM", ("Z_ORIGIN", "Z_CELL")
+UNLOCATED_TAG, NOTES_TAG = "TERRALOOM_UNLOCATED", "TERRALOOM_NOTES"  # on a text grid's copy
+STRAIGHT = 1e-6  # in cells: how far a raster's rows and columns may stray from the axes
+WARP = "Warp it to a north-up grid first, for instance with QGIS's Warp (Reproject)."
+
+use_working_database()
 
 
 class Raster(NamedTuple):
@@ -31,24 +39,56 @@ class Raster(NamedTuple):
     own: bool = False  # a run wrote it, so every value in it is meant
     names: tuple[str, ...] = ("",)  # of all the file's bands or variables, read or not
     banded: bool = False  # whether those are bands, which may also stand for layers
+    notes: tuple[str, ...] = ()  # warnings from reading it
 
 
-def read_raster(path: Path | str, label: str, band: int | None = None) -> Raster:
-    """Return one band of a raster, or else all of its bands as layers from the lowest up."""
+def read_raster(
+    path: Path | str,
+    label: str,
+    band: int | str | None = None,
+    *,
+    variable: str = "",
+    layer: str | None = None,
+    unpacking: Callable[[Floats], Floats] | None = None,
+) -> Raster:
+    """Return one band of a raster, or else all of its bands as layers from the lowest up.
+
+    Args:
+        band: its number or name. By default, one that is named after ``variable``.
+        layer: one of several rasters in a file, such as a netCDF variable.
+        unpacking: sees a band's values before any scale and offset apply.
+    """
     try:
-        with _opened(path) as file:
-            bands = _bands(file, label, band)
-            values = np.ma.filled(file.read(bands, masked=True).astype(np.float64), np.nan)
-            for layer, index in zip(values, bands, strict=True):
-                layer *= file.scales[index - 1]
-                layer += file.offsets[index - 1]
-            names = tuple(name or "" for name in file.descriptions)
-            return _placed(file, label, values)._replace(names=names, banded=True)
-    except RasterioError as error:
+        with _opened(path) as outer, _part(outer, label, layer, variable) as file:
+            bands = Bands(file, label)
+            values = bands.read(bands.chosen(band, variable), unpacking)
+            notes = file.tags().get(NOTES_TAG, "").splitlines()
+            if bands.has_alpha and band is None:
+                notes.append(f"{label}: its last band is taken as transparency, and not as data.")
+            raster = _placed(file, label, values)
+            return raster._replace(names=bands.names, banded=True, notes=tuple(notes))
+    except (RasterioError, CRSError, UnicodeError) as error:
         raise InputError(
             f"{label}: it cannot be read as a raster ({error.__cause__ or error}). Use a GeoTIFF, "
-            "an ASCII grid or a GSLIB grid; for points and shapes, CSV or GeoJSON."
+            "an ASCII grid or a GSLIB grid; for points and shapes, CSV, GeoJSON or a GeoPackage."
         ) from None
+
+
+def holds_raster(path: Path, layer: str | None) -> bool:
+    """Return whether GDAL finds a raster in a file, with this name if one is given."""
+    try:
+        with _opened(path) as file:
+            return layer is None or bool(positions(layer, list(_parts(file))))
+    except RasterioError:
+        return False
+
+
+def header_grid(label: str, size: Any, origin: Any, cell: Any, crs: str | None = None) -> Grid:
+    """Return the grid that a file's header gives."""
+    try:
+        return Grid(size, origin, cell, crs)
+    except InputError as error:
+        raise InputError(str(error).replace("[grid]", f"{label}, header")) from None
 
 
 def read_crs(path: Path) -> str | None:
@@ -56,7 +96,7 @@ def read_crs(path: Path) -> str | None:
     try:
         with _opened(path) as file:
             return crs_name(file.crs)
-    except RasterioError:
+    except (RasterioError, CRSError, UnicodeError):
         return None
 
 
@@ -67,7 +107,9 @@ def read_rows(path: Path, band: int, rows: slice) -> Floats:
         return np.where(values == file.nodata, np.nan, values.astype(np.float64))
 
 
-def write_raster(path: Path, values: Floats, grid: Grid, storage: Any = np.float64) -> None:
+def write_raster(
+    path: Path, values: Floats, grid: Grid, storage: Any = np.float64, **tags: str
+) -> None:
     """Write a GeoTIFF, which appears whole or not at all. NaN becomes nodata."""
     layers, rows, columns = grid.volume
     nodata = nodata_of(storage)
@@ -83,7 +125,7 @@ def write_raster(path: Path, values: Floats, grid: Grid, storage: Any = np.float
     with rasterio.MemoryFile() as memory, replacing(path) as partial:
         with memory.open(**profile) as file:
             file.write(as_volume(np.where(np.isnan(values), nodata, values).astype(storage)))
-            file.update_tags(**{OWN_TAG: "1"})
+            file.update_tags(**{OWN_TAG: "1"}, **tags)
             if layers > 1:
                 file.update_tags(
                     **dict(zip(DEPTH_TAGS, (grid.origin[2], grid.cell[2]), strict=True))
@@ -144,33 +186,45 @@ def _opened(path: Path | str) -> Iterator[Any]:
         yield file
 
 
-def _bands(file: Any, label: str, band: int | None) -> list[int]:
-    if not file.count or any(kind.startswith("complex") for kind in file.dtypes):
-        raise InputError(f"{label}: it has no band of real numbers. Save one as a GeoTIFF.")
-    if band is not None and not 1 <= band <= file.count:
-        raise InputError(f"{label}: it has no band {band}. Choose one from 1 to {file.count}.")
-    bands = list(file.indexes) if band is None else [band]
-    if len(bands) * file.width * file.height > MOST_CELLS:
+def _parts(file: Any) -> dict[str, str]:
+    """Return GDAL's names for the rasters in a file, by the names that users know."""
+    tags = file.tags(ns="SUBDATASETS")
+    names = (name for key, name in tags.items() if key.endswith("_NAME"))
+    own = file.tags().get("IDENTIFIER") or (file.count and file.tags(1).get("NETCDF_VARNAME"))
+    parts = {name.rpartition(":")[2].lstrip("/"): name for name in names}
+    return parts or ({own: file.name} if own else {})
+
+
+@contextmanager
+def _part(file: Any, label: str, layer: str | None, variable: str) -> Iterator[Any]:
+    if layer is None and (file.count or not file.subdatasets):
+        yield file
+        return
+    parts = _parts(file)
+    if len(found := positions(layer or variable, list(parts))) != 1:
+        fact = "several rasters" if layer is None else f"no layer '{layer}'"
         raise InputError(
-            f"{label}: it has {file.width:,}×{file.height:,}×{len(bands)} cells, and the limit "
-            f"is {MOST_CELLS:,}. Clip it to the area that you need."
+            f"{label}: it has {fact} (it has {listing(parts) or 'no layers'}). "
+            + ('Pick one with { path = "…", layer = "…" }.' if parts else "Leave layer out.")
         )
-    return bands
+    with _opened(list(parts.values())[found[0]]) as part:
+        yield part
 
 
 def _placed(file: Any, label: str, values: Floats) -> Raster:
     transform, tags, own = file.transform, file.tags(), OWN_TAG in file.tags()
-    if transform.is_identity:
-        return Raster(label, values, Grid(values.shape[::-1]), located=False)
-    if transform.b or transform.d:
-        raise InputError(
-            f"{label}: its cells are rotated on the map. Warp it to a north-up grid first, for "
-            "instance with QGIS's Warp (Reproject)."
-        )
-    x, _, west, _, y, north = transform[:6]
+    if transform.is_identity and (file.gcps[0] or file.rpcs):
+        raise InputError(f"{label}: it is placed by control points. {WARP}")
+    if transform.is_identity or UNLOCATED_TAG in tags:
+        grid = Grid(values.shape[::-1])
+        return Raster(label, values, grid, located=False, own=own)
+    x, x_by_row, west, y_by_column, y, north = transform[:6]
+    strays = (abs(x_by_row) * file.height, x), (abs(y_by_column) * file.width, y)
+    if any(stray > STRAIGHT * abs(cell) for stray, cell in strays):
+        raise InputError(f"{label}: its cells are rotated on the map. {WARP}")
     values = values[:, :: -1 if y > 0 else 1, :: -1 if x < 0 else 1]
     layered = len(values) > 1 and all(tag in tags for tag in DEPTH_TAGS)
-    bottom, z = (float(tags[tag]) for tag in DEPTH_TAGS) if layered else (0.0, 1.0)
+    bottom, z = (parse_number(tags[tag]) for tag in DEPTH_TAGS) if layered else (0.0, 1.0)
     origin = (min(west, west + x * file.width), min(north, north + y * file.height), bottom)
-    grid = Grid(values.shape[::-1], origin, (abs(x), abs(y), z), crs_name(file.crs))
+    grid = header_grid(label, values.shape[::-1], origin, (abs(x), abs(y), z), crs_name(file.crs))
     return Raster(label, values, grid, layered=layered, own=own)

@@ -1,8 +1,6 @@
 """A job as files that need nothing else: ``job.toml``, and its data in ``inputs``."""
 
-import csv
 import dataclasses
-import io
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +20,7 @@ from .indirect_columns import ENDS
 from .job_file import FORMAT
 from .rasters import storage_for, write_raster
 from .shapes import as_geometry
+from .spreadsheet import write_csv
 
 JOB_FILE, INPUTS = "job.toml", "inputs"
 
@@ -121,17 +120,15 @@ class _Writer:
             ends = (key for key in ENDS if key[-1] in "xyz"[: len(self.grid.size)])
             places = data.rays.reshape(len(data.rays), -1).T.tolist()
             columns = dict(zip(ends, places, strict=True)) | columns
-        rows = list(zip(*columns.values(), strict=True))
         if data.cells is None:
-            csv.writer(table := io.StringIO(), lineterminator="\n").writerows([columns, *rows])
-            path, text = f"{INPUTS}/indirect_data.csv", table.getvalue()
-        else:
-            features = (
-                (as_geometry(cells, self.grid), dict(zip(columns, row, strict=True)))
-                for cells, row in zip(data.cells, rows, strict=True)
-            )
-            path, text = f"{INPUTS}/indirect_data.geojson", as_geojson(features, self.grid.crs)
-        write_text(self.folder / path, text)
+            write_csv(self.folder / (path := f"{INPUTS}/indirect_data.csv"), columns)
+            return path
+        features = (
+            (as_geometry(cells, self.grid), dict(zip(columns, row, strict=True)))
+            for cells, *row in zip(data.cells, *columns.values(), strict=True)
+        )
+        path = f"{INPUTS}/indirect_data.geojson"
+        write_text(self.folder / path, as_geojson(features, self.grid.crs))
         return path
 
     def _matrix(self, matrix: Any) -> str:

@@ -13,7 +13,6 @@ from ..job.soft import Namer, by_category, in_percent, multiplied, probabilities
 from .data_reader import DataReader
 from .features import Features
 from .missing import without_codes
-from .placing import raster_values
 from .rasters import Raster
 from .soft_columns import candidate_fields, default_columns, shares
 from .sources import Source
@@ -62,6 +61,7 @@ class SoftReader:
     def _whole(self, source: Source) -> _Part:
         found = _picking(source, 1).open(self.reader.name, [])
         if isinstance(found, Features):
+            self.warnings += found.notes
             return self._features(found, source)
         count, asked = len(found.names), self._asked(source)
         if asked is None and self._bands_are_layers(found):
@@ -104,7 +104,8 @@ class SoftReader:
                 self.warnings.append(
                     f"{label}: it is flat, so it holds in every layer of the grid."
                 )
-            columns[index] = raster_values(raster, self.grid, self.warnings)
+            sound = not (raster.values < 0).any()  # blending could hide what is to be refused
+            columns[index] = self.reader.resampled(raster, source, "continuous" if sound else None)
         values = self._checked(label, columns, lambda cell: f"{label}, at {self.grid.place(cell)}")
         cells = np.flatnonzero(~np.isnan(values[0]))
         return _Part(Origin("soft", label, cells), values[:, cells])

@@ -2,25 +2,30 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, listing, suggestion
 from ..job.data import Block
 from ..job.grid import Grid
 from ..job.parameters import is_number
-from . import text_grids
+from . import text_grids, vectors
 from .deesse import is_block_file, read_blocks
 from .features import Features
 from .geojson import read_geojson
 from .missing import without_codes
-from .rasters import Raster, parse_crs, read_crs, read_raster
+from .rasters import Raster, holds_raster, parse_crs, read_crs, read_raster
+from .sizes import out_of_memory
 from .tables import read_table
 from .text import decoded, read_bytes, read_text
 
-OPTIONS = ("path", "layer", "band", "value", "crs", "nodata", "x", "y", "z", "top", "bottom")
+OPTIONS = (
+    *("path", "layer", "band", "value", "crs", "nodata", "resampling"),
+    *("x", "y", "z", "top", "bottom"),
+)
 TEXT_SUFFIXES = ("", ".asc", ".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt")
-OTHER_VECTORS = (".shp", ".gpkg", ".kml", ".gml", ".xlsx", ".xls", ".ods")
+UNREAD_SUFFIXES = (".kml", ".gml", ".xlsx", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,14 @@ class Source:
 
     def open(self, variable: str, warnings: list[str], grid: Grid | None = None) -> Any:
         """Return a ``Raster``, ``Features`` or, given a grid, the blocks of a DeeSse file."""
-        found = self._read(variable, grid)
+        try:
+            return self._open(variable, warnings, grid)
+        except MemoryError:
+            raise out_of_memory(self.label) from None
+
+    def _open(self, variable: str, warnings: list[str], grid: Grid | None) -> Any:
+        found = self._read(variable, warnings, grid)
+        warnings += getattr(found, "notes", ())
         crs = parse_crs(self.options.get("crs"), self.label)
         if isinstance(found, Features) and crs:
             return replace(found, crs=crs, crs_is_assumed=False)
@@ -55,28 +67,61 @@ class Source:
             )
         return found
 
-    def _read(self, variable: str, grid: Grid | None) -> Raster | Features | list[Block]:
-        path, label, band = self.content, self.label, self.options.get("band")
+    def _read(
+        self, variable: str, warnings: list[str], grid: Grid | None
+    ) -> Raster | Features | list[Block]:
+        path, label, layer = self.content, self.label, self.options.get("layer")
         if isinstance(path, Features):
             return path
         if isinstance(path, str):
-            return read_raster(path, label, band)
+            if not _is_ascii_grid(Path(path)):
+                return self._read_raster(path, variable, warnings)
+            path = Path(path)
         head, suffix = decoded(read_bytes(path, label, 2000)), path.suffix.lower()
-        if suffix in OTHER_VECTORS or "layer" in self.options:
+        if suffix in UNREAD_SUFFIXES:
             raise InputError(
-                f"{label}: job files cannot use this format, or pick a layer, in this version. "
-                "Save it as GeoJSON, CSV or GeoTIFF, or choose the layer in the QGIS dock."
+                f"{label}: job files cannot use this format. Save it as a GeoPackage, GeoJSON or "
+                "CSV, or choose the layer in the QGIS dock."
             )
         if not head.strip():
             raise InputError(f"{label}: the file is empty. Check that it was saved whole.")
-        if suffix in (".geojson", ".json") or head.lstrip().startswith("{"):
-            return read_geojson(read_text(path, label), label)
+        if suffix in vectors.SUFFIXES and not self._is_raster_package(path):
+            return vectors.read_vectors(path, label, layer)
+        is_json = suffix in (".geojson", ".json") or head.lstrip().startswith("{")
         first = head.split("\n")
-        is_text = text_grids.is_ascii_grid(first) or text_grids.gslib_names(first)
+        is_text = text_grids.is_ascii_grid(first) or bool(text_grids.gslib_names(first))
+        is_text = is_text or text_grids.is_geone_grid(first) or is_block_file(first)
         is_binary = "\0" in head and suffix not in (".csv", ".tsv")
-        if is_binary or not (is_text or suffix in TEXT_SUFFIXES or is_block_file(first)):
-            return read_raster(path, label, band)
+        if not is_json and (is_binary or not (is_text or suffix in TEXT_SUFFIXES)):
+            return self._read_raster(path, variable, warnings)
+        if layer is not None:
+            raise InputError(f"{label}: a text file has no layer '{layer}'. Leave layer out.")
+        if is_json:
+            return read_geojson(read_text(path, label), label)
         return self._read_text(path, variable, grid)
+
+    def _is_raster_package(self, path: Path) -> bool:
+        """A GeoPackage may hold both. Without a layer's name, it must hold only one sort."""
+        layer = self.options.get("layer")
+        if path.suffix.lower() != ".gpkg" or not holds_raster(path, layer):
+            return False
+        if layer is None and (names := vectors.layers_with_shapes(path, self.label)):
+            raise InputError(
+                f"{self.label}: it has rasters as well as the layers {listing(names)}. "
+                'Pick one with { path = "…", layer = "…" }.'
+            )
+        return True
+
+    def _read_raster(self, path: Path | str, variable: str, warnings: list[str]) -> Raster:
+        options, value = self.options, self.options.get("value")
+        band = options.get("band", value if type(value) in (str, int) else None)
+        unpacking = partial(
+            without_codes, nodata=options.get("nodata"), label=self.label, warnings=warnings
+        )
+        layer = options.get("layer")
+        return read_raster(
+            path, self.label, band, variable=variable, layer=layer, unpacking=unpacking
+        )
 
     def _read_text(self, path: Path, variable: str, grid: Grid | None) -> Any:
         lines, label = read_text(path, self.label).split("\n"), self.label
@@ -85,11 +130,18 @@ class Source:
             return text_grids.read_ascii_grid(lines, label, read_crs(path))
         if text_grids.is_geone_grid(lines):
             return text_grids.read_geone_grid(lines, label, pick)
-        if text_grids.gslib_names(lines) and text_grids.gslib_geometry(lines):
+        if text_grids.is_gslib_grid(lines):
             return text_grids.read_gslib_grid(lines, label, pick)
         if grid is not None and is_block_file(lines):
             return read_blocks(lines, label, grid)
         return read_table(lines, label, self.options.get("x"), self.header)
+
+
+def _is_ascii_grid(path: Path) -> bool:
+    try:
+        return text_grids.is_ascii_grid(decoded(read_bytes(path, "", 2000)).split("\n"))
+    except InputError:  # GDAL also opens names that are no file's
+        return False
 
 
 def sources_of(entry: Any, folder: Path, where: str, extra: Collection[str] = ()) -> list[Source]:
@@ -129,7 +181,10 @@ def checked_keys(table: Any, known: Collection[str], where: str) -> dict[str, An
 def _check_options(options: dict[str, Any], where: str) -> None:
     for key, value in options.items():
         if key == "band":
-            valid, advice = type(value) is int and value >= 1, "a whole number from 1"
+            valid = isinstance(value, str) or (type(value) is int and value >= 1)
+            advice = "a whole number from 1, or a name"
+        elif key == "resampling":
+            valid, advice = value == "nearest", '"nearest", or leave it out'
         elif key == "nodata":
             codes = value if isinstance(value, list) else [value]
             valid, advice = all(map(is_number, codes)), "a number, or a list of numbers"

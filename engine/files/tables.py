@@ -8,6 +8,7 @@ from ..errors import InputError
 from .features import AXES, Features
 from .text import parse_number, plain_name
 from .text_grids import gslib_names
+from .totals import count_totals
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_LINES = 30
@@ -33,8 +34,7 @@ def read_table(
 ) -> Features:
     """Return a table. Its header is the first line that names an x column, or one of ``marks``."""
     if names := gslib_names(lines):
-        words = (line.split() for line in lines[2 + len(names) :])
-        return _features(label, names, enumerate(words, 3 + len(names)))
+        return _features(label, names, _gslib_rows(lines, len(names)))
     found = list(_headers(lines, label, marks or ([x_name] if x_name else AXES["x"])))
     tables = [table for table in found if len(table.names) > 1] or (found[:1] if marks else [])
     if not tables and marks:
@@ -50,6 +50,18 @@ def read_table(
     # A title may happen to have an x in it, but then another header follows, and not numbers.
     header = next((table for table in tables if _starts_data(lines, table, label)), tables[-1])
     return _features(label, header.names, _body(lines, header, label))
+
+
+def _gslib_rows(lines: Sequence[str], width: int) -> list[Row]:
+    """Return a row for each point, also where a line has several points or a single value."""
+    rows = [(n, line.split()) for n, line in enumerate(lines[2 + width :], 3 + width)]
+    rows = [row for row in rows if _is_data(row[1])]
+    lengths = {len(cells) for _, cells in rows}
+    if lengths == {width} or (lengths != {1} and any(length % width for length in lengths)):
+        return rows
+    words = [(number, word) for number, cells in rows for word in cells]
+    points = (words[start : start + width] for start in range(0, len(words), width))
+    return [(point[0][0], [word for _, word in point]) for point in points]
 
 
 def _headers(lines: Sequence[str], label: str, marks: Sequence[str]) -> Iterator[Header]:
@@ -107,6 +119,13 @@ def _features(label: str, names: list[str], rows: Iterable[Row]) -> Features:
     while names and not names[-1].strip():
         names = names[:-1]
     kept = [(number, cells) for number, cells in rows if _is_data(cells)]
+    data = len(kept) - count_totals([cells for _, cells in kept])
+    notes = tuple(
+        f"{label}, row {number}: it sums up the rows above it, and is left out. If it is a datum, "
+        "move it up the table."
+        for number, _ in kept[data:]
+    )
+    kept = kept[:data]
     for number, cells in kept:
         if len(cells) < len(names) or any(cell.strip() for cell in cells[len(names) :]):
             raise InputError(
@@ -114,4 +133,4 @@ def _features(label: str, names: list[str], rows: Iterable[Row]) -> Features:
                 f"{len(names)}. Correct the row; put a cell that holds a comma in quotation marks."
             )
     columns = [(name.strip(), [cells[n] for _, cells in kept]) for n, name in enumerate(names)]
-    return Features(label, [f"row {number}" for number, _ in kept], columns)
+    return Features(label, [f"row {number}" for number, _ in kept], columns, notes=notes)

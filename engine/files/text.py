@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..memory import in_words
+from .sizes import TEXT_BYTES, check_bytes
 
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "nodata")
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?", re.ASCII)
+LINES_AT_ONCE = 50_000
 GROUPED = re.compile(r"[+−-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
@@ -44,6 +48,9 @@ def decoded(content: bytes) -> str:
 
 def read_text(path: Path, label: str) -> str:
     """Return a file's text."""
+    read_bytes(path, label, 0)
+    size = path.stat().st_size
+    check_bytes(label, TEXT_BYTES * size, f"its {in_words(size)} of text")
     return decoded(read_bytes(path, label))
 
 
@@ -63,10 +70,18 @@ def parse_number(value: Any) -> float | None:
 
 def parse_numbers(lines: Sequence[str], first_line: int, label: str) -> Floats:
     """Return all the numbers in some lines, the first of which has this line number."""
-    try:
-        return np.array(" ".join(lines).split(), np.float64)
-    except ValueError:
-        values = []
+    parts = (
+        _numbers(lines[start : start + LINES_AT_ONCE], first_line + start, label)
+        for start in range(0, len(lines), LINES_AT_ONCE)
+    )
+    return np.concatenate([np.zeros(0), *parts])
+
+
+def _numbers(lines: Sequence[str], first_line: int, label: str) -> Floats:
+    if "_" not in (text := " ".join(lines)):  # Python would take 1_2 for 12
+        with suppress(ValueError):
+            return np.array(text.split(), np.float64)
+    values = []
     for line_number, line in enumerate(lines, first_line):
         for word in line.split():
             if (value := parse_number(word)) is None:

@@ -13,8 +13,9 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, listing
 from ..job.grid import Grid
-from .rasters import Raster
-from .text import parse_number, parse_numbers, positions
+from .features import AXES
+from .rasters import Raster, header_grid
+from .text import parse_number, parse_numbers, plain_name, positions
 
 Pick = tuple[Any, str]  # the column that a source asks for, if any, and the variable's name
 
@@ -53,6 +54,17 @@ def gslib_geometry(lines: Sequence[str]) -> list[float] | None:
     return None
 
 
+def is_gslib_grid(lines: Sequence[str]) -> bool:
+    """Return whether the lines are a GSLIB grid, and not points whose title has numbers in it."""
+    names = gslib_names(lines)
+    if not names or not (geometry := gslib_geometry(lines)):
+        return False
+    if not all(set(map(plain_name, names)) & set(AXES[axis][:-1]) for axis in "xy"):
+        return True
+    count = sum(len(line.split()) for line in lines[2 + len(names) :])
+    return count == len(names) * math.prod(geometry[:3])
+
+
 def read_ascii_grid(lines: Sequence[str], label: str, crs: str | None) -> Raster:
     """Return an ESRI ASCII grid."""
     header = _keywords(lines[:12])
@@ -64,7 +76,7 @@ def read_ascii_grid(lines: Sequence[str], label: str, crs: str | None) -> Raster
         for axis, size in zip("xy", cell, strict=True)
     ]
     size = [_entry(header, label, "ncols"), _entry(header, label, "nrows")]
-    grid = _grid(label, size, origin, cell, crs)
+    grid = header_grid(label, size, origin, cell, crs)
     values = _counted(parse_numbers(lines[first:], first + 1, label), grid, 1, label)
     if "nodata_value" in header:
         values[values == parse_number(header["nodata_value"])] = np.nan
@@ -74,7 +86,7 @@ def read_ascii_grid(lines: Sequence[str], label: str, crs: str | None) -> Raster
 def read_gslib_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     """Return one variable of a GSLIB grid."""
     names, geometry = gslib_names(lines) or [], gslib_geometry(lines) or []
-    grid = _grid(label, geometry[:3], geometry[6:] or 0.0, geometry[3:6] or 1.0)
+    grid = header_grid(label, geometry[:3], geometry[6:] or 0.0, geometry[3:6] or 1.0)
     column = _column(lines, 2 + len(names), names, grid, label, pick)
     located = len(geometry) > 3
     values = column.reshape(grid.volume)[:, ::-1]
@@ -87,7 +99,7 @@ def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     defaults = {"n": "1", "o": "0", "s": "1"}
     header = {key + axis: value for key, value in defaults.items() for axis in "xyz"} | header
     size, origin, cell = ([_entry(header, label, key + axis) for axis in "xyz"] for key in "nos")
-    grid = _grid(label, size, origin, cell)
+    grid = header_grid(label, size, origin, cell)
     sorting = header.get("sorting", "+x+y+z").lower()
     order = re.findall(r"([+-])([xyz])", sorting)
     order += [("+", axis) for axis in "xyz" if axis not in sorting]
@@ -122,13 +134,6 @@ def _entry(header: dict[str, str], label: str, *keys: str) -> float:
     if value is None or math.isnan(value):
         raise InputError(f"{label}: its header gives no number for {keys[-1]}. Correct the header.")
     return value
-
-
-def _grid(label: str, size: Any, origin: Any, cell: Any, crs: str | None = None) -> Grid:
-    try:
-        return Grid(size, origin, cell, crs)
-    except InputError as error:
-        raise InputError(str(error).replace("[grid]", f"{label}, header")) from None
 
 
 def _counted(values: Floats, grid: Grid, columns: int, label: str) -> Floats:

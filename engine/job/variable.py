@@ -20,6 +20,8 @@ MOST_CATEGORIES = 255
 MOST_DETECTED = 20
 MAPS = ("hard", "lower", "upper")
 RESERVED_NAMES = ("inputs", "figures", "job.toml", "report.json")  # taken in the output folder
+DEVICE = re.compile(r"(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\..*)?", re.IGNORECASE)
+MOST_NAME_BYTES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +183,7 @@ def detect_kind(distinct_values: Floats) -> str:
 
 def check_name(name: Any) -> None:
     """Refuse a name that could not be a folder of results, on any system."""
-    pattern = r'[^\x00-\x1f/\\:*?"<>|]{1,100}'
+    pattern = r'[^\x00-\x1f\ud800-\udfff/\\:*?"<>|]{1,100}'
     if not isinstance(name, str) or not re.fullmatch(pattern, name) or name != name.strip(" ."):
         raise InputError(
             f"variable {name!r}: the name is also a folder's. Use up to 100 characters, with none "
@@ -189,6 +191,12 @@ def check_name(name: Any) -> None:
         )
     if name.lower() in RESERVED_NAMES:
         raise InputError(f"variable '{name}': the output folder uses that name. Choose another.")
+    if DEVICE.fullmatch(name):
+        raise InputError(
+            f"variable '{name}': Windows keeps that name for a device. Choose another."
+        )
+    if len(name.encode()) > MOST_NAME_BYTES:
+        raise InputError(f"variable '{name}': the name is too long for a folder's. Shorten it.")
 
 
 def placed(variable: Variable, grid: Grid) -> Variable:

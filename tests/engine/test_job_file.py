@@ -137,7 +137,7 @@ BAD_INPUT = [
     ("", {"image": '"empty.tif"'}, r"empty.tif: the training image is empty.* Check its band"),
     ("", {"image": '"lost.tif"'}, r"lost.tif: there is no file .* Check the path"),
     ("", {"image": "[]"}, r"job.toml, .*training_image: it lists 0 sources\. Give exactly one"),
-    ('hard = "wells.gpkg"', {}, r"wells.gpkg: job files cannot use this format.* Save it as"),
+    ('hard = "wells.gpkg"', {}, r"wells.gpkg: it cannot be read as points or shapes.* Get a"),
     ("hard = 5", {}, r"job.toml, variable 'head', hard: 5 names no file\. Give a path"),
     ('hard = { path = "95.tif", band = 0 }', {}, r"job.toml, .*: band is 0\. Give a whole"),
     ('hard = { path = "95.tif", band = true }', {}, r"job.toml, .*: band is True\. Give a whole"),

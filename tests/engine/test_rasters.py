@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 from rasterio import warp
+from rasterio.shutil import copy
 
 from support.project import CELL, CRS, SOUTH, WEST, read_tiff, refusal, source, write_tiff
 from terraloom.engine import Grid
@@ -17,6 +18,7 @@ from terraloom.engine.files.rasters import storage_for, write_raster
 
 VALUES = np.arange(1.0, 13).reshape(3, 4)
 GRID = Grid((4, 3), (WEST, SOUTH), CELL, CRS)
+UTM = "EPSG:32632"  # GDAL aborts on writing the Swiss system to netCDF
 ungeoreferenced = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 
 
@@ -84,7 +86,9 @@ def test_an_undeclared_missing_code_is_a_hole_with_a_warning(path, code):
 
 def test_a_depth_of_999_among_similar_depths_is_a_value(path):
     write_tiff(path, VALUES - 1005)
-    assert_array_equal(read(path).values[0], VALUES - 1005)
+    warnings = []
+    assert_array_equal(read(path, warnings).values[0], VALUES - 1005)
+    assert "1 value of -999 kept" in warnings[0]
 
 
 @pytest.mark.parametrize("kind", ["float32", "float64"])
@@ -154,3 +158,119 @@ def test_a_written_raster_reads_back_exactly(tmp_path_factory, values, categoric
     raster = read(path)
     assert_array_equal(raster.values, values)
     assert (raster.grid.origin, raster.grid.cell) == (grid.origin, grid.cell)
+
+
+def test_a_colour_table_leaves_the_codes_alone(path):
+    write_tiff(path, VALUES.astype("uint8"))
+    with rasterio.open(path, "r+") as file:
+        file.write_colormap(1, {code: (255 - code, 0, 0, 255) for code in range(13)})
+    assert_array_equal(read(path).values, [VALUES])
+
+
+def test_an_undeclared_code_is_found_before_the_scale_applies(path):
+    write_tiff(path, np.where(VALUES == 6, -9999, VALUES).astype("int16"))
+    with rasterio.open(path, "r+") as file:
+        file.scales = [0.5]
+    assert_array_equal(read(path).values[0], np.where(VALUES == 6, np.nan, VALUES / 2))
+
+
+def test_four_layers_of_bytes_are_not_taken_for_colours_and_transparency(path):
+    volume = np.stack([VALUES % n for n in (5, 4, 3, 2)])
+    write_tiff(path, volume.astype("uint8"))
+    with rasterio.open(path) as file:
+        assert file.colorinterp[-1].name == "alpha"
+    assert_array_equal(read(path).values, volume)
+
+
+def test_true_transparency_marks_holes_and_is_no_layer(path):
+    write_tiff(path, np.stack([VALUES] * 3 + [255 * (VALUES != 6)]).astype("uint8"))
+    warnings = []
+    assert_array_equal(read(path, warnings).values, [np.where(VALUES == 6, np.nan, VALUES)] * 3)
+    assert "transparency" in warnings[0]
+
+
+def test_a_band_is_picked_by_its_name_or_by_the_variables(path):
+    write_tiff(path, [VALUES, 2 * VALUES])
+    with rasterio.open(path, "r+") as file:
+        file.descriptions = ("Head (m)", "V")
+    assert_array_equal(read(path).values, [2 * VALUES])
+    assert_array_equal(read(path, band="head").values, [VALUES])
+    assert_array_equal(read(path, value="head").values, [VALUES])
+    assert "no band named 'k' (it has Head (m), V)" in refusal(read, path, value="k")
+
+
+@ungeoreferenced
+def test_bands_with_no_georeference_are_layers_with_a_warning_or_else_variables(project):
+    write_tiff(project / "a.tif", [VALUES, -VALUES], crs=None, transform=None)
+    assert "2 bands are taken as the layers" in project.load(image='"a.tif"')._warnings[0]
+    second = '[[variable]]\nname = "k"\ntraining_image = { path = "a.tif", band = 2 }'
+    job = project.load(tables=second, image='{ path = "a.tif", band = 1 }')
+    assert_array_equal([variable.training_image for variable in job.variables], [VALUES, -VALUES])
+    assert not job._warnings
+
+
+@pytest.mark.parametrize(
+    ("driver", "suffix"),
+    [
+        ("HFA", "img"),
+        ("ENVI", "dat"),
+        ("EHdr", "bil"),
+        ("netCDF", "nc"),
+        ("GSAG", "grd"),
+        ("XYZ", "xyz"),
+    ],
+)
+def test_other_formats_lie_the_right_way_up(path, driver, suffix):
+    write_tiff(path, VALUES.astype("float32"), crs=UTM)
+    copy(path, other := path.with_suffix(f".{suffix}"), driver=driver)
+    raster = read(other)
+    assert_array_equal(raster.values, [VALUES])
+    assert (raster.grid.origin, raster.grid.cell) == ((WEST, SOUTH), (10, 10))
+
+
+@ungeoreferenced
+def test_one_of_a_netcdf_files_variables_is_picked_as_a_layer(path):
+    write_tiff(path, [VALUES, 2 * VALUES], crs=UTM)
+    copy(path, other := path.with_suffix(".nc"), driver="netCDF")
+    assert_array_equal(read(other, layer="band2").values, [2 * VALUES])
+    assert "several rasters (it has Band1, Band2). Pick one" in refusal(read, other)
+    assert "no layer 'top'" in refusal(read, path, layer="top")
+
+
+@pytest.mark.parametrize("driver", ["ENVI", "EHdr"])
+def test_a_short_file_of_bare_values_is_not_padded_with_zeros(path, driver):
+    write_tiff(path, VALUES.astype("float32"))
+    copy(path, other := path.with_suffix(".bil"), driver=driver)
+    other.write_bytes(other.read_bytes()[:40])
+    assert "promises 48 bytes, and it holds 40" in refusal(read, other)
+
+
+def test_rounding_noise_in_a_geotransform_is_no_rotation(path):
+    write_tiff(path, VALUES, transform=Affine(10, 1e-15, WEST, -1e-15, -10, SOUTH + 30))
+    assert read(path).grid.origin == (WEST, SOUTH)
+
+
+def test_whole_numbers_that_a_float_would_merge_are_refused(path):
+    write_tiff(path, 2**53 + VALUES.astype("int64"))
+    assert "would be rounded" in refusal(read, path)
+
+
+@pytest.mark.parametrize(
+    ("others", "codes"),
+    [
+        (VALUES, [-9999999, -9966699]),
+        (VALUES - 9000, [-9999]),
+        (VALUES - 1005.5, [-999] * 4),
+    ],
+    ids=["two codes", "below a deep sea", "many holes amid the depths"],
+)
+def test_a_code_is_a_hole_even_with_other_numbers_near_it(path, others, codes):
+    values = others.copy()
+    values.flat[2 : 2 + len(codes)] = codes
+    write_tiff(path, values)
+    assert_array_equal(np.isnan(read(path).values[0]), values != others)
+
+
+def test_a_sources_nodata_adds_to_the_well_known_codes(path):
+    write_tiff(path, np.where(VALUES == 6, -9999, VALUES))
+    assert_array_equal(np.isnan(read(path, nodata=1).values[0]), np.isin(VALUES, [1, 6]))

@@ -37,6 +37,10 @@ SAME = {
     "a count named n": "lon,lat,n,head\n105,205,3,1.5\n125,215,4,-2\n",
     "depths on a flat grid": "x,y,top,bottom,head\n105,205,0,9,1.5\n125,215,0,open,-2\n",
     "GSLIB": "2\n4\nX\nY\nZ\nhead\n105 205 0 1.5\n125 215 0 -2\n",
+    "GSLIB on one line": "2\n3\nX\nY\nhead\n105 205 1.5 125 215 -2\n",
+    "GSLIB with a value a line": "2\n3\nX\nY\nhead\n105\n205\n1.5\n125\n215\n-2\n",
+    "GSLIB with years for a title": "1990 2020 wells\n3\nX\nY\nhead\n105 205 1.5\n125 215 -2\n",
+    "old Mac line ends": TABLE.replace("\n", "\r"),
 }
 
 
@@ -112,7 +116,7 @@ def test_a_picked_column_is_not_mistaken_for_one_with_other_brackets(hard):
 @pytest.mark.parametrize(
     ("row", "warning"),
     [
-        ("Total,230,420,-0.5", "1 point off the grid left out, the first being row 4"),
+        ("Far,230,420,7", "1 point off the grid left out, the first being row 4"),
         ("Dry,115,205,NA", "1 row with no value left out, the first being row 4"),
         ("Dry,115,205,-9999", "1 value of -9999 taken as missing"),
         ("Twin,106,206,7", "The first is 7 (row 4), against 1.5"),
@@ -121,6 +125,33 @@ def test_a_picked_column_is_not_mistaken_for_one_with_other_brackets(hard):
 def test_a_row_that_is_left_out_is_warned_of(hard, warnings, row, warning):
     assert_array_equal(hard(TABLE + row), EXPECTED)
     assert warning in warnings[0]
+
+
+SMALL = "name,x,y,head\nA,0.5,0.5,1\nB,1.5,0.5,2\nC,0.5,1.5,6\n"
+
+
+@pytest.mark.parametrize(
+    "foot",
+    [
+        "Total,2.5,2.5,9",
+        ",2.5,2.5,9",
+        "TOTAL:,,,9",
+        "Sum,9",
+        "Total of 3 wells,-,-,9",
+        "\nMean,0.83,0.83,3",
+        "Summe,2.5,2.5,9\nMax,1.5,1.5,6",
+    ],
+)
+def test_totals_at_the_foot_are_left_out_with_a_warning(hard, warnings, foot):
+    assert_array_equal(hard(SMALL + foot, Grid((3, 3))), hard(SMALL, Grid((3, 3))))
+    assert len(warnings) == len(foot.strip().splitlines())
+    assert all("it sums up the rows above it" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize("name", ["Total", "Max", "average", "Summer"])
+def test_a_well_that_is_only_named_like_a_total_is_a_datum(hard, warnings, name):
+    assert hard(f"{SMALL}{name},2.4,1.5,5", Grid((3, 3)))[1, 2] == 5
+    assert warnings == []
 
 
 def test_a_table_with_no_rows_gives_a_warning_and_no_data(hard, warnings):

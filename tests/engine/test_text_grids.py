@@ -7,10 +7,10 @@ import pytest
 import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 from rasterio.crs import CRS
 
-from support.images import shared_file
 from support.project import read_tiff, refusal, source
 
 ASCII = (
@@ -70,6 +70,7 @@ def test_an_ascii_grid_lies_where_gdal_puts_it(read, tmp_path, text):
         (ASCII.replace("ncols 3", "ncols 0"), "header: size is"),
         ("# SORTING +X+X\n" + GEONE, "SORTING is '+x+x'"),
         ("x,y,v\n1,2,3\n", "where a raster is needed"),
+        (GSLIB.replace("1.5", "1_5"), "line 7: '1_5' is not a number"),
         (" \n", "the file is empty"),
     ],
 )
@@ -130,25 +131,25 @@ def test_sodium_is_a_variables_name_and_not_a_blank(read):
     assert read("2 1 1\n2\nNa\nCl\n1 10\n2 20\n", variable="Na").values.tolist() == [[[1, 2]]]
 
 
-@pytest.mark.parametrize(
-    ("name", "shape", "head", "column"),
-    [
-        ("ti_strebelle.sgems", (1, 250, 250), 3, 0),
-        ("ti_stonewall.sgems", (1, 200, 200), 3, 0),
-        ("bangladesh.sgems", (1, 243, 768), 3, 0),
-        ("dunes_3facies.SGEMS", (1, 114, 114), 3, 0),
-        ("concrete.gslib", (1, 292, 292), 3, 0),
-        ("child_rgb.sgems", (1, 70, 70), 5, 2),
-        ("TI1_3D.SGEMS", (30, 60, 50), 3, 0),
-        ("mpslib_realisation.gslib", (1, 100, 100), 3, 0),
-        ("ti_inc.txt", (1, 250, 300), 1, 0),
-        ("ti_2var.txt", (1, 250, 300), 1, 1),
-        ("herten.txt", (140, 1, 320), 1, 0),
-    ],
+FINITE = st.floats(-900, 1e30) | st.just(np.nan)
+
+
+@settings(max_examples=25)
+@given(
+    arrays(float, array_shapes(min_dims=2, max_dims=2), elements=FINITE),
+    st.floats(-1e7, 1e7),
+    st.floats(1e-3, 1e3),
+    st.sampled_from(list(SAVED_AS)[:7]),
 )
-def test_public_images_read_as_numpy_reads_them(name, shape, head, column):
-    path = shared_file(name)
-    lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
-    expected = np.loadtxt(lines[head:]).reshape(*shape, -1)[:, ::-1, :, column]
-    values = source(path, value=column + 1).raster("v", []).values
-    assert_array_equal(values, np.where(expected == -9999999, np.nan, expected))
+def test_every_text_grid_keeps_every_bit(tmp_path_factory, values, west, cell, saved):
+    (ny, nx), path = values.shape, tmp_path_factory.mktemp("grids") / "grid.txt"
+    rows = "\n".join(" ".join(map(repr, row)) for row in values.tolist())
+    upwards = "\n".join(map(repr, values[::-1].ravel().tolist()))
+    for text in (
+        f"NCOLS {nx}\nNROWS {ny}\nXLLCORNER {west}\nYLLCORNER 5\nCELLSIZE {cell}\n{rows}",
+        f"{nx} {ny} 1 {cell} {cell} 1 {west} 5 0\n1\nv\n{upwards}",
+        f"# NX {nx}\n# NY {ny}\n# SX {cell}\n# SY {cell}\n# OX {west}\n# OY 5\nv\n{upwards}",
+    ):
+        raster = source(path, SAVED_AS[saved](text)).raster("v", [])
+        assert_array_equal(raster.values, [values])
+        assert (raster.grid.origin, raster.grid.cell) == ((west, 5), (cell, cell))

@@ -1,0 +1,81 @@
+"""Copies of text grids and point tables that QGIS can show, and that give the same job."""
+
+import csv
+import hashlib
+import io
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from .atomic import write_text
+from .features import AXES, Features
+from .placing import table_points
+from .rasters import NOTES_TAG, UNLOCATED_TAG, Raster, storage_for, write_raster
+from .sources import Source
+from .text import parse_number, positions, read_bytes
+
+
+class Copy(NamedTuple):
+    """A GeoTIFF, or a plain CSV file of points."""
+
+    name: str
+    path: Path
+    axes: dict[str, str]  # the columns that hold x, y and any z of points
+    notes: tuple[str, ...]  # warnings from reading the original
+
+
+def copies_of(path: Path, store: Path) -> list[Copy]:
+    """Return a copy of a table, or one of each variable of a grid, in a folder of their own."""
+    notes: list[str] = []
+    found = Source(path.name, path, {"band": 1}).open("", notes)
+    digest = hashlib.sha256(path.name.encode(errors="replace") + read_bytes(path, path.name))
+    folder = store / digest.hexdigest()[:16]
+    if isinstance(found, Features):
+        return [_points(found, path.stem, folder / "points.csv")]
+    copies = []
+    for band, name in enumerate(found.names, 1):
+        if band > 1:
+            found = Source(path.name, path, {"band": band}).raster("", notes := [])
+        title = f"{path.stem} {name}" if len(found.names) > 1 else path.stem
+        copies.append(_raster(found, title, folder / f"variable_{band}.tif", notes))
+    return copies
+
+
+def _raster(raster: Raster, name: str, path: Path, notes: list[str]) -> Copy:
+    # A layer has no nodata option, so the advice that names one is left off.
+    facts = tuple(re.sub(r"\. If that .*", ".", note) for note in notes)
+    tags = {NOTES_TAG: "\n".join(facts)} | ({} if raster.located else {UNLOCATED_TAG: "1"})
+    if not path.exists():  # QGIS may have it open
+        write_raster(path, raster.values, raster.grid, storage_for(raster.values, False), **tags)
+    return Copy(name, path, {}, facts)
+
+
+def _points(features: Features, name: str, path: Path) -> Copy:
+    if features.geometries is not None or not features.rows:
+        raise InputError(f"{features.label}: it is no table of points. Choose another file.")
+    table_points(features, {})
+    names = [own or f"column {n}" for n, (own, _) in enumerate(features.columns, 1)]
+    axes = {
+        axis: names[found[0]]
+        for axis, usual in AXES.items()
+        for word in reversed(usual)
+        if word != "elevation" and (found := positions(word, names))  # it may be the variable
+    }
+    if "z" in axes and np.isnan(features.numbers(axes["z"])).any():
+        del axes["z"]
+    columns = [_plain(features, own, cells) for own, cells in features.columns]
+    csv.writer(text := io.StringIO()).writerows([names, *zip(*columns, strict=True)])
+    if not path.exists():
+        write_text(path, text.getvalue().replace("\r\n", "\n"))
+    return Copy(name, path, axes, features.notes)
+
+
+def _plain(features: Features, name: str, cells: list[str]) -> list[str]:
+    """Return a column of numbers with decimal points, and any other as it is."""
+    if not name or name.casefold() == "allowed" or None in map(parse_number, cells):
+        return cells
+    numbers = features.numbers(name).tolist()
+    return ["" if np.isnan(value) else repr(value).removesuffix(".0") for value in numbers]
