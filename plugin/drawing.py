@@ -1,94 +1,69 @@
 """Layers for drawn data. QGIS's own digitising tool and feature form fill them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
+    QgsDefaultValue,
     QgsEditFormConfig,
     QgsEditorWidgetSetup,
     QgsFieldConstraints,
     QgsProject,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
-from . import styles
+from ..ui.translation import tr
+from .drawn_roles import IN_DEPTH as IN_DEPTH
+from .drawn_roles import role_of, soft_fields
+from .drawn_styles import outline_and_label
+from .legend_order import reveal
 from .stored_shapes import ROLE
 
-DEPTH_FIELDS = (("top", "double"), ("bottom", "double"))
-
-
-class Role(NamedTuple):
-    title: str
-    fields: tuple[tuple[str, str], ...]
-    rules: dict[str, tuple[str, str]]  # by field: an expression that must hold, and it in words
-    geometry: str = "MultiPolygon"
-
-
-SOME_LIMIT = "coalesce(lower, upper, nullif(allowed, '')) IS NOT NULL"
-MEASURED_FIELDS = (("value", "double"), ("sd", "double"))
-MEASURED_RULES = {
-    "value": ("value IS NOT NULL", "Give the measurement."),
-    "sd": ("sd > 0", "Give the standard deviation of its error, above zero."),
+GEOMETRIES = {
+    **dict.fromkeys(("polygon", "rectangle", "circle"), "MultiPolygon"),
+    "line": "LineString",
+    "point": "Point",
 }
-IN_DEPTH = {"top", "bottom", "source_z", "receiver_z"}
-ROLES = {
-    "blocks": Role(
-        "Blocks",
-        (("target", "double"), ("tolerance", "double"), *DEPTH_FIELDS, ("name", "string(0)")),
-        {
-            "target": ("target IS NOT NULL", "Give the average over the block."),
-            "tolerance": ("tolerance > 0", "Give how far the average may miss, above zero."),
-        },
-    ),
-    "inequalities": Role(
-        "Bounds",
-        (
-            *(("lower", "double"), ("upper", "double"), ("allowed", "string(0)")),
-            *(*DEPTH_FIELDS, ("name", "string(0)")),
-        ),
-        dict.fromkeys(
-            ("lower", "upper", "allowed"),
-            (
-                f"{SOME_LIMIT} AND coalesce(lower <= upper, true)",
-                "Give at least one limit, and keep lower below upper.",
-            ),
-        ),
-    ),
-    "rays": Role(
-        "Rays",
-        (*MEASURED_FIELDS, ("source_z", "double"), ("receiver_z", "double"), ("name", "string(0)")),
-        MEASURED_RULES,
-        "LineString",
-    ),
-    "averages": Role(
-        "Averages", (*MEASURED_FIELDS, *DEPTH_FIELDS, ("name", "string(0)")), MEASURED_RULES
-    ),
-}
-ALIASES = {
-    "value": "Measured value",
-    "sd": "Error (sd)",
-    "source_z": "Source z",
-    "receiver_z": "Receiver z",
-    "target": "Target average",
-    "tolerance": "Tolerance (±)",
-    "lower": "Lower bound",
-    "upper": "Upper bound",
-    "allowed": "Allowed categories (as in 1,3)",
-    "top": "Top (optional)",
-    "bottom": "Bottom (optional)",
-    "name": "Name (optional)",
-}
+USUAL_SHAPES = {"rays": "line", "hard": "point", "soft": "point"}
 
 
-def drawn_layer(key: str, variable: str, crs: Any) -> QgsVectorLayer:
-    """Add an empty layer for a variable's data of one of the ``ROLES`` to the project."""
-    role, project = ROLES[key], QgsProject.instance()
-    layer = memory_layer(role.geometry, role.fields, f"{role.title}: {variable}", crs, key)
-    _ask_for_attributes(layer, role)
-    styles.outline_and_label(layer, key)
+def usual_shape(key: str) -> str:
+    return USUAL_SHAPES.get(key, "polygon")
+
+
+def drawn_layer(
+    key: str, variable: str, crs: Any, shape: str | None = None, codes: Sequence[int] = ()
+) -> QgsVectorLayer:
+    """Add an empty layer for one kind of a variable's data, and one geometry, to the project."""
+    role, project = role_of(key, codes), QgsProject.instance()
+    geometry, title = GEOMETRIES[shape or usual_shape(key)], role.title
+    if geometry != GEOMETRIES[usual_shape(key)]:
+        title = (tr("{} at points") if shape == "point" else tr("{} along lines")).format(title)
+    fields = [(field.name, field.kind) for field in role.fields]
+    layer = memory_layer(geometry, fields, f"{title}: {variable}", crs, key)
+    for index, field in enumerate(role.fields):
+        layer.setFieldAlias(index, field.label)
+        layer.setDefaultValueDefinition(index, QgsDefaultValue(field.default))
+        if field.rule:
+            layer.setConstraintExpression(index, *field.rule)
+            layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintExpression)
+    form = layer.editFormConfig()
+    form.setSuppress(QgsEditFormConfig.FeatureFormSuppress.SuppressOff)
+    layer.setEditFormConfig(form)
+    outline_and_label(layer, key, geometry, codes)
     project.addMapLayer(layer, False)
     project.layerTreeRoot().insertLayer(0, layer)
     return layer
+
+
+def takes(layer: Any, key: str, shape: str, codes: Sequence[int]) -> bool:
+    """Return whether a layer was made for drawing this shape, with these categories."""
+    if layer.customProperty(ROLE) != key or not isinstance(layer, QgsVectorLayer):
+        return False
+    names = {name for name in layer.fields().names() if name.startswith("p_")}
+    fits = key != "soft" or names == set(soft_fields(codes).values())
+    return fits and layer.wkbType() == QgsWkbTypes.parseType(GEOMETRIES[shape])
 
 
 def memory_layer(
@@ -104,25 +79,25 @@ def memory_layer(
     return layer
 
 
-def start_drawing(iface: Any, layer: QgsVectorLayer, hidden: set[str]) -> None:
-    """Hand a drawn layer to the digitising tool. Its form leaves out the hidden fields."""
-    for index, name in enumerate(layer.fields().names()):
-        if name in ALIASES:
-            widget = "Hidden" if name in hidden else "TextEdit"
-            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup(widget, {}))
-    if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
-        node.setItemVisibilityCheckedParentRecursive(True)
+def start_drawing(
+    iface: Any, layer: QgsVectorLayer, hidden: set[str], codes: Sequence[int] = ()
+) -> bool:
+    """Hand a drawn layer to the digitising tool, if QGIS lets it be edited.
+
+    Its form leaves out the hidden fields, and offers the categories where one is asked for.
+    """
+    key = layer.customProperty(ROLE)
+    for field in role_of(key, codes).fields:
+        setup = QgsEditorWidgetSetup("Hidden" if field.name in hidden else "TextEdit", {})
+        if codes and (key, field.name) == ("hard", "value"):
+            setup = QgsEditorWidgetSetup("ValueMap", {"map": [{str(c): str(c)} for c in codes]})
+        if (index := layer.fields().indexOf(field.name)) >= 0:
+            layer.setEditorWidgetSetup(index, setup)
+            if field.name == "allowed":
+                layer.setFieldAlias(index, field.label)
+    reveal(layer)
     iface.setActiveLayer(layer)
     layer.startEditing()
-    iface.actionAddFeature().trigger()
-
-
-def _ask_for_attributes(layer: QgsVectorLayer, role: Role) -> None:
-    for index, (name, _) in enumerate(role.fields):
-        layer.setFieldAlias(index, ALIASES[name])
-        if name in role.rules:
-            layer.setConstraintExpression(index, *role.rules[name])
-            layer.setFieldConstraint(index, QgsFieldConstraints.Constraint.ConstraintExpression)
-    form = layer.editFormConfig()
-    form.setSuppress(QgsEditFormConfig.FeatureFormSuppress.SuppressOff)
-    layer.setEditFormConfig(form)
+    if layer.isEditable():
+        iface.actionAddFeature().trigger()
+    return bool(layer.isEditable())
