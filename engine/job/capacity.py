@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 MOST_BLOCKS = 1_000_000  # of one variable
 MOST_INDIRECT_DATA = 50_000
 PROGRAM_BYTES = 600e6  # Python, the libraries and the compiler
-LEAST_PER_CELL = 120  # one variable without data or a pyramid, on one thread
+STRIP_VALUES = 6e6  # of which the ensemble maps are made at a time
+LEAST_PER_CELL = 100  # one variable without data or a pyramid, on one thread
 
 
 class Footprint(NamedTuple):
@@ -28,22 +29,25 @@ class Footprint(NamedTuple):
     images: float
     shared: float  # on the grid, by all threads
     per_thread: float
+    statistics: float  # once the threads have ended
 
     def total(self, threads: int = 1) -> float:
-        return PROGRAM_BYTES + self.images + self.shared + threads * self.per_thread
+        working = max(threads * self.per_thread, self.statistics)
+        return PROGRAM_BYTES + self.images + self.shared + working
 
 
 def footprint(job: "Job") -> Footprint:
     """Return what a run of a job will need. Nothing is allocated to find that out."""
     cells = job.grid.cell_count
     parts = (_variable_footprint(variable, job, cells) for variable in job.variables)
-    images, shared, per_thread = map(sum, zip(*parts, strict=True))
+    images, shared, per_thread, maps = map(sum, zip(*parts, strict=True))
     if any(not is_number(entry) for entry in (*job.transform.rotation, *job.transform.scale)):
         shared += 250 * cells
     if job.sampling.method == "metropolis":
         rows = sum(len(v.distinct_values) if v.categorical else 1 for v in job.variables)
         shared += job.metropolis.chains * (50 + 32 * rows) * cells
-    return Footprint(images, shared, per_thread)
+    strip = min(cells * job.realisations, STRIP_VALUES) * (30 + 60 / job.realisations)
+    return Footprint(images, shared, per_thread, maps + strip)
 
 
 def threads_that_fit(job: "Job") -> int:
@@ -84,13 +88,13 @@ def _variable_footprint(variable: Variable, job: "Job", cells: int) -> Footprint
     categories = len(variable.distinct_values) if variable.categorical else 0
     maps = sum(getattr(variable, key) is not None for key in MAPS)
     shared = 50 + 6 * channels + 12 * maps + categories * (maps > 0)
-    per_thread = max(70, 30 + 52 * channels, 8 * categories + 40)  # the last for ensemble maps
+    per_thread = max(50, 30 + 52 * channels)
     if variable.soft is not None:
         shared, per_thread = shared + 34 * categories, per_thread + 10 * categories
     if not isinstance(variable.blocks, list | tuple) or variable.blocks:
         per_thread += 35
     image = variable.training_image.size * (110 + 34 * channels)
-    return Footprint(image, shared * cells, per_thread * cells)
+    return Footprint(image, shared * cells, per_thread * cells, 8 * max(categories + 2, 5) * cells)
 
 
 def _coarse_channels(variable: Variable, job: "Job") -> int:
