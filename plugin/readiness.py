@@ -110,11 +110,11 @@ def _offer(lacking: list[Package]) -> str:
         GSTOOLS: tr("Fitting a covariance model to indirect data needs GSTools."),
     }
     sentences = [uses[package] for package in lacking if package in uses]
-    if required := [package for package in lacking if package in REQUIRED]:
+    if any(package in REQUIRED for package in lacking):
         first = tr("Terraloom needs Python packages that this QGIS lacks: {}.")
-        sentences.insert(0, first.format(titles(required)))
-    last = tr("Install downloads what is missing into your QGIS profile, and changes nothing else.")
-    return " ".join([*sentences, last])
+        sentences = [first.format(titles(lacking))]
+    last = tr("Press Install to download what is missing into your QGIS profile.")
+    return " ".join([*sentences, last, tr("QGIS's own packages are not changed.")])
 
 
 def _warm_up() -> None:

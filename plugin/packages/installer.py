@@ -6,15 +6,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from importlib import metadata
 from pathlib import Path
-
-import numpy as np
 
 from ...ui.translation import tr
 from .folders import activate, private_root
 from .interpreter import Watcher, call, find_pip, find_python
-from .needs import LIMITS, Package
+from .needs import Package
+from .pins import write_pins
 
 # --prefix, unlike --target, lets the packages that are present count.
 OPTIONS = (
@@ -41,14 +39,15 @@ def install(packages: Sequence[Package], watch: Watcher) -> None:
     _remove_abandoned(root)
     staging = Path(tempfile.mkdtemp(prefix=STAGING, dir=root))
     try:
-        (pins := staging / "constraints.txt").write_text("\n".join(constraints()), "utf-8")
+        pins = write_pins(staging / "pins")
         places = ("--prefix", staging / "prefix", "--constraint", pins)
         wanted = (package.requirement for package in packages)
-        done = call([*pip, "install", *OPTIONS, *places, *wanted], watch)
+        done = call([*pip, "install", *OPTIONS, *places, *wanted], watch, [pins.parent, *sys.path])
         if not done.succeeded:
             raise InstallError(cause_of(done.output), done.output)
         gathered = _gathered(staging)
-        done = call([python, "-c", IMPORTING, *(p.module for p in packages)], watch, gathered)
+        modules = (package.module for package in packages)
+        done = call([python, "-c", IMPORTING, *modules], watch, [*sys.path, gathered])
         if not done.succeeded:
             cause = tr("what pip fetched does not work in this QGIS ({})")
             raise InstallError(cause.format(_last_line(done.output)), done.output)
@@ -56,20 +55,6 @@ def install(packages: Sequence[Package], watch: Watcher) -> None:
     finally:
         shutil.rmtree(staging, ignore_errors=True)
     activate()
-
-
-def constraints() -> list[str]:
-    """Return a pin for every package that is present, so that pip replaces none."""
-    pins = {"numpy": f"=={np.__version__}"}
-    for found in metadata.distributions():  # in the order of the path, where the first one wins
-        name, version = (found.metadata[key] or "" for key in ("Name", "Version"))
-        if re.fullmatch(r"[A-Za-z0-9]([\w.-]*[A-Za-z0-9])?", name) and re.fullmatch(
-            r"[\w.!+-]+", version
-        ):
-            plain = re.fullmatch(r"[0-9]+(\.[0-9]+)*", version)
-            operator = "==" if plain else "==="  # which takes a version of any form
-            pins.setdefault(re.sub(r"[-_.]+", "-", name).lower(), operator + version)
-    return [name + pin for name, pin in (LIMITS | pins).items()]
 
 
 def cause_of(output: str) -> str:

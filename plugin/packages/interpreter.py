@@ -23,8 +23,8 @@ class Outcome(NamedTuple):
 Watcher = Callable[[str], bool]  # is given the output so far, and returns whether to stop
 
 
-def call(command: Sequence[str | Path], watch: Watcher, *more_path: Path) -> Outcome:
-    """Run a Python that sees the packages that QGIS sees, and then those in ``more_path``."""
+def call(command: Sequence[str | Path], watch: Watcher, path: Sequence[str | Path] = ()) -> Outcome:
+    """Run a Python that looks for packages along a path, by default QGIS's."""
     with tempfile.TemporaryDirectory(prefix="terraloom-", ignore_cleanup_errors=True) as scratch:
         log = Path(scratch, "output.txt")
         with log.open("wb") as file:
@@ -34,7 +34,7 @@ def call(command: Sequence[str | Path], watch: Watcher, *more_path: Path) -> Out
                 stdout=file,
                 stderr=subprocess.STDOUT,
                 cwd=scratch,
-                env=_environment(scratch, more_path),
+                env=_environment(scratch, path or sys.path),
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         try:
@@ -96,8 +96,8 @@ def _has_ended(process: "subprocess.Popen[bytes]") -> bool:
     return True
 
 
-def _environment(scratch: str, more_path: Sequence[Path]) -> dict[str, str]:
+def _environment(scratch: str, folders: Sequence[str | Path]) -> dict[str, str]:
     """Temporary files go to the scratch folder, so that a killed pip leaves none."""
-    path = os.pathsep.join(str(entry) for entry in (*sys.path, *more_path) if entry)
+    path = os.pathsep.join(str(entry) for entry in folders if entry)
     python = {"PYTHONPATH": path, "PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"}
     return {**os.environ, **python, **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch)}

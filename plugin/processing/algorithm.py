@@ -1,6 +1,7 @@
 """What the algorithms share: help, progress, Cancel, and errors as messages."""
 
 import html
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,20 +20,23 @@ from ..shutdown import Unloading, stoppable
 Values = dict[str, Any]
 Result = TypeVar("Result")
 AUTOMATIC = "automatic"
+LOG_SECONDS = 2.0  # between lines such as "Realisation 7 of 1000", which would flood the log
 
 
 class Progress:
     """Passes the engine's progress to Processing, and Cancel back."""
 
     def __init__(self, feedback: Any) -> None:
-        self.feedback, self._activity = feedback, ""
+        self.feedback, self._activity, self._logged = feedback, "", 0.0
 
     def report(self, fraction: float, activity: str = "") -> None:
         if self.feedback.isCanceled():
             raise Cancelled
         self.feedback.setProgress(100 * fraction)
-        if activity and activity != self._activity:
-            self._activity = activity
+        same_kind = activity.split()[:1] == self._activity.split()[:1]
+        too_soon = same_kind and time.monotonic() - self._logged < LOG_SECONDS
+        if activity and activity != self._activity and not too_soon:
+            self._activity, self._logged = activity, time.monotonic()
             self.feedback.setProgressText(activity)
 
     def awaited(self, step: Callable[[], Result], activity: str) -> Result:

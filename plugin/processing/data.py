@@ -121,7 +121,10 @@ def chosen_layer(algorithm: Algorithm, values: Values, name: str, context: Any) 
     """Return a parameter's layer, or None if it has none. One that does not open is refused."""
     if not algorithm.is_given(values, name):
         return None
-    read = {"raster": algorithm.parameterAsRasterLayer, "vector": algorithm.parameterAsVectorLayer}
+    read: Values = {
+        "raster": algorithm.parameterAsRasterLayer,
+        "vector": algorithm.parameterAsVectorLayer,
+    }
     kind = algorithm.parameterDefinition(name).type()
     layer = read.get(kind, algorithm.parameterAsLayer)(values, name, context)
     if layer is None and (source := algorithm.parameterAsString(values, name, context)):

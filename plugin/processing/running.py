@@ -57,6 +57,7 @@ class RunningAlgorithm(Algorithm):
 
     def work(self, progress: Progress) -> Values:
         from ...engine.files.results import read_results
+        from ...engine.reviewing import open_results
         from ..results import summary_of
 
         job, folder = progress.awaited(self.job, tr("Reading the data")), self.destination
@@ -65,7 +66,7 @@ class RunningAlgorithm(Algorithm):
             progress.feedback.pushInfo(line)
         for warning in report["warnings"]:
             progress.feedback.pushWarning(warning)
-        results: Any = read_results(folder)
+        results: Any = open_results(folder)[0] if self._load else read_results(folder)
         self._results, first = results, results.ensemble()
         paths = [str(first.path(number)) for number in first.numbers]
         return {
@@ -82,7 +83,7 @@ class RunningAlgorithm(Algorithm):
         on_main_thread = QThread.currentThread() == QgsApplication.instance().thread()
         in_the_open_project = iface is not None and context.project() == QgsProject.instance()
         if self._load and self._results and on_main_thread and in_the_open_project:
-            from ..results import add_run
+            from ..run_layers import add_run
 
             add_run(self._results)
         return {}

@@ -43,7 +43,9 @@ class Simulate(RunningAlgorithm):
     def initAlgorithm(self, _: Any = None) -> None:
         self._add_image()
         self.add(
-            QgsProcessingParameterRasterLayer("GRID", tr("Cells of"), optional=True),
+            QgsProcessingParameterRasterLayer(
+                "GRID", tr("Raster whose cells to fill"), optional=True
+            ),
             tr("The raster whose extent and cells the results take. By default the image's."),
         )
         self.add(
@@ -51,8 +53,8 @@ class Simulate(RunningAlgorithm):
             tr("Polygons or a raster. Cells outside stay empty."),
             advanced=True,
         )
-        add_data(self)
         add_settings(self)
+        add_data(self)
         real = QgsProcessingParameterNumber.Type.Double
         self.add(
             QgsProcessingParameterNumber("ROTATION", tr("Rotation"), real, 0.0),
@@ -73,7 +75,7 @@ class Simulate(RunningAlgorithm):
         super().prepare_work(values, context)
         if (image := chosen_layer(self, values, "TRAINING_IMAGE", context)) is None:
             raise InputError(tr("TRAINING_IMAGE: none is chosen. Choose a raster."))
-        band = {"band": self.parameterAsInt(values, "BAND", context)}
+        band = {"band": self.parameterAsInt(values, "BAND", context) or 1}
         layered = self.parameterAsBoolean(values, "BANDS_AS_LAYERS", context)
         tables = read_settings(self, values, context)
         variable = tables.pop("variable") | read_data(self, values, context)
@@ -102,7 +104,7 @@ class Simulate(RunningAlgorithm):
             tr("A raster with the structures that realisations are to have. It may lie anywhere."),
         )
         self.add(
-            QgsProcessingParameterBand("BAND", tr("Band"), 1, "TRAINING_IMAGE"),
+            QgsProcessingParameterBand("BAND", tr("Band"), 1, "TRAINING_IMAGE", optional=True),
             tr("The training image's band."),
             advanced=True,
         )
