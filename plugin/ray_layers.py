@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QObject, QTimer
 from ..engine.errors import InputError
 from ..ui.job_form import JobForm
 from ..ui.pickers import LayerChoice
+from ..ui.translation import tr
 from . import styles
 from .drawing import memory_layer
 from .snapshot import features_of
@@ -54,7 +55,7 @@ def residual_layer(path: Path, title: str, crs: Any) -> QgsVectorLayer:
 
 
 def _title(table: Any) -> str:
-    return f"Rays of {table.name()}"
+    return tr("Rays of {}").format(table.name())
 
 
 def _shapes(picker: Any) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Copying what a job needs from its layers, so that the run's thread never touches one."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 from ..engine.errors import InputError
 from ..engine.files.features import Features
 from ..ui.pickers import LayerChoice
+from ..ui.translation import tr
 from .stored_shapes import plain
 
 FOUND_BY_NAME = ("name", "active_min", "active_max")  # fields that the dock has no box for
@@ -26,9 +27,9 @@ class Snapshot(NamedTuple):
 def without_layers(description: dict[str, Any]) -> dict[str, Any]:
     """Return the dock's tables with a snapshot for each layer, and text for each CRS."""
     description = replaced(description, QgsCoordinateReferenceSystem, crs_text)
-    if not description["grid"]["crs"]:
-        del description["grid"]["crs"]
-    return dict(replaced(description, LayerChoice, _snapshot))
+    if not description["grid"].get("crs"):
+        description["grid"].pop("crs", None)
+    return dict(replaced(description, LayerChoice, snapshot_of))
 
 
 def replaced(entry: Any, kind: type, replace: Callable[[Any], Any]) -> Any:
@@ -53,11 +54,18 @@ def features_of(choice: LayerChoice) -> Features:
     return cast(Features, _features(*choice).content)
 
 
-def _snapshot(choice: LayerChoice) -> Snapshot:
+def row_names(ids: Iterable[int]) -> dict[int, str]:
+    """Return what messages call each of a layer's features."""
+    ids = list(ids)
+    unsaved = sorted((key for key in ids if key < 0), reverse=True)
+    names = {key: f"unsaved feature {number}" for number, key in enumerate(unsaved, 1)}
+    return {key: names.get(key, f"feature {key}") for key in ids}
+
+
+def snapshot_of(choice: LayerChoice) -> Snapshot:
     if not choice.layer.isValid():
-        raise InputError(
-            f"{choice.layer.name()}: QGIS cannot open this layer. Repair its data source."
-        )
+        fault = tr("{}: QGIS cannot open this layer. Repair its data source.")
+        raise InputError(fault.format(choice.layer.name()))
     return (_raster if isinstance(choice.layer, QgsRasterLayer) else _features)(*choice)
 
 
@@ -65,8 +73,10 @@ def _raster(layer: Any, options: dict[str, Any]) -> Snapshot:
     source = layer.source()
     if layer.providerType() != "gdal":
         raise InputError(
-            f"{layer.name()}: it is a web or calculated layer, with no file of values. "
-            "Save it as a GeoTIFF with Export, Save As, and choose that."
+            tr(
+                "{}: it is a web or calculated layer, with no file of values. Save it as a "
+                "GeoTIFF with Export, Save As, and choose that."
+            ).format(layer.name())
         )
     options = options | {"crs": crs_text(layer.crs())}
     if ranges := layer.dataProvider().userNoDataValues(options.get("band", 1)):
@@ -81,12 +91,14 @@ def _features(layer: Any, options: dict[str, Any]) -> Snapshot:
     fields = {key: name for key, name in options.items() if isinstance(name, str)}
     fields |= {key: key for key in FOUND_BY_NAME if layer.fields().lookupField(key) >= 0}
     fields |= {name: name for name in options.get("columns", {}).values()}
-    unsaved = sorted((feature.id() for feature in features if feature.id() < 0), reverse=True)
-    rows = {key: f"unsaved feature {number}" for number, key in enumerate(unsaved, 1)}
+    rows = row_names(feature.id() for feature in features)
+    if lost := [name for name in fields.values() if layer.fields().lookupField(name) < 0]:
+        fault = tr("{}: it has no field '{}'. Choose another.")
+        raise InputError(fault.format(layer.name(), lost[0]))
     shapes = [json.loads(feature.geometry().asJson() or "null") for feature in features]
     content = Features(
         label=layer.name(),
-        rows=[rows.get(feature.id(), f"feature {feature.id()}") for feature in features],
+        rows=[rows[feature.id()] for feature in features],
         columns=[(key, [plain(row[name]) for row in features]) for key, name in fields.items()],
         geometries=shapes if layer.isSpatial() else None,
         crs=crs_text(layer.crs()) if layer.isSpatial() else None,

@@ -58,6 +58,29 @@ def _channels(folder: Path) -> None:
     write_text(folder / "bounds.geojson", as_geojson(no_channel, grid.crs))
 
 
+def _blocks(folder: Path) -> None:
+    """Ask for much, little and some channel sand in three circles, west of the image."""
+    image, grid = images.channels(), Grid((160, 140), (2600000, 1200500), 10, "EPSG:2056")
+    place = Grid(image.shape[::-1], (2601800, 1200000), 10, grid.crs)
+    write_raster(folder / "channels.tif", image, place, np.uint8)
+    tests = (("Rich", 38, 100, 0.35), ("Poor", 118, 98, 0.1), ("Average", 80, 36, 0.22))
+    blocks = [
+        (_disc(grid, east, north, 22), {"name": name, "target": share, "tolerance": 0.03})
+        for name, east, north, share in tests
+    ]
+    write_text(folder / "sand_shares.geojson", as_geojson(blocks, grid.crs))
+
+
+def _downscaling(folder: Path) -> None:
+    """Average the east of an elevation model, and keep its west. The coordinates are made up."""
+    terrain, crs = images.elevation_model()[0], "EPSG:32616"
+    image, truth = terrain[20:330, :200], terrain[210:330, 200:320]
+    coarse = truth.reshape(20, 6, 20, 6).mean(axis=(1, 3)).round(1)
+    fine = Grid(image.shape[::-1], (730000, 4040000), 90, crs)
+    write_raster(folder / "terrain.tif", image, fine, np.float32)
+    write_raster(folder / "coarse.tif", coarse, Grid((20, 20), (748900, 4045400), 540, crs))
+
+
 def _boreholes(folder: Path) -> None:
     """Log other channels than the image's, with less confidence in some holes than in others."""
     grid, truth = _channel_image(folder), images.channels((100, 140), seed=8)[::-1]
@@ -108,6 +131,8 @@ def _disc(grid: Grid, east: float, north: float, radius: float) -> dict[str, Any
 EXAMPLES = {
     "gap_filling": _gap_filling,
     "channels": _channels,
+    "blocks": _blocks,
+    "downscaling": _downscaling,
     "boreholes": _boreholes,
     "crosshole": _crosshole,
 }

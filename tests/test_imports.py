@@ -17,6 +17,7 @@ ALLOWED = {
     "ui": ("resources", "engine"),
     "resources": ("engine",),
     "engine.__init__": ("engine",),
+    "engine.estimates": ("engine",),
     "engine.running": ("engine",),
     "engine.reviewing": ("engine",),
     "engine.cluster": (*BASE, "engine.job", "engine.simulation", "engine.version"),

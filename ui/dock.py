@@ -45,6 +45,7 @@ class Dock(QgsDockWidget):
         self.setObjectName("TerraloomDock")
         self.form, self.ensemble, self.output = JobForm(canvas), Form(), Form()
         self.ensemble.add_parameters(parameters.REALISATIONS, parameters.SEED)
+        self.ensemble.put_on_one_line()
         self.folder = self.output.add("folder", "Results in", PathField(), HELP["folder"])
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.scheduler = QLineEdit(placeholderText=tr("tcp://host:8786; empty runs here"))
@@ -55,6 +56,7 @@ class Dock(QgsDockWidget):
         self.resume_button = _button(tr("Resume"), "/mActionRefresh.svg")
         self.resume_button.setToolTip(f"<p>{tr(HELP['resume'])}</p>")
         self.resume_button.hide()
+        self.problems_button = QToolButton(toolTip=tr("Go to the first of them"), visible=False)
         self.estimate, self.activity, self.progress = plain_label(), plain_label(), QProgressBar()
         self.message = QPlainTextEdit(readOnly=True)
         self.message.setFixedHeight(MESSAGE_LINES * self.fontMetrics().lineSpacing() + 12)
@@ -71,6 +73,10 @@ class Dock(QgsDockWidget):
     def add_notice(self, widget: QWidget) -> None:
         """Put a widget above the tabs."""
         self.widget().layout().insertWidget(1, widget)
+
+    def add_below_form(self, widget: QWidget) -> None:
+        """Put a widget that is no part of the job below its fields, where it is always in view."""
+        self.tabs.widget(0).layout().insertWidget(1, widget)
 
     def add_beside_run(self, widget: QWidget) -> None:
         """Put a widget in the row above Run."""
@@ -129,6 +135,7 @@ class Dock(QgsDockWidget):
         for button in (self.run_button, self.resume_button):
             running.addWidget(button)
         running.addWidget(self.estimate, 1)
+        running.addWidget(self.problems_button)
         layout = _column(tab, self.scroll, self.ensemble)
         layout.setContentsMargins(2, 2, 2, 2)
         layout.setStretch(0, 1)

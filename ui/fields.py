@@ -47,6 +47,15 @@ class Form(QWidget):
         spare.setParent(None)
         return field
 
+    def put_on_one_line(self) -> None:
+        """Set the fields side by side, where height is scarce."""
+        line = QHBoxLayout()
+        for key, field in self.fields.items():
+            for stretch, widget in enumerate((self._labels[key][1], field)):
+                self.rows.removeWidget(widget)
+                line.addWidget(widget, stretch)
+        self.rows.setLayout(0, QFormLayout.ItemRole.SpanningRole, line)
+
     def put_note(self, key: str, note: QWidget) -> None:
         """Show a widget below a field, until the caller takes it away."""
         self.rows.setWidget(self._labels[key][0] + 1, QFormLayout.ItemRole.SpanningRole, note)

@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 from ..engine.errors import InputError, number
 from .fields import Form, NumberField, NumbersField, TextField, plain_label
 from .pickers import AREAS, RASTERS, LayerBox, Picker, PickerList
+from .raster_depth import depth_of
 from .translation import tr
 
 SNAP = 0.01  # of a cell; the extent widget rounds its coordinates
@@ -81,6 +82,8 @@ class GridPage(QWidget):
 
     def adapt(self, image: Any, depth: int) -> None:
         """Follow the training image, and its number of layers."""
+        if depth > 1 and (image is not self._image or self._depth <= 1):
+            self.form.set_value(depth_of(image))
         self._image, self._depth = image, depth
         self.form.fields["layers"].setPlaceholderText(str(depth))
         for key in DEPTH_KEYS:

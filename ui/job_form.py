@@ -68,7 +68,6 @@ class JobForm(QWidget):
     def add_variable(self) -> VariablePage:
         page = VariablePage()
         page.changed.connect(self._follow_variables)
-        page.draw_requested.connect(lambda key: self.draw_requested.emit(page, key))
         self.tabs.setCurrentIndex(self.tabs.addTab(page, ""))
         self._follow_variables()
         self.variable_added.emit(page)

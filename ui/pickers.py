@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QToolButton, QVBoxLayout, QWidget
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
 from .fields import Form, NumberField, side_by_side
+from .file_button import FileButton
 from .kept_source import KeptSource
 from .translation import tr
 
@@ -67,11 +68,11 @@ class _BandField(QgsRasterBandComboBox):
     def value(self) -> int | None:
         return self.currentBand() if self.currentBand() > 0 else None
 
-    def set_value(self, band: int) -> None:
-        self.setBand(band)
+    def set_value(self, band: int | None) -> None:
+        self.setBand(band or -1)
 
 
-class _OptionField(QWidget):
+class OptionField(QWidget):
     """A field of the layer or, where there is none, a number."""
 
     def __init__(self, option: Option) -> None:
@@ -122,8 +123,10 @@ class Picker(QWidget):
         let_shrink(bands)
         bands.bandChanged.connect(self.changed)
         for option in options:
-            self.options.add(option.key, option.label, _OptionField(option), option.help)
+            self.options.add(option.key, option.label, OptionField(option), option.help)
         self.top = side_by_side(self.layers)
+        self.top.layout().addWidget(FileButton(self.layers, bands))
+        self.top.layout().setSpacing(2)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.top)

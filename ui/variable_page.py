@@ -6,9 +6,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..engine.arrays import Floats
 from ..engine.errors import InputError
@@ -24,7 +23,6 @@ from .fields import (
     PairsField,
     TextField,
     group,
-    side_by_side,
 )
 from .pickers import RASTERS, SHAPES, LayerChoice, Option, PathField, Picker, PickerList
 from .soft_picker import SoftPicker
@@ -79,26 +77,22 @@ class VariablePage(QWidget):
     """A training image, its data, and how it is searched."""
 
     changed = pyqtSignal()
-    draw_requested = pyqtSignal(str)  # the key of the sources to draw into
 
     def __init__(self) -> None:
         super().__init__()
         self.image = Picker(RASTERS, empty="Choose a raster")
         self._values: dict[bool, Floats] = {}  # the image's, by whether they come from a glance
-        self._forms = [self._main_form(), _data_form(self.codes), _search_form(), _block_form()]
-        self._forms.append(_soft_file_form())
-        self._soft_file = group("Soft data from a file", self._forms[4])
-        self.fields = {key: field for form in self._forms for key, field in form.fields.items()}
-        self.draw_block = self._draw_button("Draw block", "blocks", "an average over it")
-        self.draw_bound = self._draw_button("Draw bound", "inequalities", "limits on its cells")
+        self.forms = [self._main_form(), _data_form(self.codes), _search_form(), _block_form()]
+        self.forms.append(_soft_file_form())
+        self._soft_file = group("Soft data from a file", self.forms[4])
+        self.fields = {key: field for form in self.forms for key, field in form.fields.items()}
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 6, 4, 4)
-        layout.addWidget(self._forms[0])
-        layout.addWidget(side_by_side(self.draw_block, self.draw_bound))
-        layout.addWidget(group("Data to honour (optional)", self._forms[1], collapsed=False))
+        layout.addWidget(self.forms[0])
+        layout.addWidget(group("Data to honour (optional)", self.forms[1], collapsed=False))
         layout.addWidget(self._soft_file)
-        layout.addWidget(group("Search (how patterns are matched)", self._forms[2]))
-        layout.addWidget(group("More on blocks", self._forms[3]))
+        layout.addWidget(group("Search (how patterns are matched)", self.forms[2]))
+        layout.addWidget(group("More on blocks", self.forms[3]))
         self.image.changed.connect(self._follow_image)
         self.fields["name"].textChanged.connect(self.changed)
         self.fields["kind"].currentIndexChanged.connect(self._follow_kind)
@@ -136,12 +130,12 @@ class VariablePage(QWidget):
         return values if are_codes else np.zeros(0)
 
     def adapt(self, in_depth: bool) -> None:
-        for sources in self._forms[1].fields.values():
+        for sources in self.forms[1].fields.values():
             sources.adapt(self.name, in_depth)
 
     def value(self) -> dict[str, Any]:
         """Return the variable's table."""
-        table = {key: value for form in self._forms for key, value in form.value().items()}
+        table = {key: value for form in self.forms for key, value in form.value().items()}
         if "training_image" not in table:
             raise InputError(
                 tr(
@@ -171,7 +165,7 @@ class VariablePage(QWidget):
         return table | {"blocks": blocks}
 
     def set_value(self, table: dict[str, Any]) -> None:
-        for form in self._forms:
+        for form in self.forms:
             form.set_value(table)
 
     def _main_form(self) -> Form:
@@ -182,12 +176,6 @@ class VariablePage(QWidget):
         carried = PairsField(placeholder=f"such as {PairsField.example}")
         form.add("category_values", "Category values", carried, HELP["category_values"])
         return form
-
-    def _draw_button(self, text: str, key: str, purpose: str) -> QPushButton:
-        button = QPushButton(QgsApplication.getThemeIcon("/mActionCapturePolygon.svg"), text)
-        button.setToolTip(f"Draw a polygon on the map, and give {purpose}.")
-        button.clicked.connect(lambda: self.draw_requested.emit(key))
-        return button
 
     def _follow_image(self) -> None:
         name = self.image.layer.name() if self.image.layer else ""
@@ -200,11 +188,11 @@ class VariablePage(QWidget):
         self._follow_kind()
 
     def _follow_kind(self) -> None:
-        self._forms[0].show_row("category_values", self.categorical)
-        self._forms[1].show_row("soft", self.categorical)
+        self.forms[0].show_row("category_values", self.categorical)
+        self.forms[1].show_row("soft", self.categorical)
         self._soft_file.setHidden(not self.categorical)
-        for key in self._forms[4].fields:
-            self._forms[4].show_row(key, self.categorical)
+        for key in self.forms[4].fields:
+            self.forms[4].show_row(key, self.categorical)
         self.changed.emit()
 
     def _detected_kind(self) -> str:

@@ -8,7 +8,7 @@ import time
 import traceback
 from pathlib import Path
 
-from qgis.core import QgsPointXY, QgsProject, QgsRasterLayer
+from qgis.core import QgsPointXY, QgsProject, QgsRasterLayer, QgsSettings
 from qgis.gui import QgsEditorWidgetWrapper
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
@@ -118,7 +118,29 @@ def press_run(dock):
     click(dock.run_button)
     yield pause(0.1)
     yield dock.run_button.isEnabled
+    yield lambda: not feature("ResultsController").busy
+    dock.tabs.setCurrentIndex(0)
     return dock.message.toPlainText()
+
+
+def feature(name):
+    """Return the controller's feature of the class with this name."""
+    return next(f for f in plugins["terraloom"].controller.features if type(f).__name__ == name)
+
+
+def open_example(dock, name):
+    QgsSettings().setValue("app/askToSaveMemoryLayers", False)  # or about any in a temporary folder
+    dock.folder.set_value(dock.folder.value() or str(FOLDER / "results"))
+    next(a for a in dock.examples_menu.actions() if a.objectName() == name).trigger()
+    yield dock.run_button.isEnabled
+    yield pause(0.1)
+
+
+def settled(dock):
+    """Wait until the dock has checked the last edit, and return the checks."""
+    yield pause(0.05)
+    yield lambda: plugins["terraloom"].controller.readiness.ready and feature("Checks").is_settled
+    return feature("Checks")
 
 
 def _feature_form():

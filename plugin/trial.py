@@ -1,0 +1,45 @@
+"""Reading and preparing a job as a run would, and then timing a little of it."""
+
+import threading
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..engine.errors import Cancelled
+from ..ui.translation import tr
+from .shutdown import Unloading
+from .tasks import in_words, job_of
+
+
+class Trial(threading.Thread):
+    """A thread, since QGIS 3.22 announces the end of every slow task and asks before it quits."""
+
+    def __init__(self, description: dict[str, Any]) -> None:
+        super().__init__(name="terraloom-checking", daemon=True)
+        self._description = description
+        self.warnings: list[str] | None = None  # a list, once the job has proved good
+        self.problem: str | None = None
+        self.traceback = ""  # of a fault that is not the user's
+        self.estimate: Any = None
+        self.is_stale = False  # which stops it
+
+    def run(self) -> None:
+        try:
+            with suppress(Cancelled, Unloading):
+                self._try()
+        except Exception as error:
+            self.problem = in_words(error, Path())
+            if self.problem is None:
+                fault = tr("Checking failed: {!r}. The Log Messages panel has the details.")
+                self.problem, self.traceback = fault.format(error), traceback.format_exc()
+
+    def _try(self) -> None:
+        from ..engine.estimates import estimate
+        from ..engine.simulation.plan import Plan
+
+        job = job_of(self._description)
+        if not self.is_stale:
+            plan = Plan(job)
+            self.warnings = list(plan.warnings)
+            self.estimate = estimate(plan, cancelled=lambda: self.is_stale)
