@@ -1,5 +1,6 @@
 """Questions put to an output folder: maps, and plots against the training image and the data."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -39,6 +40,7 @@ def open_results(folder: Path, progress: Progress = unwatched) -> tuple[Results,
     for ensemble in results.ensembles.values():
         try:
             write_standard_maps(ensemble, progress)
+            _renew_maps(ensemble, progress)
             write_block_outlines(results, ensemble)
         except InputError as error:
             warnings.append(str(error))
@@ -150,6 +152,16 @@ def save_plot(plot: Plot, path: Path) -> None:
     else:
         with replacing(path) as partial:
             plot.draw().savefig(partial, format=kind, dpi=200)
+
+
+def _renew_maps(ensemble: Ensemble, progress: Progress) -> None:
+    """Make each map that was asked of fewer realisations again, of all that there are now."""
+    for path in sorted(ensemble.folder.glob("*_of_*.tif")):
+        if asked := re.fullmatch(
+            r"(p|above_)(-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?)_of_[0-9]+", path.stem
+        ):
+            kind, scale = ("quantile", 100) if asked[1] == "p" else ("above", 1)
+            write_map(ensemble, kind, float(asked[2]) / scale, progress)
 
 
 def _palette(ensemble: Ensemble, colours: Mapping[int, str] | None) -> dict[int, str | None]:

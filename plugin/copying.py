@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QMessageBox, QProgressDialog, QWidget
 from ..engine.errors import InputError
 from ..ui.translation import tr
 from .errands import Errands
-from .run_layers import file_of
+from .run_layers import file_of, set_file
 
 
 def copy_run(folder: Path, place: Path, parent: QWidget) -> Path | None:
@@ -57,8 +57,5 @@ def _repoint(folder: Path, copy: Path) -> None:
     project = QgsProject.instance()
     for layer in project.mapLayers().values():
         if layer.providerType() in ("gdal", "ogr") and file_of(layer).is_relative_to(folder):
-            crs, options = layer.crs(), "".join(layer.source().partition("|")[1:])
-            source = f"{copy / file_of(layer).relative_to(folder)}{options}"
-            layer.setDataSource(source, layer.name(), layer.providerType())
-            layer.setCrs(crs)
+            set_file(layer, copy / file_of(layer).relative_to(folder), layer.name())
             project.setDirty(True)

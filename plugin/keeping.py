@@ -93,7 +93,7 @@ class TemporaryResults(QObject):
         self._withdraw()
         if self._at_risk():
             bar, button = self._iface.messageBar(), QPushButton(tr("Save the results…"))
-            fact = tr("Some results are in a temporary folder, and will be deleted.")
+            fact = tr("Some results are only temporary.")
             self._offer = bar.createMessage("Terraloom", fact)
             self._offer.layout().addWidget(button)
             button.clicked.connect(self._save, Qt.ConnectionType.QueuedConnection)

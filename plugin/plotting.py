@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
 
 from ..engine.errors import InputError
 from ..engine.statistics.plot import Plot
+from ..ui.plot_view import HEIGHT
 from ..ui.results_page import ResultsPage
 from ..ui.translation import tr
 from . import styles
@@ -21,6 +22,8 @@ from .errands import Errands, Work, reviewing
 from .place_tool import PlaceTool
 from .run_layers import VariableLayers
 
+DOCK_DPI = 72  # at which a figure's text is small enough for a dock
+WINDOW = (900, 540, 100)  # width, height and dpi
 FILTERS = {"PNG (*.png)": ".png", "SVG (*.svg)": ".svg", "CSV (*.csv)": ".csv"}
 
 
@@ -72,7 +75,7 @@ class Plotter(QObject):
             name, where = ("cell_plot", self._place[0]) if cell else ("profile_plot", self._place)
             colours = styles.category_colours(layers.find(None))
             work = reviewing(name, layers.ensemble, where, layers.band() - 1, colours)
-            self._start(lambda progress: [work(progress)], layers.ensemble.folder)
+            self._start(lambda progress: [work(progress)])
 
     def _toggle(self, button: Any, wanted: bool) -> None:
         self.clear()
@@ -95,9 +98,11 @@ class Plotter(QObject):
     def _review(self) -> None:
         self.clear()
         if layers := self._layers():
-            self._start(partial(_review, layers.ensemble), layers.ensemble.folder)
+            self._start(partial(_review, layers.ensemble))
 
-    def _start(self, work: Work, folder: Path) -> None:
+    def _start(self, work: Work) -> None:
+        size = self._size()
+
         def prepared(progress: Any) -> Any:
             if missing := missing_packages("matplotlib"):
                 return [], None, missing
@@ -105,10 +110,10 @@ class Plotter(QObject):
                 plots = work(progress)
             except InputError as error:
                 return [], None, str(error)  # in place of the last plot, which is not of this place
-            return plots, plots[0].draw(), plots[0].advice
+            return plots, _laid_out(plots[0], *size), plots[0].advice
 
         self._page.say("")
-        self._errands.start("plot", tr("Preparing the plot"), folder, prepared, self._list)
+        self._prepare("plot", prepared, self._list)
 
     def _list(self, outcome: tuple[list[Plot], Any, str]) -> None:
         self._plots, figure, advice = outcome
@@ -122,10 +127,20 @@ class Plotter(QObject):
         return self._plots[self._view.choice.currentIndex()]
 
     def _draw(self) -> None:
-        self._view.show_figure(self._plot.draw(), self._plot.advice)
+        plot, size = self._plot, self._size()
+        show = partial(self._view.show_figure, advice=plot.advice)
+        self._prepare("plot", lambda _: _laid_out(plot, *size), show)
 
     def _enlarge(self) -> None:
-        self._view.enlarge(self._plot.draw(), self._plot.title)
+        plot = self._plot
+        show = partial(self._view.enlarge, title=plot.title)
+        self._prepare("window", lambda _: _laid_out(plot, *WINDOW), show)
+
+    def _prepare(self, key: str, work: Work, then: Any) -> None:
+        self._errands.start(key, tr("Preparing the plot"), Path(), work, then)
+
+    def _size(self) -> tuple[int, int, int]:
+        return max(self._view.width(), HEIGHT), HEIGHT, DOCK_DPI
 
     def _save(self) -> None:
         plot = self._plot
@@ -150,6 +165,17 @@ class Plotter(QObject):
         question = tr("There is already a {} file of that name. Replace it?").format(path.suffix)
         answer = QMessageBox.question(self._page, tr("Save the plot"), question)
         return bool(answer == QMessageBox.StandardButton.Yes)
+
+
+def _laid_out(plot: Plot, width: int, height: int, dpi: int) -> Any:
+    """Return a plot's figure. Arranging many panels is too slow for the main thread."""
+    figure = plot.draw()
+    figure.set_dpi(dpi)
+    figure.set_size_inches(width / dpi, height / dpi)
+    if len(figure.axes) > 1:
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+    return figure
 
 
 def _review(ensemble: Any, progress: Any) -> list[Plot]:

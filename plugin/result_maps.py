@@ -16,13 +16,20 @@ ORDER = ("mean", "std", "mode", "probability", "entropy", "p", "above", "coverag
 
 def parts(path: Path) -> tuple[str, str]:
     """Return the kind of a raster and the number in its name, such as ``p`` and ``05``."""
-    found = re.fullmatch(r"([a-z]+)_?(-?[0-9][-+.e0-9]*)?", path.stem.partition("_of_")[0])
+    found = re.fullmatch(
+        r"([a-z]+)_?(-?[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]+)?)?", path.stem.partition("_of_")[0]
+    )
     return (found[1], found[2] or "") if found else ("", "")
 
 
 def in_order(paths: list[Path]) -> list[Path]:
     """Return maps with the most useful first."""
-    return sorted(paths, key=lambda path: [*ORDER, parts(path)[0]].index(parts(path)[0]))
+
+    def rank(path: Path) -> tuple[int, float]:
+        kind, number = parts(path)
+        return [*ORDER, kind].index(kind), float(number or 0)
+
+    return sorted(paths, key=rank)
 
 
 def title(path: Path) -> str:

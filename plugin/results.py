@@ -25,10 +25,6 @@ def read_report(folder: Path) -> Report | None:
     return dict(json.loads(path.read_bytes())) if path.is_file() else None
 
 
-def load_results(*_: Any) -> None:
-    """Do nothing: the page of results adds the layers."""
-
-
 def summary_of(report: Report, folder: Path) -> str:
     """Return what a user wants to know first of a run."""
     count, seconds = len(report["realisations"]), sum(report["timings"].values())

@@ -17,7 +17,7 @@ from .errands import Errands, reviewing
 from .exporting import export_results
 from .plotting import Plotter
 from .results import summary_of
-from .run_layers import VariableLayers, add_run, runs_in_project
+from .run_layers import VariableLayers, add_run, drop_maps, runs_in_project
 
 if TYPE_CHECKING:
     from ..engine.files.results import Results
@@ -34,7 +34,8 @@ class ResultsController(QObject):
         self._chosen: Path | None = None  # the run on the page, which may not be read yet
         self._running: Path | None = None
         self._colours: dict[str, Any] = {}
-        self._variable, self._awaiting_first, self._to_newest = "", False, False
+        self._leading: Path | None = None  # the run whose newest realisation is kept on the map
+        self._variable, self._awaiting_first = "", False
         self._poll = QTimer(self, interval=POLL_MILLISECONDS, timeout=self._look_for_more)
         self._settling = QTimer(self, singleShot=True, interval=0, timeout=self._follow_project)
         self._dock, self._said = dock, ""
@@ -50,7 +51,8 @@ class ResultsController(QObject):
         """Show the realisations of a run as they finish."""
         pages = self._dock.form.variables
         self._colours = {p.name: styles.colours_of(p.image.layer) for p in pages if p.image.layer}
-        self._running, self._awaiting_first, self._to_newest = folder, True, True
+        self._running, self._leading, self._awaiting_first = folder, folder, True
+        drop_maps(folder)
         self._poll.start()
 
     def conclude(self, folder: Path) -> None:
@@ -62,7 +64,6 @@ class ResultsController(QObject):
 
     def open(self, folder: Path) -> None:
         """Add the layers of an earlier run."""
-        self._to_newest = False
         self._open(folder, {}, tell=True)
 
     def export(self) -> None:
@@ -125,7 +126,7 @@ class ResultsController(QObject):
         self._said = text
 
     def _layers(self) -> VariableLayers | None:
-        return self.results and VariableLayers(self.results.ensembles[self._variable])
+        return VariableLayers(self.results.ensembles[self._variable]) if self.results else None
 
     def _ask_for_folder(self) -> None:
         start = self._chosen.parent if self._chosen else QgsProject.instance().homePath()
@@ -198,11 +199,11 @@ class ResultsController(QObject):
         self._refresh()
 
     def _step_to_newest(self) -> None:
-        if self._to_newest and self.results:
+        if self.results and self.results.folder == self._leading:
             for ensemble in self.results.ensembles.values():
                 if (layers := VariableLayers(ensemble)).find(None):
                     layers.step_to(ensemble.numbers[-1])
-            self._to_newest = self._running is not None
+            self._leading = self._running
 
     def _refresh(self) -> None:
         """Make the page agree with the project's layers."""
@@ -249,7 +250,11 @@ class ResultsController(QObject):
 
     def _step(self, position: int) -> None:
         if (layers := self._layers()) and self.results:
-            self._to_newest, chosen = False, layers.ensemble.numbers[position]
+            self._leading, chosen = None, layers.ensemble.numbers[position]
+            if not (path := layers.ensemble.path(chosen)).is_file():
+                gone = tr("{}: it is no longer there. Use Open results… to find the run again.")
+                self.page.show_problem(gone.format(path))
+                return
             layers.raster(None)
             for each in map(VariableLayers, self.results.ensembles.values()):
                 if each.find(None):

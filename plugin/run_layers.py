@@ -13,6 +13,7 @@ from qgis.core import (
 
 from ..ui.translation import tr
 from . import result_maps, styles
+from .legend_order import above_rasters
 from .ray_layers import TABLE_RAYS, residual_layer
 from .stored_shapes import ROLE
 
@@ -24,7 +25,23 @@ MOST_SHOWN_BLOCKS = 50  # more would hide the realisation, so their layer starts
 
 
 def file_of(layer: Any) -> Path:
-    return Path(layer.source().partition("|")[0])
+    source = layer.source()
+    return Path(source.partition("|")[0] if layer.providerType() == "ogr" else source)
+
+
+def set_file(layer: Any, path: Path, name: str) -> None:
+    """Have a layer show another file, with the style, the filter and the CRS that it has."""
+    crs, options = layer.crs(), layer.source()[len(str(file_of(layer))) :]
+    layer.setDataSource(f"{path}{options}", name, layer.providerType())
+    layer.setCrs(crs)
+    layer.triggerRepaint()
+
+
+def drop_maps(folder: Path) -> None:
+    """Remove the layers that a run is about to outdate. Windows replaces no file that is open."""
+    for layer in runs_in_project().get(folder, []):
+        if _key(layer) is not None:
+            QgsProject.instance().removeMapLayer(layer.id())
 
 
 def runs_in_project() -> dict[Path, list[Any]]:
@@ -41,14 +58,15 @@ def add_run(results: "Results", colours: dict[str, Any] | None = None, maps: boo
 
     ``colours`` are each variable's, from ``styles.colours_of``.
     """
-    fresh = results.folder not in runs_in_project()
     for ensemble in results.ensembles.values():
         layers = VariableLayers(ensemble, (colours or {}).get(ensemble.name))
         layers.raster(None)
         if maps:
             layers.add_maps()
     first = VariableLayers(results.ensemble())
-    if fresh:
+    root, added = QgsProject.instance().layerTreeRoot(), runs_in_project()[results.folder]
+    nodes = (root.findLayer(x.id()) for x in added if x.customProperty(ROLE) == RESULT)
+    if not any(node and node.itemVisibilityChecked() for node in nodes):
         first.show(None)
     return first.group()
 
@@ -126,8 +144,7 @@ class VariableLayers:
         layer, path = self.raster(None), self.ensemble.path(number)
         if file_of(layer) != path:
             own_name = layer.name() == self._name(file_of(layer))
-            layer.setDataSource(str(path), self._name(path) if own_name else layer.name(), "gdal")
-            layer.triggerRepaint()
+            set_file(layer, path, self._name(path) if own_name else layer.name())
 
     def band(self) -> int:
         layer = self.find(None)
@@ -147,9 +164,9 @@ class VariableLayers:
         name = _group_name(self.ensemble.folder.parent)
         if (emptied := root.findGroup(name)) is not None and not emptied.children():
             return emptied
-        group, has_rasters = QgsLayerTreeGroup(name), [_has_rasters(n) for n in root.children()]
+        group = QgsLayerTreeGroup(name)
         group.setExpanded(False)  # the legend only follows a change
-        root.insertChildNode([*has_rasters, True].index(True), group)
+        root.insertChildNode(above_rasters(), group)
         return group
 
     def _add_blocks(self, path: Path) -> None:
@@ -211,8 +228,3 @@ def _show_band(layer: Any, band: int) -> None:
     if colours is not None and layer.renderer().usesBands() != [band]:
         styles.colour_like(layer, colours)
         layer.triggerRepaint()
-
-
-def _has_rasters(node: Any) -> bool:
-    leaves = [node] if isinstance(node, QgsLayerTreeLayer) else node.findLayers()
-    return any(isinstance(leaf.layer(), QgsRasterLayer) for leaf in leaves)

@@ -30,7 +30,7 @@ from ..ui.translation import tr
 
 VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 SPREAD = ("#fff7ec", "#fdbb84", "#d7301f", "#4d0000")
-PROBABILITY = ("#f7fbff", "#9ecae1", "#2171b5", "#08306b")
+PROBABILITY = ("#f7f0dc", "#c9a9d4", "#80348f", "#2d0038")  # none is white, as nodata is
 RESIDUALS = (  # in standard deviations: the limits, the label, the colour and the width
     (-1e300, -3, "below −3: too slow", "33,102,172,255", 0.6),
     (-3, -2, "−3 to −2", "103,169,207,230", 0.35),
@@ -93,7 +93,7 @@ def colour_by_fit(layer: Any) -> None:
     classes = [
         QgsRendererRange(low, high, _hatched(colour, hatching), label)
         for low, high, label, colour, hatching in (
-            (0.9, 1, tr("met by 90% of realisations or more"), "0,160,255", "no"),
+            (0.9, 1, tr("met by 90% or more"), "0,160,255", "no"),
             (0.5, 0.9, tr("met by 50 to 90%"), "255,160,0", "b_diagonal"),
             (0, 0.5, tr("missed by most"), "230,0,0", "diagonal_x"),
         )

@@ -9,7 +9,7 @@ from .fields import plain_label, side_by_side
 from .pickers import let_shrink
 from .translation import tr
 
-DOCK_DPI, LEAST_HEIGHT = 72, 230  # at which a figure's text is small, as a dock needs
+HEIGHT = 230  # pixels
 
 
 class PlotView(QWidget):
@@ -52,9 +52,8 @@ class PlotView(QWidget):
         if figure is None:
             self.list_plots([])
         else:
-            figure.set_dpi(DOCK_DPI)
             self.canvas = _canvas(figure)
-            self.canvas.setFixedHeight(LEAST_HEIGHT)
+            self.canvas.setFixedHeight(HEIGHT)
             self._rows.insertWidget(2, self.canvas)
         self.advice.setText(advice)
         self._footer.setVisible(figure is not None)
@@ -63,9 +62,9 @@ class PlotView(QWidget):
         """Show a figure in a window of its own."""
         window = QDialog(self, windowTitle=title)
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        width, height = figure.get_size_inches()
+        width, height = figure.bbox.size
         QVBoxLayout(window).addWidget(_canvas(figure))
-        window.resize(900, min(int(900 * height / width) + 40, 700))
+        window.resize(int(width) + 20, int(height) + 20)
         window.show()
 
 

@@ -43,7 +43,7 @@ class ResultsPage(QWidget):
         self.realisation_label, self.depth_label = QLabel(), QLabel()
         self.question.addItem(tr("Probability above"), "above")
         self.question.addItem(tr("Quantile (%)"), "quantile")
-        self.value, self.add_button = QLineEdit(), QPushButton(tr("Add"))
+        self.value, self.add_button = QLineEdit(placeholderText=tr("value")), QPushButton(tr("Add"))
         self.keep_button, self.stop_button = QPushButton(tr("Save…")), QPushButton(tr("Stop"))
         self.meaning, self.progress = plain_label(), QProgressBar()
         self.empty, warning = plain_label(), plain_label()
@@ -108,12 +108,14 @@ class ResultsPage(QWidget):
             ),
         ):
             form.add(key, label, field, help_text)
+            if key == "map":
+                form.rows.addRow(self.meaning)
         return form
 
     def _arrange(self) -> None:
         rows = QVBoxLayout(self.body)
         rows.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.temporary, self.form, self.meaning, self.plots):
+        for widget in (self.temporary, self.form, self.plots):
             rows.addWidget(widget)
         rows.addStretch(1)
         scroll = QgsScrollArea()

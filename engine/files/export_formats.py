@@ -27,7 +27,7 @@ FORMATS = {
         "ASCII grid",
         ".asc",
         False,
-        "One ESRI text file for each, as MODFLOW's tools read. In 3D, one for each layer.",
+        "One ESRI text file for each. In 3D, one for each layer.",
     ),
     "gslib": Format(
         "GSLIB", ".gslib", True, "One text file with a column for each, for SGeMS and GSLIB."

@@ -133,7 +133,7 @@ def _read(folder: Path) -> Results:
     left_out = fit["outliers"] if fit.get("outliers_excluded") else ()
     counting = tuple(number for number in numbers if number not in left_out) or tuple(numbers)
     complete = bool(report and report["status"] == "complete" and report["realisations"] == numbers)
-    grid = Grid(*(job["grid"][key] for key in ("size", "origin", "cell")), job["grid"].get("crs"))
+    grid = Grid(**{key: job["grid"].get(key) for key in ("size", "origin", "cell", "crs")})
     ensembles = {
         name: Ensemble(folder / name, grid, tuple(numbers), counting, *contents, complete)
         for name, contents in ((t["name"], _contents(folder, t, report)) for t in job["variable"])

@@ -20,7 +20,7 @@ CHUNK = 200_000  # values
 
 def write_ascii_grid(path: Path, layer: Floats, grid: Grid) -> None:
     """Write one layer, and a ``.prj`` file beside it if the grid has a CRS."""
-    (x, y), missing = grid.cell[:2], _missing(np.nanmin(layer, initial=0), path)
+    (x, y), missing = grid.cell[:2], _missing(float(np.nanmin(layer, initial=0)), path)
     header = {
         **{"ncols": grid.size[0], "nrows": grid.size[1]},
         **{"xllcorner": grid.origin[0], "yllcorner": grid.origin[1]},
@@ -56,7 +56,7 @@ def write_gslib(
     ):
         for values in volumes:
             scratch.write(values[:, ::-1].tobytes())
-            least = np.nanmin(values, initial=least)
+            least = float(np.nanmin(values, initial=least))
         missing = _missing(least, path)
         file.write(f"{_line(geometry)}{len(names)}\n")
         file.writelines(" ".join(name.split()) + "\n" for name in names)

@@ -71,12 +71,13 @@ def test_one_layer_shows_any_realisation_at_any_depth_in_the_same_colours(tmp_pa
     assert all(each.renderer().usesBands() == [3] for each in layers.values())
 
 
-def test_an_extended_run_keeps_no_layer_of_its_earlier_size(tmp_path):
+def test_an_extended_run_has_all_its_maps_made_again(tmp_path):
     image = smooth_field((20, 20))
     _, ensemble = loaded(job_of(image, (5, 5), count=2), tmp_path)
     VariableLayers(ensemble).show(write_map(ensemble, "quantile", 0.3))
     layers, _ = loaded(job_of(image, (5, 5), count=4), tmp_path, resume=True)
-    assert len(layers) == len(QgsProject.instance().mapLayers()) == 1 + 5
+    assert len(layers) == len(QgsProject.instance().mapLayers()) == 1 + 6
+    assert layers["v 30% quantile"].source().endswith("p30_of_4.tif")
     assert values(layers["v mean"]) == pytest.approx(read_tiff(tmp_path / "v/mean.tif").ravel())
 
 
@@ -88,7 +89,7 @@ def test_blocks_are_coloured_by_the_share_of_realisations_that_meet_them(tmp_pat
     ]
     ranges, shares = layer.renderer().ranges(), [f["share_inside"] for f in layer.getFeatures()]
     labels = [r.label() for s in shares for r in ranges if r.lowerValue() <= s <= r.upperValue()]
-    assert labels == ["met by 90% of realisations or more", "missed by most"]
+    assert labels == ["met by 90% or more", "missed by most"]
     assert [feature.geometry().area() for feature in layer.getFeatures()] == [60, 84]
 
 

@@ -8,7 +8,7 @@ from scipy.io import netcdf_file
 
 from support.images import facies, smooth_field
 from support.jobs import box
-from support.project import CELL, CRS, SOUTH, WEST, read_tiff, write_tiff
+from support.project import CELL, CRS, SOUTH, WEST, read_tiff
 from support.scenarios import play
 from terraloom.engine import Block, Grid, Job, Variable, run
 
@@ -29,13 +29,15 @@ def stack(folder):
         Block(box(SHAPE, np.s_[:, 11:15, 12:18]), 104, 0.001),
     ]
     grid = Grid(SHAPE[::-1], (WEST, SOUTH, -6), (CELL, CELL, 2), CRS)
-    run(Job(Variable("head", image, hard=hard, blocks=blocks), grid, 6), folder / "earlier")
-    return np.array([read_tiff(p) for p in sorted(folder.glob("earlier/head/realisation_*"))])
+    run(Job(Variable("head", image, hard=hard, blocks=blocks), grid, 6), folder / "scratch/earlier")
+    return np.array(
+        [read_tiff(p) for p in sorted(folder.glob("scratch/earlier/head/realisation_*"))]
+    )
 
 
 @pytest.fixture(scope="module")
 def seen(folder, stack):
-    write_tiff(folder / "image.tif", facies((90, 90), (1, 2, 5)).astype(np.uint8))
+    run(Job(Variable("facies", facies((30, 30), (1, 2, 5))), realisations=3), folder / "made")
     return play("results_page", folder)
 
 
@@ -44,15 +46,13 @@ def table(path):
 
 
 def test_one_layer_follows_the_run_until_the_user_takes_the_slider(seen):
-    legend, running = seen["while_running"]
-    (name,) = set(legend) - {"image"}
-    assert running and "realisation" in name and legend[name]
-    assert seen["stayed_at"] == 0
+    assert seen["while_running"] == [{f"facies realisation {n}": True} for n in (1, 2, 1)]
 
 
-def test_a_cancelled_run_gets_its_maps(seen):
-    assert len(seen["cancelled"]) == 1 + 1 + 5
-    assert any(name.endswith("probability of 5") for name in seen["cancelled"])
+def test_a_run_that_was_cut_short_gets_its_maps_and_plots(seen, folder):
+    assert len(seen["cut_short"]) == 1 + 5
+    assert "facies probability of 5" in seen["cut_short"]
+    assert table(folder / "categories.csv")[3:].sum(axis=0) == pytest.approx(1)
 
 
 def test_an_earlier_run_opens_with_its_report(seen):
@@ -63,7 +63,7 @@ def test_an_earlier_run_opens_with_its_report(seen):
 
 
 def test_the_sliders_step_through_the_ensemble_and_through_depth(seen, folder):
-    assert seen["stepped"] == [str(folder / "earlier/head/realisation_0003.tif"), "z = -3"]
+    assert seen["stepped"] == [str(folder / "scratch/earlier/head/realisation_0003.tif"), "z = -3"]
 
 
 def test_any_quantile_and_probability_become_layers(seen, stack):
@@ -88,6 +88,7 @@ def test_the_fit_comes_before_the_statistics(seen, folder):
         "Fit: block averages",
         "Training image: histogram",
     ]
+    assert seen["enlarged"] == "Training image: variogram along x"
     assert (folder / "variogram.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -100,8 +101,8 @@ def test_export_saves_what_was_ticked_in_the_format_chosen(seen, folder, stack):
 
 def test_temporary_results_are_offered_for_saving(seen, folder):
     assert seen["warned"] and not seen["warned_after_saving"]
-    assert any("temporary folder" in text for text in seen["reminded"])
-    assert str(folder / "earlier") in seen["asked_at_exit"]
+    assert any("only temporary" in text for text in seen["reminded"])
+    assert str(folder / "scratch/earlier") in seen["asked_at_exit"]
 
 
 def test_the_sliders_work_in_a_project_that_was_moved_and_reopened(seen, folder, stack):

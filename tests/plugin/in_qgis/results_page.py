@@ -6,15 +6,22 @@ from pathlib import Path
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QFileDialog, QLineEdit, QMessageBox
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+)
 from qgis.utils import iface, plugins
 
 from user import (
     FOLDER,
     RIGHT,
-    add_raster,
     click,
     click_on_map,
+    feature,
     open_dock,
     pause,
     photograph,
@@ -53,8 +60,7 @@ def name_file(path):
 
 class Viewer:
     def __init__(self, dock):
-        features = plugins["terraloom"].controller.features
-        self.dock, self.results = dock, next(f for f in features if hasattr(f, "errands"))
+        self.dock, self.results = dock, feature("ResultsController")
         self.page, self.plots = self.results.page, self.results.page.plots
 
     def settled(self, picture=None):
@@ -76,26 +82,35 @@ class Viewer:
         yield from self.settled()
 
     def watch_a_run(self):
-        self.dock.form.variables[0].image.layers.setLayer(add_raster(FOLDER / "image.tif"))
-        self.dock.ensemble.set_value({"realisations": 5000})
-        self.dock.folder.set_value(str(FOLDER / "results"))
-        click(self.dock.run_button)
-        yield lambda: self.page.realisation.value() > 0
-        seen["while_running"] = legend(), self.dock.cancel_button.isEnabled()
-        QTest.keyClick(self.page.realisation, Qt.Key.Key_Home)
-        count = self.page.realisation.maximum()
-        yield lambda: self.page.realisation.maximum() > count
-        seen["stayed_at"] = self.page.realisation.value()
-        photograph("running")
-        click(self.dock.cancel_button)
-        yield self.dock.run_button.isEnabled
+        """Put a run's files in place one by one, which spares this session the compilation."""
+        controller, made, growing = plugins["terraloom"].controller, FOLDER / "made", FOLDER / "run"
+        waiting = sorted(made.glob("facies/realisation_*"))
+        shutil.copytree(made, growing, ignore=shutil.ignore_patterns("report.json", "facies"))
+        shutil.copytree(made / "inputs", growing / "inputs", dirs_exist_ok=True)
+        (growing / "facies").mkdir()
+        controller.run_started.emit(growing)
+        seen["while_running"] = []
+        for count, path in enumerate(waiting, 1):
+            path.rename(growing / "facies" / path.name)
+            yield lambda n=count: self.page.realisation_label.text().endswith(f"of {n}")
+            seen["while_running"].append(legend())
+            if count == 2:
+                QTest.keyClick(self.page.realisation, Qt.Key.Key_Home)
+        controller.run_ended.emit(growing)
         yield from self.settled()
-        seen["cancelled"] = legend()
+        seen["cut_short"] = legend()
+        choose(self.page.maps, "probability of 5")
+        click(self.plots.line_button)
+        yield pause(0.1)
+        for arguments in ((2, 5), (28, 20), (28, 20, RIGHT)):
+            click_on_map(*arguments)
+        yield from self.settled("categories")
+        yield from self.save_plot("categories.csv")
 
     def question_an_earlier_run(self):
         project.clear()
-        seen["not_a_run"] = yield from self.open(FOLDER / "results")
-        seen["opened"] = yield from self.open(FOLDER / "earlier", "opened")
+        seen["not_a_run"] = yield from self.open(FOLDER / "profiles")
+        seen["opened"] = yield from self.open(FOLDER / "scratch" / "earlier", "opened")
         seen["legend"] = legend()
         for slider in (self.page.realisation, self.page.realisation, self.page.depth):
             QTest.keyClick(slider, Qt.Key.Key_Right)
@@ -138,8 +153,11 @@ class Viewer:
         seen["plots"] = list(map(self.plots.choice.itemText, range(self.plots.choice.count())))
         choose(self.plots.choice, "Training image: variogram along x")
         yield from self.save_plot("variogram")
-        choose(self.plots.choice, "Training image: variogram map")
-        yield from self.settled("variogram_map")
+        click(self.plots.enlarge_button)
+        yield from self.settled("enlarged")
+        (window,) = (w for w in self.plots.findChildren(QDialog) if w.isVisible())
+        seen["enlarged"] = window.windowTitle()
+        window.close()
 
     def export(self):
         click(self.page.export_button)
@@ -163,6 +181,10 @@ class Viewer:
         seen["reminded"] = [item.text() for item in iface.messageBar().items()]
         QTimer.singleShot(0, iface.actionExit().trigger)
         box = yield from modal(QMessageBox)
+        if box.windowTitle() != "Terraloom":  # QGIS has a warning of its own, with no offer
+            click(box.button(QMessageBox.StandardButton.Yes))
+            yield lambda first=box: QApplication.activeModalWidget() is not first
+            box = yield from modal(QMessageBox)
         seen["asked_at_exit"] = box.text()
         photograph("exit")
         click(box.button(QMessageBox.StandardButton.Cancel))
