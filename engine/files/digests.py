@@ -18,28 +18,25 @@ def digests(job: Job) -> dict[str, str]:
     """Return a digest for each setting and each kind of data, under the name that messages use.
 
     They are of the data as they lie on the grid, so a file may be moved or saved in another format.
-    What is not set has none.
     """
     parts = {"seed": job.seed, "the list of variables": [v.name for v in job.variables]}
+    parts["[indirect]"] = job.indirect is not None
     for table in TABLES:
         parts |= {f"[{table}] {key}": value for key, value in _fields(getattr(job, table))}
     for variable in job.variables:
         parts |= {f"{key} of '{variable.name}'": value for key, value in _fields(variable)}
-    return {name: _digest(value) for name, value in parts.items() if not _is_empty(value)}
+    return {name: "" if _is_empty(value) else _digest(value) for name, value in parts.items()}
 
 
 def differences(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
-    """Return the names of what has changed."""
-    return [name for name in {**old, **new} if old.get(name) != new.get(name)]
+    """Return the names of what has changed. A setting that a later version adds has not."""
+    return [name for name in old or new if old.get(name) != new.get(name)]
 
 
 def _fields(table: Any) -> Iterator[tuple[str, Any]]:
-    """Yield what differs from its default, so that a later version may add settings."""
     for field in dataclasses.fields(table) if table is not None else ():
-        value = getattr(table, field.name)
-        default = np.isscalar(value) and value == field.default
-        if not (default or field.name.startswith("_") or field.name in WITHOUT_EFFECT):
-            yield field.name, value
+        if not (field.name.startswith("_") or field.name in WITHOUT_EFFECT):
+            yield field.name, getattr(table, field.name)
 
 
 def _is_empty(value: Any) -> bool:
