@@ -44,7 +44,7 @@ def outline_and_label(layer: Any, key: str, geometry: str, codes: Sequence[int])
         look = {"name": marker, "color": colour, "outline_color": "white", "size": "3.4"}
         symbol, label.dist = QgsMarkerSymbol.createSimple(look), 2
     layer.renderer().setSymbol(symbol)
-    shares = (f"'P({c}) ' || nullif({name}, 0) || ' '" for c, name in soft_fields(codes).items())
+    shares = (f"'P({c})=' || nullif({name}, 0) || ' '" for c, name in soft_fields(codes).items())
     numbers = ", ".join(shares) if key == "soft" else LABELS[key]
     text.buffer().setEnabled(True)
     label.fieldName, label.isExpression = f"concat(nullif(name, '') || '\\n', {numbers})", True

@@ -65,7 +65,7 @@ class _Note(QObject):
             NOTE_COLUMNS * letters.averageCharWidth(), NOTE_LINES * letters.lineSpacing()
         )
         dialog.layout().setMenuBar(self._label)  # the one place above a layout of any kind
-        dialog.resize(dialog.size().expandedTo(dialog.sizeHint() + QSize(0, letters.height() * 2)))
+        dialog.resize(dialog.size().expandedTo(dialog.sizeHint() + QSize(0, letters.height() * 4)))
         dialog.finished.connect(self._worker.cancel)
         self._worker.answered.connect(self._take)
         self._worker.failed.connect(self._label.setText)

@@ -8,7 +8,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QWidget
 from .fields import plain_label
 from .translation import tr
 
-PROBLEM_STYLE = "QLabel { border-left: 3px solid #d9442e; padding-left: 4px; }"
+PROBLEM_STYLE = "QLabel { border: 1px solid #d9442e; padding: 2px; }"
 
 
 class PreviewSwitch(QWidget):

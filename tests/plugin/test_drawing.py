@@ -124,3 +124,12 @@ def test_shapes_and_painted_maps_move_with_the_project_and_the_preview_does_not(
     assert seen["after_saving"] == [seen["layer_id"], False]  # and the project counts as saved
     assert not seen["on_after_closing"]
     assert not seen["broken"]
+
+
+def test_a_reopened_map_takes_more_paint_from_a_canvas_in_degrees(seen):
+    dab = (EAST == 50.5) & (NORTH == 3.5)
+    assert same(seen["maps"]["dabbed"], np.where(dab, 1.5, seen["maps"]["redone"]))
+
+
+def test_unloading_the_plugin_takes_the_preview_away(seen):
+    assert seen["previews_left"] == 0

@@ -3,11 +3,19 @@
 import shutil
 import zipfile
 
-from qgis.core import QgsProject, QgsRectangle, QgsSnappingConfig, QgsTolerance, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProject,
+    QgsRectangle,
+    QgsSnappingConfig,
+    QgsTolerance,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication
-from qgis.utils import iface
+from qgis.utils import iface, unloadPlugin
 from sketching import at, drag, feature, layer_named, sketch, values
 
 from user import FOLDER, add_raster, click, open_dock, pause, photograph, play, seen, type_into
@@ -36,7 +44,8 @@ def contents():
         if isinstance(layer, QgsVectorLayer):
             shapes = layer.getFeatures()
             found[layer.name()] = sorted(
-                [f.geometry().asJson(3), str(f.attributes())] for f in shapes
+                [f.geometry().asJson(3), [str(x or "").removesuffix(".0") for x in f]]
+                for f in shapes
             )
         elif "map" in layer.name():
             found[layer.name()] = values(layer)
@@ -169,6 +178,24 @@ def move_project(preview):
     yield from look("reopened")
 
 
+def paint_in_degrees_and_unload(preview):
+    """Go on painting the reopened map, on a canvas in another CRS."""
+    lower, bar = layer_named("Lower map: facies"), feature("DrawingController").bar
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    to_degrees = QgsCoordinateTransform(lower.crs(), project.crs(), project)
+    iface.mapCanvas().setExtent(to_degrees.transformBoundingBox(lower.extent()))
+    bar.panel.brush.click()
+    bar.panel.width_field.setValue(1)
+    drag(to_degrees.transform(*at(50.5, 3.5)))
+    yield pause(0.1)
+    seen["maps"]["dabbed"] = values(lower)
+    preview.switch.box.click()
+    yield lambda: preview.picture.layer
+    unloadPlugin("terraloom")
+    yield pause(0.3)
+    seen["previews_left"] = len(project.mapLayersByName("Preview: facies"))
+
+
 def scenario():
     dock = yield from open_dock()
     preview = yield from set_up(dock)
@@ -176,6 +203,7 @@ def scenario():
     yield from paint(preview)
     yield from type_fast_and_run(dock, preview)
     yield from move_project(preview)
+    yield from paint_in_degrees_and_unload(preview)
 
 
 play(scenario())

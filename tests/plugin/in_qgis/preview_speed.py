@@ -54,6 +54,7 @@ def measure(dock, watch, name, target, tolerance, bound):
         blocks.addFeature(block)
 
     page.image.layers.setLayer(image)
+    QgsProject.instance().setCrs(image.crs())
     yield pause(0.5)
     dock.form.grid.set_extent(window := QgsRectangle(*at(0, 0), *at(SIDE, SIDE)))
     canvas.setExtent(window)
