@@ -62,19 +62,29 @@ def _connect(address: str) -> Any:
             "pip, or run without a scheduler."
         ) from None
     warnings.filterwarnings("ignore", category=VersionMismatchWarning)  # ours are checked below
+    # A client that fails to start must be closed too, or it holds up Python's exit.
+    client = Client.__new__(Client)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        raise InputError(
-            f"{source}: it cannot be reached ({error.__cause__ or error}). Check that it runs, and "
-            "that the address is the one that it prints, such as tcp://host:8786."
-        ) from None
-    try:
+        _start(client, address, source)
         _check_machines(client, source)
     except BaseException:
-        client.close(CLOSE_SECONDS)
+        with suppress(Exception):
+            client.close(CLOSE_SECONDS)
         raise
     return client
+
+
+def _start(client: Any, address: str, source: str) -> None:
+    try:
+        client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        advice = "the address is the one that it prints, such as tcp://host:8786"
+        if address.startswith("tls:"):
+            advice = "Dask's configuration here names your certificates"
+        raise InputError(
+            f"{source}: it cannot be reached ({error.__cause__ or error}). Check that it runs, and "
+            f"that {advice}."
+        ) from None
 
 
 def _check_machines(client: Any, source: str) -> None:
