@@ -36,13 +36,13 @@ EXAMPLES = {
     ),
     "downscaling": Example(
         "Downscale a coarse raster",
-        "'coarse' holds average heights over 6 × 6 cells, and the training image to the west shows "
+        "'coarse' holds average heights over 6 × 6 cells, and the training image to the east shows "
         "what fine terrain looks like. Press Run, then tighten the Tolerance under Blocks.",
     ),
     "boreholes": Example(
         "Follow uncertain borehole logs (soft data)",
-        "Forty logs give the probabilities of floodplain (0), levee (1) and channel (2). Press "
-        "Run, then look at the probability of 2 under Results.",
+        "Forty logs give the probabilities of floodplain (0), levee (1) and channel (2). The "
+        "channels on show are only the training image. Press Run, then map the probability of 2.",
         shows_image=False,
     ),
     "crosshole": Example(
@@ -71,6 +71,7 @@ def present(added: list[Any], job: Any, dock: Dock, canvas: Any, example: str | 
             root.insertLayer(0, layer)
             root.removeChildNode(node)
     form.indirect.parentWidget().setCollapsed(not form.indirect.has_data)
+    QTimer.singleShot(100, dock.show_data)  # once the layout has settled
     north_east = (grid.origin[n] + grid.size[n] * grid.cell[n] for n in (0, 1))
     extent, crs = QgsRectangle(*grid.origin[:2], *north_east), form.grid.crs
     if example:

@@ -72,11 +72,11 @@ def _blocks(folder: Path) -> None:
 
 
 def _downscaling(folder: Path) -> None:
-    """Average the east of an elevation model, and keep its west. The coordinates are made up."""
+    """Average the west of an elevation model, and keep its east. The coordinates are made up."""
     terrain, crs = images.elevation_model()[0], "EPSG:32616"
-    image, truth = terrain[20:330, :200], terrain[210:330, 200:320]
+    image, truth = terrain[100:340, 130:330], terrain[160:280, :120]
     coarse = truth.reshape(20, 6, 20, 6).mean(axis=(1, 3)).round(1)
-    fine = Grid(image.shape[::-1], (730000, 4040000), 90, crs)
+    fine = Grid(image.shape[::-1], (760600, 4040000), 90, crs)
     write_raster(folder / "terrain.tif", image, fine, np.float32)
     write_raster(folder / "coarse.tif", coarse, Grid((20, 20), (748900, 4045400), 540, crs))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget, QgsFileWidget, QgsScrollArea
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import QPoint, QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
 from ..engine.job import parameters
 from .fields import Form, group, plain_label, side_by_side
 from .job_form import JobForm
-from .pickers import PathField
+from .pickers import PathField, Picker
 from .translation import tr
 
 NEWS, WARNING, ERROR = "#3c8dbc", "#e0a000", "#d9442e"
@@ -61,6 +61,10 @@ class Dock(QgsDockWidget):
         self.message = QPlainTextEdit(readOnly=True)
         self.message.setFixedHeight(MESSAGE_LINES * self.fontMetrics().lineSpacing() + 12)
         self.message.hide()
+        dismiss = QToolButton(text="×", toolTip=tr("Hide this message"), autoRaise=True)
+        dismiss.clicked.connect(self.message.hide)
+        self.message.addScrollBarWidget(dismiss, Qt.AlignmentFlag.AlignTop)
+        self.message.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.tabs, self._results, self._run_extras = QTabWidget(), QWidget(), QHBoxLayout()
         self.scroll = _scrolling(self.form)
         self.setWidget(self._arranged())
@@ -87,6 +91,12 @@ class Dock(QgsDockWidget):
 
     def show_results_page(self) -> None:
         self.tabs.setCurrentWidget(self._results)
+
+    def show_data(self) -> None:
+        """Scroll to the last of the data in use."""
+        used = [p for p in self.form.findChildren(Picker) if p.isVisible() and not p.is_free]
+        for picker in sorted(used, key=lambda p: p.mapTo(self.form, QPoint()).y()):
+            self.scroll.ensureWidgetVisible(picker, 0, 4)
 
     def suggest_folder(self, folder: Path) -> None:
         """Show where results go while the user names no folder."""

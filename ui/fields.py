@@ -160,11 +160,14 @@ class FactorsField(NumbersField):
 
     def value(self) -> Any:
         levels = [self.listed(level) for level in self.text().split(";") if level.strip()]
-        return levels[0] if len(levels) == 1 else levels or None
+        return (levels if ";" in self.text() else self.listed(self.text())) or None
 
     def set_value(self, value: Any) -> None:
-        levels = value if isinstance(value[0], list | tuple) else [value]
-        self.setText("; ".join(" ".join(map(exact, level)) for level in levels))
+        if isinstance(value[0], list | tuple):
+            levels = [" ".join(map(exact, level)) for level in value]
+            self.setText("; ".join(levels) + ";" * (len(levels) == 1))
+        else:
+            super().set_value(value)
 
 
 class PairsField(NumberField):

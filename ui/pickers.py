@@ -114,7 +114,7 @@ class Picker(QWidget):
 
     changed = pyqtSignal()
 
-    def __init__(self, filters: Any, *options: Option, empty: str = "") -> None:
+    def __init__(self, filters: Any, *options: Option, empty: str = "none") -> None:
         super().__init__()
         self.layers, self.options, self._declared = LayerBox(filters, empty), Form(), options
         self._in_depth, self._variable, self.kept = False, "", KeptSource()

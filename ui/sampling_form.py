@@ -45,7 +45,12 @@ class SamplingForm(Form):
         sampling = self.value()
         if idle_too:
             snesim = sampling.get("method") == "snesim"
-            refused = {*OWNERS, *("soft_neighbours", "soft_radius") * snesim}
+            is_wide = (self.fields["soft_neighbours"].value() or 1) > 1
+            refused = {
+                *OWNERS,
+                *["soft_radius"] * snesim,
+                *["soft_neighbours"] * (snesim and is_wide),
+            }
             for key in (key for key in self.fields if key not in refused):
                 if (value := self.fields[key].value()) not in (None, self.parameters[key].default):
                     sampling[key] = value

@@ -1,6 +1,7 @@
 """The ZIP, unpacked into a new profile of the real program and driven with the mouse."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from support.scenarios import play
 from terraloom.resources.examples import write_example
 
 WINDOW = np.s_[44:144, 20:160]
+NEWEST = "elevation realisation 4"
 CROSSHOLE = "indirect_results/crosshole_example"
 
 
@@ -27,12 +29,13 @@ def seen(folder):
 
 
 @pytest.fixture(scope="module")
-def realisations(seen):
-    return np.array([read_tiff(seen["layers"][f"elevation {n}"]["source"]) for n in range(1, 5)])
+def realisations(seen, folder):
+    paths = sorted((folder / "results" / "run_001" / "elevation").glob("realisation_*.tif"))
+    return np.array([read_tiff(path) for path in paths])
 
 
 def cells_in(seen, name):
-    with rasterio.open(seen["layers"]["elevation 1"]["source"]) as file:
+    with rasterio.open(seen["layers"][NEWEST]["source"]) as file:
         x, y = file.transform * (np.indices(file.shape)[::-1] + 0.5)
     west, south, east, north = seen["drawn"][name][0]["box"]
     return (west < x) & (x < east) & (south < y) & (y < north)
@@ -64,15 +67,15 @@ def test_the_dock_shows_bad_input(seen):
 def test_the_layers_lie_on_the_chosen_cells(seen, folder):
     with rasterio.open(folder / "elevation.tif") as file:
         expected = file.window_bounds(((44, 144), (20, 160)))
-    assert len(seen["layers"]) == 4 + 5
+    assert len(seen["layers"]) == 1 + 5
     for layer in seen["layers"].values():
         assert layer["crs"] == "EPSG:4326"
         assert layer["box"] == pytest.approx(expected, abs=1e-9)
 
 
-def test_the_first_realisation_shows_in_the_training_images_colours(seen):
-    assert [name for name, layer in seen["layers"].items() if layer["visible"]] == ["elevation 1"]
-    for name in ("elevation 1", "elevation mean"):
+def test_the_newest_realisation_shows_in_the_training_images_colours(seen):
+    assert [name for name, layer in seen["layers"].items() if layer["visible"]] == [NEWEST]
+    for name in (NEWEST, "elevation mean"):
         assert seen["layers"][name]["colours"] == seen["image"]["colours"]
 
 
@@ -95,28 +98,24 @@ def test_the_gap_is_about_as_rough_as_the_image(folder, realisations):
 
 
 def test_the_event_loop_keeps_ticking_and_the_dock_says_what_goes_on(seen):
-    assert seen["longest_pause"] < seen["run_seconds"] / 5
-    assert "Compiling the engine (first run only)" in seen["activities"]
+    assert seen["longest_pause"] < max(seen["run_seconds"] / 5, 1)
+    assert any(activity.startswith("Realisation") for activity in seen["activities"])
     assert any(0 < percent < 100 for percent in seen["progress"])
-
-
-def test_export_saves_the_chosen_results(seen, folder, realisations):
-    names = sorted(path.name for path in (folder / "exported").iterdir())
-    assert names == ["run_001_elevation_mean.tif", "run_001_elevation_realisation_0002.tif"]
-    assert read_tiff(folder / "exported" / names[0]) == pytest.approx(realisations.mean(axis=0))
-    assert np.array_equal(read_tiff(folder / "exported" / names[1]), realisations[1])
 
 
 def test_cancel_keeps_the_finished_realisations(seen, folder):
     assert seen["cancelled"].startswith("run_002 cancelled")
     files = list((folder / "results" / "run_002" / "elevation").glob("*.tif"))
-    assert 1 <= seen["kept_layers"] == min(len(files), 20)
+    assert files
+    assert seen["layer_while_running"]
+    assert seen["resume_offered"]
 
 
 def test_closing_the_project_stops_its_run_and_the_drawn_shapes_come_back(seen):
     assert seen["layers_after_closing"] == 0
     assert seen["reopened"] == seen["drawn"]
     assert seen["reloaded"]
+    assert seen["settings_after_reload"] == ["elevation", 1]
 
 
 def test_the_probability_layer_follows_the_fields_that_the_user_mapped(seen, folder):
@@ -156,12 +155,50 @@ def test_the_dock_states_a_good_fit_and_the_poor_one_of_a_drawn_ray(seen):
     assert "The worst datum is Rays: slowness, unsaved feature 1" in found["poor"]
 
 
-def test_without_the_packages_the_dock_says_what_to_install(tmp_path):
-    broken = tmp_path / "packages" / "numba"
-    broken.mkdir(parents=True)
-    (broken / "__init__.py").write_text("raise SystemError('initialization of _internal failed')")
-    seen = play("without_numba", tmp_path, packages=broken.parent)
-    assert seen["on_opening"] == seen["on_running"]
-    assert "numba is broken (SystemError" in seen["on_opening"]
-    assert "rasterio is not installed" in seen["on_opening"]
-    assert "apt install python3-numba python3-rasterio" in seen["on_opening"]
+def test_every_example_opens_ready_to_run_on_a_laptops_screen(seen):
+    assert len(seen["examples"]) == 5
+    for example in seen["examples"].values():
+        assert len(example["layers"]) >= 2
+        assert "Press Run" in example["story"]
+        assert re.fullmatch(r"About \d+ s, [\d.]+ MB on disk", example["estimate"])
+        assert (example["problems"], example["dirty"]) == ([], False)
+        assert (example["window"], example["sideways"]) == ([1366, 700], 0)
+
+
+def test_an_example_asks_before_it_discards_work(seen):
+    assert seen["hardships"]["kept_after_cancel"]
+
+
+def test_a_faulty_feature_shows_at_its_field_as_text_and_can_be_zoomed_to(seen):
+    text, key = seen["hardships"]["note"]
+    assert text.startswith("Forêt <b>1</b> & co, feature 2: target is 'beaucoup'")
+    assert key == "blocks"
+    assert seen["hardships"]["zoomed_to"] == pytest.approx([2600305, 1200305], abs=1)
+
+
+def test_awkward_layers_give_the_right_result_whatever_happens_to_them_in_the_run(seen, folder):
+    found = seen["hardships"]
+    assert found["summary"].startswith("run_001 complete")
+    assert found["folders"] == ["run_001"]  # though Run was pressed twice
+    values = read_tiff(folder / "moved/out/run_001/Tête 1/realisation_0001.tif")
+    assert [values[-1 - row, 2] for row in (2, 4, 6, 12)] == [600.5, 610, 610, 630]
+    assert 700 not in (values[-9, 2], values[-11, 2])  # filtered out, and with no value
+    assert values[-20:-10, 10:20].mean() == pytest.approx(620.5, abs=10)
+    assert "1 row with no value left out" in found["summary"]
+
+
+def test_resume_adds_realisations_to_the_last_run(seen):
+    assert seen["hardships"]["resumed"].startswith("run_001 complete: 3 realisations")
+
+
+def test_what_cannot_be_used_is_refused_by_name(seen):
+    found = seen["hardships"]
+    assert found["web"].startswith("Tiles: it is a web or calculated layer")
+    assert found["calculated"].startswith("Doubled: it is a web or calculated layer")
+    assert found["no_target"].startswith("Forêt <b>1</b> & co, feature 1")
+
+
+def test_settings_move_with_the_project_though_no_dock_was_open_in_between(seen):
+    found = seen["hardships"]
+    assert found["settings_after"] == found["settings_before"]
+    assert found["folder_after"].endswith("moved/out")

@@ -1,16 +1,15 @@
 """From a table of travel times and a drawn ray to the fit, and to a poor one."""
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtWidgets import QScrollArea
 
-from user import FOLDER, click, draw, pause, photograph, press_run, seen, type_into
+from user import FOLDER, click, draw, open_example, pause, photograph, press_run, seen, type_into
 
 DRAWN = [(0.5, -5.0), (5.5, -5.0)]
 
 
 def show(dock, widget, name):
     yield pause(0.2)
-    dock.findChild(QScrollArea).ensureWidgetVisible(widget)
+    dock.scroll.ensureWidgetVisible(widget)
     yield pause(0.4)
     photograph(name)
 
@@ -24,12 +23,9 @@ def lines(name):
 def crosshole(dock):
     project, form, found = QgsProject.instance(), dock.form.indirect, {}
     project.clear()
-    dock.form.sampling.set_value({"method": None})
     dock.folder.set_value(str(FOLDER / "indirect_results"))
+    yield from open_example(dock, "crosshole")
     type_into(dock.ensemble.fields["realisations"].lineEdit(), 4)
-    form.parentWidget().setCollapsed(False)
-    yield from show(dock, form.example_button, "indirect_data")
-    click(form.example_button)
     yield lambda: project.mapLayersByName("Rays of traveltimes")
     yield from show(dock, form.draw_button, "rays")
     found["table_rays"] = lines("Rays of traveltimes")

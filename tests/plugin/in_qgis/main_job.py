@@ -3,10 +3,12 @@
 import itertools
 import time
 
+from examples_tour import tour
+from hardships import hardships
 from indirect_data import crosshole
-from qgis.core import QgsPointXY, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox
+from qgis.core import QgsPointXY, QgsProject, QgsRasterLayer, QgsRectangle
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QAction, QToolButton
 from qgis.utils import iface, loadPlugin, plugins, startPlugin, unloadPlugin
 from soft_data import boreholes
 
@@ -15,6 +17,7 @@ from user import (
     add_raster,
     click,
     draw,
+    feature,
     open_dock,
     pause,
     photograph,
@@ -44,6 +47,9 @@ def shapes(name):
 
 def set_up(dock, image):
     page = dock.form.variables[0]
+    draw_block, draw_bound = (
+        dock.findChild(QToolButton, f"draw_{key}") for key in ("blocks", "inequalities")
+    )
     seen["without_image"] = yield from press_run(dock)
     page.image.layers.setLayer(image)
     page.fields["hard"].pickers[0].layers.setLayer(image)
@@ -55,11 +61,11 @@ def set_up(dock, image):
     dock.folder.set_value(str(FOLDER / "results"))
     yield pause(0.5)
     block = box(image, 50, 70, 80, 100)
-    seen["empty_block_accepted"] = yield from draw(page.draw_block, block, target=600, tolerance=5)
+    seen["empty_block_accepted"] = yield from draw(draw_block, block, target=600, tolerance=5)
     bound = box(image, 100, 80, 120, 95)
-    seen["empty_bound_accepted"] = yield from draw(page.draw_bound, bound, lower=650, upper=800)
+    seen["empty_bound_accepted"] = yield from draw(draw_bound, bound, lower=650, upper=800)
     seen["clicked"] = {"block": block, "bound": bound}
-    yield from draw(page.draw_bound, box(image, 60, 110, 70, 120), upper=100)
+    yield from draw(draw_bound, box(image, 60, 110, 70, 120), upper=100)
     seen["impossible_bound"] = yield from press_run(dock)
     photograph("bad_input")
     iface.mainWindow().findChild(QAction, "mActionUndo").trigger()
@@ -85,6 +91,7 @@ def run(dock, image):
     seen["layers"] = {
         node.name(): described(node.layer()) | {"visible": node.isVisible()}
         for node in group.findLayers()
+        if isinstance(node.layer(), QgsRasterLayer)
     }
 
 
@@ -99,33 +106,18 @@ def described(layer):
     }
 
 
-def export(dock):
-    click(dock.export_button)
-    yield QApplication.activeModalWidget
-    dialog = QApplication.activeModalWidget()
-    for path, item in dialog.items.items():
-        if path.stem in ("mean", "realisation_0002"):
-            item.setCheckState(0, Qt.CheckState.Checked)
-    dialog.folder.set_value(str(FOLDER / "exported"))
-    yield pause(0.3)
-    photograph("export")
-    click(dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
-    yield lambda: dock.message.toPlainText().startswith("Saved")
-
-
 def cancel(dock):
     dock.ensemble.set_value({"realisations": 5000})
     click(dock.run_button)
-    yield (
-        lambda: (
-            dock.activity.text().startswith("Realisation") and "n 1 " not in dock.activity.text()
-        )
-    )
+    yield lambda: project.layerTreeRoot().findGroup("Terraloom run_002")
+    seen["layer_while_running"] = dock.cancel_button.isEnabled()
     photograph("running")
     click(dock.cancel_button)
     yield dock.run_button.isEnabled
     seen["cancelled"] = dock.message.toPlainText()
-    seen["kept_layers"] = len(project.layerTreeRoot().findGroup("Terraloom run_002").findLayers())
+    seen["resume_offered"] = not dock.resume_button.isHidden()
+    yield lambda: not feature("ResultsController").busy
+    dock.tabs.setCurrentIndex(0)
 
 
 def reopen(dock):
@@ -141,7 +133,10 @@ def reopen(dock):
     seen["reopened"] = {name: shapes(f"{name}: elevation") for name in ("Blocks", "Bounds")}
     seen["reloaded"] = unloadPlugin("terraloom") and loadPlugin("terraloom")
     seen["reloaded"] &= startPlugin("terraloom")
-    return (yield from open_dock())
+    dock = yield from open_dock()
+    (page,) = dock.form.variables
+    seen["settings_after_reload"] = [page.image.layer.name(), len(page.fields["blocks"].chosen)]
+    return dock
 
 
 def scenario():
@@ -150,11 +145,12 @@ def scenario():
     dock = yield from open_dock()
     yield from set_up(dock, image)
     yield from run(dock, image)
-    yield from export(dock)
     yield from cancel(dock)
     dock = yield from reopen(dock)
     yield from boreholes(dock)  # in the same session, so that the engine compiles once
     yield from crosshole(dock)
+    yield from tour(dock)
+    yield from hardships(dock)
 
 
 play(scenario())

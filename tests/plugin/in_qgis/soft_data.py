@@ -1,7 +1,6 @@
 """From a point layer of borehole probabilities to the probability map."""
 
 from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QScrollArea
 from qgis.utils import iface
 
 from user import FOLDER, add_raster, pause, photograph, press_run, seen, type_into
@@ -35,7 +34,7 @@ def boreholes(dock):
     dock.form.sampling.parentWidget().setCollapsed(False)
     dock.form.sampling.set_value({"method": "enesim"})
     yield pause(0.2)
-    dock.findChild(QScrollArea).ensureWidgetVisible(dock.form.sampling)
+    dock.scroll.ensureWidgetVisible(dock.form.sampling)
     yield pause(0.2)
     photograph("method")
     seen["soft"] = found | {"layer": layer.source()}
