@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.generated import generated_job
+from support.checked import digest_of_generated_jobs
+from support.generated import edge_jobs, generated_job
 from support.images import ROOT, facies, smooth_field
 from support.jobs import ensemble, job_of
+from support.project import refusal
 from support.scalar import on_the_scalar_scan
 from terraloom.engine import Sampling
 from terraloom.engine.search.layout import Channel, lay_out, spreading_stride
@@ -46,20 +48,29 @@ def assert_as_on_the_scalar_scan(job):
 
 
 @pytest.mark.parametrize("setting", [{"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_CPU_NAME": "generic"}])
-def test_checked_indices_and_a_plain_cpu_give_the_same_values(setting, tmp_path):
-    script = (
-        "import hashlib; from support.generated import *;"
-        "from terraloom.engine.simulation.plan import Plan;"
-        "jobs = [*map(generated_job, range(120)), *map(generated_snesim_job, range(30))];"
-        "runs = (Plan(job).realise(0)['v0'] for job in jobs);"
-        "print(hashlib.sha256(b''.join(run.tobytes() for run in runs)).hexdigest())"
-    )
+def test_checked_indices_and_a_plain_cpu_give_the_same_values(setting, tmp_path, usual_digest):
+    environment = {"PYTHONPATH": str(ROOT / "tests"), "TERRALOOM_CACHE": str(tmp_path)} | setting
+    command = [sys.executable, "-m", "support.checked"]
+    output = subprocess.check_output(command, env=os.environ | environment, encoding="ascii")
+    assert output.strip() == usual_digest
 
-    def digest(extra):
-        environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")} | extra
-        return subprocess.check_output([sys.executable, "-c", script], env=environment)
 
-    assert digest(setting | {"TERRALOOM_CACHE": str(tmp_path)}) == digest({})
+@pytest.fixture(scope="module")
+def usual_digest():
+    return digest_of_generated_jobs()
+
+
+def test_degenerate_jobs_fill_the_mask_and_keep_their_data():
+    for case, job in edge_jobs(seed=1):
+        (variable,), values = job.variables, Plan(job).realise(0)["v0"]
+        assert (np.isnan(values) != job.grid.mask).all(), case
+        assert np.isin(values[job.grid.mask], variable.training_image).all(), case
+        assert not (np.abs(values - variable.hard) > 0).any(), case
+        assert not (values < variable.lower).any(), case
+
+
+def test_a_wholly_masked_grid_reaches_no_kernel():
+    assert "no cell to simulate" in refusal(job_of, np.eye(3), mask=np.zeros((3, 3), bool))
 
 
 @pytest.mark.parametrize("seed", range(10))

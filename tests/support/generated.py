@@ -1,5 +1,6 @@
 """Small random jobs that mix every feature, each from one seed."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from terraloom.engine import (
     Block,
     Grid,
+    Indirect,
     Inequality,
     Job,
+    Metropolis,
     Pyramid,
     Sampling,
     Transform,
@@ -16,6 +19,18 @@ from terraloom.engine import (
 )
 
 from .images import facies, smooth_field
+
+EDGES = ("one cell", "one row", "constant image", "tiny image", "all known", "one unmasked", "none")
+WAYS = (
+    "direct",
+    "quick",
+    "enesim",
+    "snesim",
+    "metropolis",
+    "straight_rays",
+    "bent_rays",
+    "averages",
+)
 
 
 def generated_job(seed):
@@ -65,6 +80,68 @@ def generated_snesim_job(seed):
     template = int(np.random.default_rng(seed).choice([1, 8, 40]))
     sampling = Sampling("snesim", path=job.sampling.path, template=template)
     return Job(replace(job.variables[0], blocks=()), job.grid, 1, seed, sampling)
+
+
+def edge_jobs(seed=0):
+    """Yield each degenerate case under each method and physics, in two and three dimensions."""
+    for number, case in enumerate(itertools.product(EDGES, WAYS, (2, 3))):
+        yield case, edge_job(*case, np.random.default_rng([seed, number]))
+
+
+def edge_job(edge, way, axes, random):
+    shape = {"one cell": (1, 1, 1), "one row": (1, 1, 9)}.get(edge, random.integers(2, 8, 3))
+    shape = tuple(map(int, shape[-axes:]))
+    if way == "bent_rays" and axes == 3:
+        shape = (shape[0], 1, shape[2])  # a vertical section
+    image_shape = (2,) * axes if edge == "tiny image" else tuple(random.integers(6, 14, axes))
+    categorical = way in ("snesim", "metropolis") or random.random() < 0.5
+    image = random.integers(1, 4, image_shape) + (0 if categorical else random.random(image_shape))
+    if edge == "constant image":
+        image = np.full(image_shape, image.flat[0])
+    truth, codes = random.choice(image.ravel(), shape), len(np.unique(image))
+    mask = np.ones(shape, bool)
+    if edge == "one unmasked":
+        mask.flat[: mask.size - 1] = False
+    known = random.random(shape) < (1 if edge == "all known" else random.choice([0, 0.2]))
+    soft = np.moveaxis(random.dirichlet(np.ones(codes), shape), -1, 0)
+    variable = Variable(
+        "v0",
+        image,
+        kind="categorical" if categorical else "continuous",
+        neighbours=int(random.choice([1, 8, 70])),
+        hard=np.where(known, truth, np.nan),
+        lower=np.where(random.random(shape) < 0.3, truth - 0.5, np.nan),
+        blocks=[Block(mask, truth[mask].mean(), 0.1)] * (way != "snesim" and random.random() < 0.5),
+        soft=soft if way == "metropolis" or (categorical and random.random() < 0.5) else None,
+    )
+    grid, chains = Grid(shape[::-1], mask=mask), Metropolis(burn_in=20, thinning=5)
+    if way in WAYS[:5]:
+        return Job(variable, grid, 1, sampling=Sampling(way), metropolis=chains)
+    return Job(variable, grid, 1, indirect=_indirect(way, grid, truth, random))
+
+
+def _indirect(physics, grid, truth, random):
+    """Return data whose rays end on corners, on edges and inside cells."""
+    settings = {"physics": physics, "refinements": 2, "kriging_neighbours": random.choice([1, 30])}
+    if physics == "averages":
+        return Indirect(
+            [truth.flat[np.flatnonzero(grid.mask)].mean()], 0.01, cells=[grid.mask], **settings
+        )
+    low, high = np.zeros(len(grid.size)), np.array(grid.size)
+    if not grid.mask.all():
+        centre = grid.centres(grid.cell_count - 1)
+        low, high = centre - 0.45, centre + 0.45
+    shares = random.choice([0, 1, 0.5, *random.random(3)], (6, 2, len(low)))
+    shares[:, 1, 0] = (shares[:, 0, 0] < 0.5) * 1.0
+    if physics == "bent_rays" and len(low) == 3:
+        shares[:, :, 1] = 0.5
+    rays = low + shares * (high - low)
+    times = truth.flat[np.flatnonzero(grid.mask)].mean() * np.linalg.norm(
+        rays[:, 1] - rays[:, 0], axis=1
+    )
+    if physics == "bent_rays":
+        settings |= {"secondary_nodes": random.integers(3), "pilots": random.integers(2)}
+    return Indirect(times, 0.05, rays=rays, **settings)
 
 
 def _variable(name, image_shape, mask, random):
