@@ -127,7 +127,7 @@ def _line(geometry: Any, source: str) -> Floats:
         ((kind, vertices),) = parts_of(geometry)
         if kind == "LineString" and len(vertices) > 1:
             return np.array([[*vertex, np.nan][:3] for vertex in vertices], float).reshape(-1, 3)
-    except (AttributeError, KeyError, TypeError, ValueError):
+    except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
         pass
     raise InputError(
         f"{source}: its geometry is not one line, as a ray is. Draw it from the source to the "

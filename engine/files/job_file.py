@@ -20,6 +20,7 @@ from ..job.variable import MAPS, Variable, check_name, detect_kind
 from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
 from .indirect_reader import INDIRECT_KEYS, IndirectReader
 from .rasters import Raster, crs_differs, parse_crs
+from .sizes import check_image
 from .soft_reader import SOFT_OPTIONS, SoftReader
 from .sources import Source, checked_keys, sources_of
 from .text import read_text
@@ -54,6 +55,7 @@ def load_job(path: str | Path) -> Job:
     text = read_text(path, path.name)
     try:
         description = tomllib.loads(text)
+        _check_integers(description)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path.name}: it is not valid TOML. {error}. Put text in quotation marks, and write "
@@ -110,6 +112,7 @@ class _Builder:
     def training_image(self, table: dict[str, Any]) -> Raster:
         source = self._one(table["training_image"], f"variable '{table['name']}', training_image")
         raster = source.raster(table["name"], self.warnings)
+        check_image(raster.label, raster.values.size)
         if len(raster.values) > 1 and raster.banded and not (raster.layered or raster.own):
             self.warnings.append(
                 f"{raster.label}: its {len(raster.values)} bands are taken as the layers of a 3D "
@@ -214,6 +217,15 @@ class _Builder:
                 f"{'×'.join(map(number, wanted))}. Structures keep their size in cells; "
                 "[transform] scale changes that."
             )
+
+
+def _check_integers(entry: Any) -> None:
+    """Python's TOML reader takes whole numbers that no float can hold."""
+    if isinstance(entry, dict | list):
+        for part in entry.values() if isinstance(entry, dict) else entry:
+            _check_integers(part)
+    elif isinstance(entry, int) and abs(entry) > sys.float_info.max:
+        raise ValueError("A whole number has too many digits")
 
 
 def _kind(table: dict[str, Any], image: Raster) -> str:

@@ -124,7 +124,7 @@ def _cover(features: Features, index: int, grid: Grid, moved: bool, depth: Any) 
         ) from None
     try:
         return cover(geometry, grid, *depth)
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError):
+    except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError):
         raise InputError(
             f"{source}: its geometry is not a valid point, line or polygon. Draw it again."
         ) from None

@@ -1,5 +1,6 @@
 """Rasters that GDAL reads, and the GeoTIFFs that a run writes."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +23,7 @@ from .text import parse_number, positions
 
 OWN_TAG, DEPTH_TAGS = "TERRALOOM", ("Z_ORIGIN", "Z_CELL")
 UNLOCATED_TAG, NOTES_TAG = "TERRALOOM_UNLOCATED", "TERRALOOM_NOTES"  # on a text grid's copy
+LINK = re.compile(r"\s*(ESRI::)?(/vsi|\w+://(?!(www\.)?opengis\.net/def/crs/))", re.IGNORECASE)
 STRAIGHT = 1e-6  # in cells: how far a raster's rows and columns may stray from the axes
 WARP = "Warp it to a north-up grid first, for instance with QGIS's Warp (Reproject)."
 
@@ -154,6 +156,8 @@ def nodata_of(storage: Any) -> float:
 def parse_crs(text: Any, source: str) -> str | None:
     """Return the usual name of a coordinate system that a user gave."""
     try:
+        if LINK.match(str(text)):
+            raise ValueError("GDAL would fetch it")
         with rasterio.Env():
             return crs_name(CRS.from_user_input(text)) if text else None
     except (CRSError, ValueError):

@@ -8,7 +8,7 @@ from affine import Affine
 from rasterio.features import rasterize
 
 from ..arrays import Floats, Integers
-from ..job.grid import EDGE, Grid
+from ..job.grid import EDGE, FARTHEST, Grid
 
 DEPTHS = {"Point": 0, "LineString": 1, "Polygon": 2}
 
@@ -98,8 +98,8 @@ def _places(vertices: Any, grid: Grid, axes: int) -> Floats:
     points = np.array([vertex[:axes] for vertex in vertices], np.float64).reshape(
         len(vertices), axes
     )
-    if not np.isfinite(points).all():
-        raise ValueError("a coordinate is not a number")
+    if not (np.abs(points) <= FARTHEST).all():
+        raise ValueError("a coordinate is not a number on any map")
     return grid.in_cells(points)
 
 

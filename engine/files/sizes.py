@@ -2,10 +2,11 @@
 
 from ..errors import InputError
 from ..job.grid import MOST_CELLS
-from ..memory import in_words, usable_bytes
+from ..memory import in_words, total_bytes, usable_bytes
 
 CELL_BYTES = 32  # a raster as float64, and the copies made while it is checked
 TEXT_BYTES = 10  # for each byte of a text file: its lines as strings, and their numbers
+IMAGE_BYTES = 100  # less than any job takes for each cell of its training image
 SMALLER = "Clip it to the area that you need, or use larger cells."
 
 
@@ -17,6 +18,15 @@ def check_cells(label: str, columns: int, rows: int, layers: int) -> None:
             f"{label}: it has {size} cells, and the limit is {MOST_CELLS:,}. {SMALLER}"
         )
     check_bytes(label, CELL_BYTES * cells, f"its {size} cells")
+
+
+def check_image(label: str, cells: int) -> None:
+    """Refuse a training image that no job could use here, before time goes into checking it."""
+    if (needed := IMAGE_BYTES * cells) > (total := total_bytes()):
+        raise InputError(
+            f"{label}: with its {cells:,} cells the job needs at least {in_words(needed)} of "
+            f"memory, and a run can have {in_words(total)} here. Clip the training image."
+        )
 
 
 def check_bytes(label: str, needed: float, what: str) -> None:

@@ -11,6 +11,7 @@ from ..errors import InputError, number
 from .parameters import is_number, settle
 
 MOST_CELLS = 200_000_000
+FARTHEST, FINEST = 1e15, 1e-12  # in map units: beyond these, arithmetic on cells breaks down
 EDGE = 1e-7  # in cells: a point this near an edge is on it
 
 
@@ -48,6 +49,11 @@ class Grid:
         cell = per_axis("[grid]", "cell", self.cell, 1.0)
         if min(cell) <= 0:
             raise InputError(f"[grid]: cell is {self.cell}. Give sizes above zero.")
+        if max(map(abs, origin + cell)) > FARTHEST or min(cell) < FINEST:
+            raise InputError(
+                f"[grid]: origin {self.origin} and cell {self.cell} are beyond any map. Give "
+                f"numbers up to {FARTHEST:g}, and cells from {FINEST:g}."
+            )
         size = tuple(int(count) for count in size)
         settle(self, size=size[:axes], origin=origin[:axes], cell=cell[:axes])
         if self.mask is not None:
@@ -102,7 +108,8 @@ class Grid:
     def in_cells(self, points: Floats) -> Floats:
         """Return points (x, y[, z]) as distances in cells from the origin."""
         axes = min(points.shape[1], len(self.size))
-        return (points[:, :axes] - self.origin[:axes]) / self.cell[:axes]
+        with np.errstate(over="ignore"):  # an infinite distance is off the grid
+            return (points[:, :axes] - self.origin[:axes]) / self.cell[:axes]
 
     def locate(self, points: Floats) -> Integers:
         """Return the flat cell of each point, or -1 off the grid. Without z, the lowest layer."""

@@ -21,6 +21,7 @@ from support.packages import write_package
 from support.project import CRS, SHAPE, SOUTH, WEST, read_tiff, refusal, write_tiff
 from support.public import GRIDS, grid_values, point_rows
 from terraloom.engine import Block, Grid, Indirect, Job, Variable, load_job, run
+from terraloom.engine.files import sizes
 from terraloom.engine.files.rasters import write_raster
 from terraloom.engine.files.saved_job import save_job
 
@@ -50,8 +51,9 @@ def test_walker_lakes_samples_agree_with_its_reference(project):
     ).variables
     known = ~np.isnan(variable.hard)
     assert known.sum() == len(point_rows("B_WLCATsamples.sgems"))
-    # Flipped, only about a third would agree. The samples count cells from 1, so some are off.
-    assert (variable.hard == variable.training_image)[known].mean() > 0.8
+    images = variable.training_image, variable.training_image[::-1]
+    upright, flipped = ((variable.hard == image)[known].mean() for image in images)
+    assert upright > 0.8 and flipped < 0.6
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -197,6 +199,11 @@ def test_promises_beyond_the_file_or_the_memory_are_refused_under_a_cap(tmp_path
     messages = in_new_python(CAPPED, tmp_path).stdout.splitlines()
     named = [message.partition(":")[0].partition(",")[0] for message in messages]
     assert named == sorted(path.name for path in tmp_path.iterdir())
+
+
+def test_an_image_that_no_job_could_use_is_refused_as_soon_as_it_is_read(project, monkeypatch):
+    monkeypatch.setattr(sizes, "total_bytes", lambda: 1e5)
+    assert refusal(project.load).startswith("ti.tif: with its 1,200 cells the job needs at least")
 
 
 REPROJECTING = """
