@@ -9,6 +9,7 @@ from .rasters import Raster, crs_differs
 
 FINER = 2  # cells of a raster to one of the grid, from which they are pooled
 BATCH = 250_000  # centres that are located at once
+STEP, BEND = 16, 1e-3  # a row is straight if, at every 16th cell, it turns by less than this
 
 
 def raster_values(
@@ -76,13 +77,32 @@ def _targets(
     own, places = raster.grid, places[np.isfinite(places).all(axis=1)]
     west, south = np.clip(places.min(axis=0) - margin, 0, own.size[:2]).astype(np.int64)
     east, north = np.clip(places.max(axis=0) + margin + 1, 0, own.size[:2]).astype(np.int64)
-    rows = np.arange(own.size[1] - north, own.size[1] - south)
-    cells = (rows[:, None] * own.size[0] + np.arange(west, east)).ravel()
+    x = own.origin[0] + (np.arange(west, east) + 0.5) * own.cell[0]
+    y = own.origin[1] + (np.arange(north - 1, south - 1, -1) + 0.5) * own.cell[1]
     targets = [
-        grid.locate(reprojected(own.centres(batch)[:, :2], own.crs, grid.crs, raster.label))
-        for batch in np.array_split(cells, len(cells) // BATCH + 1)
+        grid.cells_at(_lattice(raster, grid, x, batch))
+        for batch in np.array_split(y, min(len(x) * len(y) // BATCH + 1, len(y)))
     ]
-    return (slice(rows[0], rows[-1] + 1), slice(west, east)), np.concatenate(targets)
+    return np.s_[own.size[1] - north : own.size[1] - south, west:east], np.concatenate(targets)
+
+
+def _lattice(raster: Raster, grid: Grid, x: Floats, y: Floats) -> Floats:
+    """Return the raster's points at every y and x, in cells of the grid.
+
+    Reprojection is slow, so it is interpolated along rows wherever they stay straight.
+    """
+
+    def places(along: Floats) -> Floats:
+        points = np.stack(np.meshgrid(along, y), axis=-1).reshape(-1, 2)
+        moved = reprojected(points, raster.grid.crs, grid.crs, raster.label)
+        return grid.in_cells(moved).reshape(len(y), len(along), 2)
+
+    if crs_differs(raster.grid.crs, grid.crs) and len(x) > 2 * STEP:
+        known = places(knots := np.linspace(x[0], x[-1], len(x) // STEP + 1))
+        if np.isfinite(known).all() and np.abs(np.diff(known, 2, axis=1)).max() < BEND:
+            axes = ([np.interp(x, knots, row) for row in known[:, :, axis]] for axis in (0, 1))
+            return np.stack([np.ravel(along) for along in axes], axis=1)
+    return places(x).reshape(-1, 2)
 
 
 def _means(values: Floats, targets: Integers, count: int) -> Floats:
