@@ -77,5 +77,8 @@ def _plain(features: Features, name: str, cells: list[str]) -> list[str]:
     """Return a column of numbers with decimal points, and any other as it is."""
     if not name or name.casefold() == "allowed" or None in map(parse_number, cells):
         return cells
-    numbers = features.numbers(name).tolist()
-    return ["" if np.isnan(value) else repr(value).removesuffix(".0") for value in numbers]
+    plain = ("" if np.isnan(value) else repr(value) for value in features.numbers(name).tolist())
+    return [
+        cell if cell.isascii() and cell.isdigit() else number.removesuffix(".0")  # as in well 007
+        for cell, number in zip(cells, plain, strict=True)
+    ]
