@@ -35,6 +35,7 @@ class LivePreview(QObject):
         self.picture.removed.connect(self._turn_off)
         dock.form.tabs.currentChanged.connect(self.refresh)
         controller.job_edited.connect(self.refresh)
+        controller.readiness.became_ready.connect(self.refresh)
         controller.run_started.connect(self._pause)
         controller.run_ended.connect(self._resume)
         QgsProject.instance().cleared.connect(self._start_afresh)
