@@ -48,7 +48,7 @@ def estimate(
     """Return the cost of a plan's run on this machine. The plan is used up by that.
 
     A realisation that ends within a second is simply timed. Otherwise its pace so far, on the
-    coarse levels, is set against that of a whole one on a small grid, and the slower counts.
+    coarse levels, is averaged with that of a whole one on a small grid, which lacks the data.
     """
     job, monitor = plan.job, Monitor(None, cancelled)
     compile_kernels(job, monitor)
@@ -59,7 +59,8 @@ def estimate(
         if job.indirect is None and job.sampling.method != "metropolis":
             with suppress(InputError):  # its pyramid or its search may not fit a small grid
                 small = _sample(Plan(_small_job(plan.job)), monitor)
-                pace, shown = max(pace, small.seconds / max(small.cells, 1)), small.realisation
+                pace = math.sqrt(pace * small.seconds / max(small.cells, 1))
+                shown = small.realisation
         seconds = pace * plan.cells_per_realisation
     rounds = math.ceil(job.realisations / min(thread_count(threads), plan.most_threads))
     size = sum(_bytes(job, variable, shown) for variable in job.variables)

@@ -114,6 +114,7 @@ class Controller(QObject):
             (dock.cancel_button.clicked, self.cancel),
             (dock.form.indirect.covariance.fit_button.clicked, self.fit),
             (dock.scheduler.textEdited, lambda text: QgsSettings().setValue(SCHEDULER, text)),
+            (self.readiness.banner.install_button.clicked, dock.message.hide),
             (Edits(dock).made, self.job_edited),
             (self.job_edited, self._offer_resume),
             (QgsProject.instance().homePathChanged, self._suggest_folder),

@@ -4,23 +4,24 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
+from ..ui.translation import tr
+
 
 def fit_in_words(fit: Mapping[str, Any]) -> list[str]:
     """Return the lines on a report's indirect data, the verdict first."""
-    verdict = "POOR FIT to the indirect data" if fit["poor_fit"] else "the indirect data are fitted"
-    spread = f" ({min(fit['wrmse']):.2f} to {max(fit['wrmse']):.2f})" * (len(fit["wrmse"]) > 1)
-    lines = [
-        f"{fit['variable']}: {verdict}, with a median WRMSE of {fit['median_wrmse']:.2f}{spread}; "
-        "1 is the noise level."
-    ]
+    poor, good = tr("POOR FIT to the indirect data"), tr("the indirect data are fitted")
+    wrmse, verdict = fit["wrmse"], poor if fit["poor_fit"] else good
+    spread = tr(" ({:.2f} to {:.2f})").format(min(wrmse), max(wrmse)) * (len(wrmse) > 1)
+    first = tr("{}: {}, with a median WRMSE of {:.2f}{}; 1 is the noise level.")
+    lines = [first.format(fit["variable"], verdict, fit["median_wrmse"], spread)]
     if similarities := [value for value in fit.get("ssim", ()) if value is not None]:
-        lines.append(f"Mean SSIM against the reference: {fmean(similarities):.2f}.")
+        lines.append(tr("Mean SSIM against the reference: {:.2f}.").format(fmean(similarities)))
     return [*lines, model_in_words(fit["covariance"])]
 
 
 def model_in_words(model: Mapping[str, Any]) -> str:
     lengths = " × ".join(f"{length:.4g}" for length in model["lengths"])
-    return (
-        f"Covariance model: mean {model['mean']:.4g}, standard deviation {model['sd']:.4g}, "
-        f"lengths {lengths}, rotation {model['rotation']:.4g}°, shape {model['shape']:.3g}."
-    )
+    return tr(
+        "Covariance model: mean {:.4g}, standard deviation {:.4g}, lengths {}, rotation {:.4g}°, "
+        "shape {:.3g}."
+    ).format(model["mean"], model["sd"], lengths, model["rotation"], model["shape"])

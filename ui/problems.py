@@ -20,7 +20,7 @@ WORDS = {
     "crs": ("CRS",),
     "rays": ("data",),
 }
-FEATURE = re.compile(r", ((?:unsaved )?feature -?\d+)")
+FEATURE = re.compile(r"(?:, |: .* the first being )((?:unsaved )?feature \d+)")
 
 
 class Place(NamedTuple):

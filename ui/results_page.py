@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import (
     QProgressBar,
     QPushButton,
     QSlider,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -43,7 +44,10 @@ class ResultsPage(QWidget):
         self.realisation_label, self.depth_label = QLabel(), QLabel()
         self.question.addItem(tr("Probability above"), "above")
         self.question.addItem(tr("Quantile (%)"), "quantile")
-        self.value, self.add_button = QLineEdit(placeholderText=tr("value")), QPushButton(tr("Add"))
+        self.value, self.add_button = (
+            QLineEdit(placeholderText=tr("value")),
+            QToolButton(text=tr("Add")),
+        )
         self.keep_button, self.stop_button = QPushButton(tr("Save…")), QPushButton(tr("Stop"))
         self.meaning, self.progress = plain_label(), QProgressBar()
         self.empty, warning = plain_label(), plain_label()

@@ -1,6 +1,5 @@
 """An ensemble's statistics beside its training image's."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,6 +19,7 @@ from .soft_fit import SoftFit
 BINS, THRESHOLDS = 30, 25
 MOST_LAGS, MAP_REACH = 64, {1: 64, 2: 32, 3: 12}  # cells; the reach by the number of axes
 MOST_CONNECTED = 12  # the most frequent categories, whose connectivity is measured
+SHARES = (0.05, 0.5, 0.95)
 NOTHING = np.zeros(0)
 
 
@@ -45,9 +45,10 @@ class Comparison:
     @property
     def band(self) -> Floats:
         """The ensemble's 5%, 50% and 95% quantiles."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # a lag that no pair has stays NaN
-            return np.asarray(np.nanquantile(self.ensemble, [0.05, 0.5, 0.95], axis=0))
+        band, missing = np.quantile(self.ensemble, SHARES, axis=0), np.isnan(self.ensemble)
+        if (partly := missing.any(axis=0) & ~missing.all(axis=0)).any():  # nanquantile is slow
+            band[:, partly] = np.nanquantile(self.ensemble[:, partly], SHARES, axis=0)
+        return np.asarray(band)
 
     def figure(self) -> Any:
         """Return a Matplotlib figure, which belongs to no window."""

@@ -41,7 +41,7 @@ def intervals(title: str, labels: Labels, x: Floats, reference: Floats, band: Fl
     _ranges(axes, x, band)
     axes.axhline(0, color="grey", linewidth=0.8)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(loc="upper right")
+    axes.legend(loc="best" if len(x) < 100 else "upper right")  # the search is slow
     return figure
 
 
@@ -58,18 +58,19 @@ def maps(title: str, labels: Labels, lags: Any, reference: Floats, band: Floats)
     spanned = [axis for axis in range(3) if len(lags[axis]) > 1]
     planes = [(a, b) for a, b in ((1, 2), (0, 2), (0, 1)) if a in spanned and b in spanned]
     figure = Figure((11, 0.4 + 2.6 * len(planes)), layout="constrained")
-    figure.suptitle(title, parse_math=False)
+    figure.suptitle(f"{title}, by {labels[0]}", parse_math=False)
     rows = figure.subplots(len(planes), 4, squeeze=False, sharey="row")
     top = np.nanmax([reference, band[2]])
     for row, (upright, level) in zip(rows, planes, strict=True):
         across = 3 - upright - level
-        row[0].set_ylabel(f"{'zyx'[upright]} {labels[0]}")
+        row[0].set_ylabel(f"{'zyx'[upright]} lag")
         for axes, name, values in zip(
             row, (IMAGE, "5%", "median", "95%"), (reference, *band), strict=True
         ):
             plane = values.take(len(lags[across]) // 2, across)
             mesh = axes.pcolormesh(lags[level], lags[upright], plane, vmin=0, vmax=top)
-            axes.set(title=name, xlabel=f"{'zyx'[level]} {labels[0]}", aspect="equal")
+            axes.set(xlabel=f"{'zyx'[level]} lag", aspect="equal")
+            axes.set_title(name, fontsize="medium")
     figure.colorbar(mesh, ax=rows, label=labels[1])
     return figure
 

@@ -52,10 +52,10 @@ def residuals(report: dict[str, Any]) -> Figure:
     left.plot(np.arange(len(scaled)) + 1, scaled, ".", color=ENSEMBLE, label="ensemble's mean")
     left.set(xlabel="datum", ylabel="residual / sd")
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
-    left.legend(loc="upper right", ncol=2)
+    left.legend(loc="upper right", fontsize="small")
     right.hist(scaled, "sturges", density=True, orientation="horizontal", color=ENSEMBLE, alpha=0.5)
     levels = np.linspace(-4, 4, 81)
     right.plot(np.exp(-(levels**2) / 2) / np.sqrt(2 * np.pi), levels, c=REFERENCE, label="noise")
     right.set(xlabel="density")
-    right.legend(loc="upper right")
+    right.legend(loc="upper right", fontsize="small", handlelength=1)
     return figure

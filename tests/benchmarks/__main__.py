@@ -2,12 +2,16 @@ import sys
 
 from support.claims import run_sections
 
-from . import indirect, peers, speed
+from . import indirect, peers, preview, scale, speed, start_up
 
 SECTIONS = {
     "textbook": speed.against_the_textbook,
     "scaling": speed.scaling,
     "memory": speed.memory,
+    "large_map": scale.large_map,
+    "large_volume": scale.large_volume,
+    "large_ensemble": scale.large_ensemble,
+    "cluster": scale.cluster,
     "features": speed.features,
     "downscaling": speed.downscaling,
     "soft_data": speed.soft_data,
@@ -15,6 +19,8 @@ SECTIONS = {
     "indirect_literal": indirect.against_the_literal,
     "indirect_scaling": indirect.scaling,
     "indirect_bent": indirect.bent_rays,
+    "preview": preview.edit_to_picture,
+    "start_up": start_up.added_to_qgis,
     "mpslib_direct": peers.direct,
     "mpslib_enesim": peers.enesim,
     "mpslib_snesim": peers.snesim,

@@ -77,9 +77,14 @@ def test_without_dask_the_package_is_named(tmp_path, monkeypatch):
     assert "needs the Python package distributed" in message
 
 
-def test_a_worker_with_another_version_is_named(cluster, tmp_path):
+@pytest.mark.parametrize(
+    ("absent", "words"), [("nothing", "has Terraloom 0.0.1"), ("cluster", "cannot load Terraloom")]
+)
+def test_a_worker_with_another_version_is_named(cluster, tmp_path, absent, words):
     other = tmp_path / "old/terraloom"
-    shutil.copytree(ROOT / "engine", other / "engine", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(
+        ROOT / "engine", other / "engine", ignore=shutil.ignore_patterns("__pycache__", absent)
+    )
     (other / "__init__.py").touch()
     (other / "metadata.txt").write_text("[general]\nversion=0.0.1\n")
     worker = cluster.add_worker(PYTHONPATH=str(other.parent))
@@ -88,7 +93,7 @@ def test_a_worker_with_another_version_is_named(cluster, tmp_path):
     finally:
         worker.kill()
         worker.wait()
-    assert message.startswith("worker tcp://127.0.0.1:") and "has Terraloom 0.0.1" in message
+    assert message.startswith("worker tcp://127.0.0.1:") and words in message
 
 
 def test_a_worker_killed_midway_changes_nothing(cluster, tmp_path):

@@ -1,0 +1,52 @@
+"""Finding QGIS's Python, a pip for it, and the right database for rasterio."""
+
+import os
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from support.images import ROOT
+from terraloom.plugin.packages import interpreter
+
+WITH_ANOTHER_DATABASE = """
+import os, rasterio
+from terraloom.plugin.packages.projections import use_own_database
+use_own_database()
+with rasterio.Env():
+    print(rasterio.CRS.from_epsg(2056).linear_units, os.environ["PROJ_DATA"])
+"""
+
+
+@pytest.mark.parametrize(
+    ("platform", "executable", "prefix", "python"),
+    [
+        ("win32", "Q/bin/qgis-bin.exe", "Q/apps/Python312", "Q/apps/Python312/python.exe"),
+        ("darwin", "Contents/MacOS/QGIS", "Contents/MacOS", "Contents/MacOS/bin/python3"),
+        ("darwin", "Contents/MacOS/QGIS", "Contents/Frameworks", "Contents/MacOS/python"),
+        ("linux", "usr/bin/python3", "usr", "usr/bin/python3"),
+    ],
+)
+def test_python_is_looked_for_where_qgis_keeps_it(platform, executable, prefix, python):
+    found = interpreter.candidates(platform, ROOT / executable, ROOT / prefix)
+    assert ROOT / python in found
+    assert all(path.name.startswith("python") for path in found)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a venv has another layout")
+def test_a_python_without_pip_uses_the_wheel_that_it_ships(tmp_path, monkeypatch):
+    venv.create(tmp_path, symlinks=True)
+    monkeypatch.setattr(sys, "path", [entry for entry in sys.path if "-packages" not in entry])
+    pip = interpreter.find_pip(tmp_path / "bin" / "python", lambda _: False)
+    assert ".whl" in pip[1]
+    assert subprocess.check_output([*pip, "--version"]).startswith(b"pip ")
+
+
+def test_a_rasterio_wheel_ignores_the_database_that_qgis_names(tmp_path):
+    (tmp_path / "proj.db").touch()
+    command = [sys.executable, "-c", WITH_ANOTHER_DATABASE]
+    said = subprocess.check_output(
+        command, env=os.environ | {"PROJ_DATA": str(tmp_path)}, text=True
+    )
+    assert said.strip() == f"metre {tmp_path}"
