@@ -35,8 +35,9 @@ class FirstMatch(NamedTuple):
     state: Records  # one element
     dice: Integers
 
-    def begin(self) -> None:
+    def begin(self, pattern: Pattern) -> bool:
         self.state[0].cell, self.state[0].error = -1, math.inf
+        return not pattern.weight_count[0]
 
     def offer(self, layout: ScanLayout, pattern: Pattern, candidate: Candidate) -> float:
         state = self.state[0]
@@ -47,7 +48,7 @@ class FirstMatch(NamedTuple):
             state.error, state.accepted, state.tries, state.odds = candidate.error, 0, 0, 0.0
         state.tries += 1
         if not state.accepted:
-            weight = weight_of(layout, pattern, candidate.position)
+            weight = weight_of(layout, pattern, candidate.cell)
             if uniform(self.dice) <= weight:
                 state.cell, state.accepted = candidate.cell, state.tries
             else:

@@ -13,7 +13,7 @@ from ..arrays import Integers, Records, record_type
 from ..compiling import with_methods
 from ..search import lanes
 from ..search.chance import TOO_FEW, too_few, uniform, weight_of
-from ..search.layout import ScanLayout
+from ..search.layout import ScanLayout, scan_order
 from ..search.pattern import Pattern
 from ..search.probes import WORD
 from ..search.scan import Candidate, just_above
@@ -36,15 +36,16 @@ class Tally(NamedTuple):
     places: Integers  # see `exact_places`
     dice: Integers
 
-    def begin(self) -> None:
+    def begin(self, pattern: Pattern) -> bool:
         self.state[0].cell, self.state[0].error = -1, math.inf
+        return False
 
     def offer(self, layout: ScanLayout, pattern: Pattern, candidate: Candidate) -> float:
         state = self.state[0]
         if candidate.error < state.error:
             state.error, state.matches, state.total, state.mark = candidate.error, 0, 0.0, 0.0
         state.matches += 1
-        state.total += weight_of(layout, pattern, candidate.position)
+        state.total += weight_of(layout, pattern, candidate.cell)
         if state.total > state.mark:
             state.cell, state.mark = candidate.cell, state.total / uniform(self.dice)
         return state.error if state.matches >= self.most else just_above(state.error)
@@ -87,6 +88,7 @@ def exact_places(layout: ScanLayout) -> Integers:
     channels, hole = layout.channels, layout.sets.shape[1] - 1
     if len(channels) > 1 or not channels["categorical"][0] or hole > 8 or max(layout.shape) >= WORD:
         return np.zeros((3, 0), np.uint16)
-    holes = layout.categories[0, np.ravel_multi_index(tuple(layout.order.T), layout.shape)] == hole
-    places = np.where(holes, WORD, layout.order.T).astype(np.uint16)
+    cells = scan_order(layout.values.shape[1], layout.stride)
+    holes = layout.categories[0, cells] == hole
+    places = np.where(holes, WORD, np.unravel_index(cells, layout.shape)).astype(np.uint16)
     return np.ascontiguousarray(np.pad(places, ((0, 0), (0, lanes.LANES)), mode="wrap"))

@@ -21,7 +21,7 @@ from ..search.scan import Candidate, just_above
 
 MORE_FOR_SOFT_DATA = 100  # so that they have the ties with the last candidate to choose from
 
-ENTRY = record_type(error=np.float64, cell=np.int32, position=np.int32)
+ENTRY = record_type(error=np.float64, cell=np.int64)
 STATE = record_type(size=np.int64, guess=np.float64, cautious=np.bool_)
 
 
@@ -35,8 +35,9 @@ class Shortlist(NamedTuple):
     state: Records  # one element
     dice: Integers
 
-    def begin(self) -> None:
+    def begin(self, pattern: Pattern) -> bool:
         self.state[0].size, self.state[0].guess = 0, math.inf
+        return False
 
     def offer(self, layout: ScanLayout, pattern: Pattern, candidate: Candidate) -> float:
         state, entries, room = self.state[0], self.entries, _room(self, pattern)
@@ -45,8 +46,7 @@ class Shortlist(NamedTuple):
         while index and entries[np.uintp(index - 1)].error > candidate.error:
             entries[np.uintp(index)] = entries[np.uintp(index - 1)]
             index -= 1
-        entries[index].error = candidate.error
-        entries[index].cell, entries[index].position = candidate.cell, candidate.position
+        entries[index].error, entries[index].cell = candidate.error, candidate.cell
         expected = room * candidate.progress
         rank = int(expected + 3 * math.sqrt(expected)) + 4
         if rank < state.size and not state.cautious:
@@ -71,7 +71,7 @@ class Shortlist(NamedTuple):
             counted += entries[index].error <= edge
         for index in range(counted):
             weight = 1.0 if index < better else (wanted - better) / (counted - better)
-            weight *= weight_of(layout, pattern, entries[index].position)
+            weight *= weight_of(layout, pattern, entries[index].cell)
             accepted += weight
             self.logs[index] = np.log(weight) + log_likelihood_of(
                 layout, pattern, entries[index].cell

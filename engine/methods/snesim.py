@@ -18,7 +18,7 @@ class TreeSearch(NamedTuple):
     """A thread's search. One cell of the training image stands for each category."""
 
     tree: SearchTree
-    examples: Integers  # (category, 2): that cell, and its position in the scan's order
+    examples: Integers  # per category: that cell
     asked: Integers  # per level: the pattern's set of categories there, or -1
     runs: Integers  # (2, run, 2): the runs of nodes that match so far, and room for the next
     weights: Floats  # per category
@@ -28,9 +28,9 @@ class TreeSearch(NamedTuple):
         """Return a cell of the category drawn. The farthest nodes go until the rest occur."""
         side, count, bounded = 0, 1, False
         for category in range(len(self.weights)):
-            cell, position = self.examples[category, 0], self.examples[category, 1]
+            cell = self.examples[category]
             admissible = centre_is_admissible(layout, pattern, cell)
-            self.weights[category] = weight_of(layout, pattern, position) if admissible else 0.0
+            self.weights[category] = weight_of(layout, pattern, cell) if admissible else 0.0
             bounded |= not admissible
         self.runs[0, 0, 0], self.runs[0, 0, 1] = 0, 1
         for level in range(_place_nodes(self, pattern)):
@@ -44,7 +44,7 @@ class TreeSearch(NamedTuple):
                     break
                 side, count = 1 - side, kept
         category = _choose(self, side, count)
-        return self.examples[category, 0] if category >= 0 else -1
+        return self.examples[category] if category >= 0 else -1
 
 
 def tree_search(tree: SearchTree, examples: Integers, dice: Integers) -> TreeSearch:
@@ -55,10 +55,8 @@ def tree_search(tree: SearchTree, examples: Integers, dice: Integers) -> TreeSea
 
 
 def examples_in(layout: ScanLayout) -> Integers:
-    """Return a cell of each category of the first channel, and its position."""
-    cells = np.ravel_multi_index(tuple(layout.order.T), layout.shape)
-    positions = np.unique(layout.categories[0, cells], return_index=True)[1]
-    return np.stack([cells[positions], positions], axis=1)[: layout.sets.shape[1] - 1]
+    """Return a cell of each category of the first channel."""
+    return np.unique(layout.categories[0], return_index=True)[1][: layout.sets.shape[1] - 1]
 
 
 @inlined

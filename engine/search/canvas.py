@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Shape
 from ..compiling import inlined
+from .layout import place_of
 
 FREE, KNOWN, BOUNDED = 0, 1, 2
 
@@ -50,6 +51,5 @@ def canvas_of(shape: Shape, padded: Shape, status: Integers, intervals: Floats) 
 @inlined
 def slot_of(canvas: Canvas, cell: int) -> int:
     """Return where a flat cell's status is."""
-    line, column = divmod(cell, canvas.shape[2])
-    layer, row = divmod(line, canvas.shape[1])
+    layer, row, column = place_of(canvas.shape, cell)
     return canvas.start + (layer * canvas.padded[1] + row) * canvas.padded[2] + column

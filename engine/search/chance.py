@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Integers
 from ..compiling import inlined
-from .layout import ScanLayout
+from .layout import ScanLayout, place_of
 from .pattern import Pattern
 
 LEAST_WEIGHT = 1e-280
@@ -29,13 +29,13 @@ def uniform(dice: Integers) -> float:
 
 
 @inlined
-def weight_of(layout: ScanLayout, pattern: Pattern, position: int) -> float:
-    """Return the weight, up to 1, of the candidate at a position (Hansen et al. 2018, eq. 13)."""
+def weight_of(layout: ScanLayout, pattern: Pattern, centre: int) -> float:
+    """Return the weight, up to 1, of the candidate at a cell (Hansen et al. 2018, eq. 13)."""
     weight, unknown = 1.0, pattern.tables.shape[1] - 1
     for node in pattern.weights[: pattern.weight_count[0]]:
-        cell, inside = 0, True
+        cell, inside, place = 0, True, place_of(layout.shape, centre)
         for axis in range(3):
-            index = layout.order[position, axis] + node.lag[axis]
+            index = place[axis] + node.lag[axis]
             inside &= (index >= 0) & (index < layout.shape[axis])
             cell = cell * layout.shape[axis] + index
         category = min(layout.categories[node.channel, cell], unknown) if inside else unknown

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Records
 from ..compiling import inlined
-from .layout import ScanLayout
+from .layout import ScanLayout, place_of
 from .pattern import ANY_CATEGORY, Pattern
 from .penalties import penalty_of
 
@@ -16,11 +16,12 @@ SMALLEST_DIVISOR = 1e-4  # stands in for a threshold of zero, which the error is
 @inlined
 def cell_at(layout: ScanLayout, pattern: Pattern, position: int) -> int:
     """Return the flat cell at a position of the scan, or -1 if the pattern overhangs there."""
-    cell, inside = 0, True
+    cell = int(np.int64(np.uint64(position * layout.stride) % np.uint64(layout.values.shape[1])))
+    place, inside = place_of(layout.shape, cell), True
     for axis in range(3):
-        index = layout.order[position, axis]
-        inside &= (pattern.window[axis, 0] <= index) & (index <= pattern.window[axis, 1])
-        cell = cell * layout.shape[axis] + index
+        inside &= (pattern.window[axis, 0] <= place[axis]) & (
+            place[axis] <= pattern.window[axis, 1]
+        )
     return cell if inside else -1
 
 

@@ -23,6 +23,9 @@ class Gaps(NamedTuple):
         load_pattern(layout, pattern, self.sieve, start)
         reset(layout, pattern, self.planes)
 
+    def is_quick_at_zero(self) -> bool:
+        return len(self.sieve.groups) == 1 and self.planes.state[0].channel >= 0
+
     def tighten(self, layout: ScanLayout, pattern: Pattern, bar: float) -> None:
         tighten(layout, pattern, self.sieve, bar)
 

@@ -47,7 +47,7 @@ class ScanLayout(NamedTuple):
     values: Floats  # (channel, cell)
     categories: Integers  # (channel, cell): the same as small integers, where they are categories
     codes: Integers  # per channel: the bytes in scan order twice, then LANES more
-    order: Integers  # (position, axis): the layer, row and column at each position
+    stride: int
     shifts: Integers  # (axis, lag): positions between a cell and its neighbour; lags wrap around
     sets: Booleans  # (set, category); the last category is a hole, which no set has
     planes: Integers  # the codes' mismatches with single categories, as bits; see `plane_of`
@@ -60,7 +60,7 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
     layers, rows, columns = shape = channels[0].image.shape
     size = layers * rows * columns
     stride = spreading_stride(shape)
-    cells = np.arange(size, dtype=np.int64) * stride % size
+    cells = scan_order(size, stride)
     values = np.stack([channel.image.ravel() for channel in channels])
     sets, records = _describe(channels)
     codes = [
@@ -75,13 +75,18 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         values=values,
         categories=_categories(values, records["categorical"], sets.shape[1]),
         codes=np.concatenate(codes),
-        order=np.stack(np.unravel_index(cells, shape), axis=1).astype(np.int32),
+        stride=stride,
         shifts=_shifts(shape, pow(stride, -1, size)),
         sets=np.pad(sets, ((0, 0), (0, 1))),
         planes=planes,
         plane_starts=plane_starts,
         forbidden=~np.bitwise_or.reduce(sets * category_codes, axis=1),
     )
+
+
+def scan_order(size: int, stride: int) -> Integers:
+    """Return the flat cell at each position."""
+    return np.arange(size, dtype=np.int64) * stride % size
 
 
 @lru_cache(maxsize=64)
@@ -101,6 +106,15 @@ def spreading_stride(shape: tuple[int, ...]) -> int:
     apart = [np.minimum(lag, n - lag) / n for lag, n in zip(lags, lengths, strict=True)]
     evenness = (steps * np.max(apart, axis=0) ** len(lengths)).min(axis=1)
     return int(strides[evenness.argmax()])
+
+
+@inlined
+def place_of(shape: Shape, cell: int) -> Shape:
+    """Return a flat cell's layer, row and column."""
+    line = np.uint32(cell) // np.uint32(shape[2])  # unsigned, which divides faster
+    layer = np.uint32(line) // np.uint32(shape[1]) if shape[0] > 1 else np.uint32(0)
+    layers, lines = np.int64(layer), np.int64(line)
+    return int(layers), int(lines - layers * shape[1]), int(cell - lines * shape[2])
 
 
 @inlined

@@ -10,6 +10,8 @@ from .canvas import BOUNDED, FREE, KNOWN, Canvas
 from .layout import ScanLayout
 from .pattern import Pattern
 
+STRETCH = 16  # lags that are searched between two looks at the count
+
 # Channels that are informed at the same cells, such as the indicators of one variable.
 FIELD = record_type(
     simulated=np.bool_,
@@ -138,6 +140,13 @@ def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int
         index += 1  # its own bounds are asked of the candidate's centre instead
     count = bounded = 0
     statuses, offsets = canvas.status[field], neighbourhood.offsets
+    while count < wanted and index + STRETCH <= last:
+        for lag in range(index, index + STRETCH):
+            found[np.uintp(count)] = lag
+            count += statuses[np.uintp(slot + offsets[np.uintp(lag)])] != FREE
+        index += STRETCH
+    if count >= wanted:
+        count, index = wanted, found[wanted - 1] + 1
     while count < wanted and index < last:
         found[np.uintp(count)] = index
         count += statuses[np.uintp(slot + offsets[np.uintp(index)])] != FREE

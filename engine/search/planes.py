@@ -23,6 +23,7 @@ STATE = record_type(
     count=np.int64,  # of runs; -1 until the scan first needs them
     first=np.int64,  # the candidates that `out` covers
     last=np.int64,
+    most=np.int64,  # mismatches, at the last leap
 )
 
 
@@ -56,10 +57,13 @@ def leap(layout: ScanLayout, sieve: Sieve, planes: Planes, done: int, stop: int)
     state = planes.state[0]
     if state.channel < 0 or sieve.groups[state.channel].most > MOST_COUNTED:
         return done
+    if state.most < sieve.groups[state.channel].most:  # `out` was counted under a lower bar
+        state.last = 0
+    state.most = sieve.groups[state.channel].most
     if state.count < 0:
         _find_runs(layout, sieve, planes)
     while done < stop:
-        if done >= state.last:
+        if not state.first <= done < state.last:
             state.first = done & -8
             state.last = state.first + SPAN
             _count(layout, planes, sieve.groups[state.channel].most)

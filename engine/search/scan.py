@@ -19,6 +19,9 @@ class Metric(Protocol):
     def out(self) -> Integers:
         """The result of ``sift``, per lane: zero if the candidate is still in."""
 
+    def is_quick_at_zero(self) -> bool:
+        """Return whether, for the loaded pattern, a search for no error at all costs little."""
+
     def load(self, layout: ScanLayout, pattern: Pattern, start: int) -> None:
         """Prepare a scan from position ``start``, with no bar yet."""
 
@@ -39,7 +42,6 @@ class Candidate(NamedTuple):
     """An admissible cell of the training image."""
 
     cell: int
-    position: int  # in the scan's order
     progress: float  # the share of the scan's budget that came before it
     error: float
 
@@ -47,8 +49,8 @@ class Candidate(NamedTuple):
 class Picker(Protocol):
     """What a method makes of a scan's candidates."""
 
-    def begin(self) -> None:
-        """Forget the last scan."""
+    def begin(self, pattern: Pattern) -> bool:
+        """Forget the last scan, and return whether its first candidate with no error decides."""
 
     def offer(self, layout: ScanLayout, pattern: Pattern, candidate: Candidate) -> float:
         """Take a candidate, and return the error that later ones must be under. 0 ends the scan."""
@@ -74,10 +76,19 @@ class Scanner(NamedTuple):
         If none of those is admissible, return the next that is, or -1 if the image has none.
         """
         size, (metric, picker, budget) = layout.values.shape[1], self
-        bar, stop, done = math.inf, size, 0
-        picker.begin()
         metric.load(layout, pattern, start)
-        while done < stop:
+        hoping = picker.begin(pattern) and metric.is_quick_at_zero()
+        bar, stop, done = math.inf, size, 0
+        if hoping:
+            bar, stop = just_above(0.0), budget
+            metric.tighten(layout, pattern, bar)
+        while True:
+            done = metric.leap(layout, done, stop)
+            if done >= stop:
+                if not hoping:
+                    return picker.pick(layout, pattern)
+                hoping, bar, stop, done = False, math.inf, size, 0
+                metric.tighten(layout, pattern, bar)
             step = lane = LANES
             if metric.sift(layout, done) and not (
                 done + LANES <= stop
@@ -85,11 +96,10 @@ class Scanner(NamedTuple):
             ):
                 lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, 0)
             while lane < LANES and done + lane < stop:
-                position = _wrapped(start + done + lane, size)
-                cell = cell_at(layout, pattern, position)
+                cell = cell_at(layout, pattern, start + done + lane)
                 error = metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
                 if error < bar:
-                    candidate = Candidate(cell, position, (done + lane) / budget, error)
+                    candidate = Candidate(cell, (done + lane) / budget, error)
                     stop, lowered = budget, picker.offer(layout, pattern, candidate)
                     if lowered == 0:
                         return picker.pick(layout, pattern)
@@ -98,8 +108,7 @@ class Scanner(NamedTuple):
                         metric.tighten(layout, pattern, bar)
                         break  # a fresh pass drops those that no longer pass, often many
                 lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, lane + 1)
-            done = metric.leap(layout, done + step, stop)
-        return picker.pick(layout, pattern)
+            done += step
 
 
 @inlined

@@ -42,6 +42,7 @@ GROUP = record_type(
     stretch=np.int64,  # sum * stretch * weight / 65536 - allowance is the error in units
     weight=np.int64,
     allowance=np.int64,
+    depth=np.int64,  # in eighths of a probe: how far the sums go before the first check
 )
 
 STATE = record_type(
@@ -175,8 +176,13 @@ def _add_errors(sieve: Sieve, index: int, sums: Any) -> Any:
 
 @inlined
 def _sum_gaps(layout: ScanLayout, sieve: Sieve, group: Records, done: int, sums: Any) -> Any:
-    """Add the gaps, halved ``group.shift`` times, to sums in bytes."""
+    """Add the gaps, halved ``group.shift`` times, to sums in bytes.
+
+    An exit that varies from run to run is mispredicted, and costs more than the probes it saves.
+    So the first check comes where most runs have been ruled out.
+    """
     most = min((group.most + group.slack) >> group.shift, BYTE)
+    checked = min(group.first + (group.depth >> 3), group.last - BATCH)
     for first in range(group.first, group.last, BATCH):
         batch = lanes.zero_bytes()
         if first < group.intervals:
@@ -189,8 +195,11 @@ def _sum_gaps(layout: ScanLayout, sieve: Sieve, group: Records, done: int, sums:
                 probe = sieve.probes[np.uintp(first + step)]
                 batch = lanes.saturating_sum(batch, gaps(layout, probe, done))
         sums = lanes.saturating_sum(sums, lanes.halved(batch, group.shift))
-        if lanes.all_above(sums, most):
-            break
+        if first >= checked:
+            if lanes.all_above(sums, most):
+                group.depth = max(group.depth - 1, 0)
+                break
+            group.depth = min(group.depth + 8, 8 * (group.last - group.first))
     return sums
 
 

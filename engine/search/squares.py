@@ -63,6 +63,9 @@ class Squares(NamedTuple):
             self.ends[index] = used
         state.slack = math.sqrt(slack)
 
+    def is_quick_at_zero(self) -> bool:
+        return False
+
     def tighten(self, layout: ScanLayout, pattern: Pattern, bar: float) -> None:
         state = self.state[0]
         root = BYTE * max(bar * (1 + ROUNDING) - state.floor, 0.0) + state.slack

@@ -16,6 +16,7 @@ from ..search.chance import AGAIN, TOO_FEW
 from ..search.layout import ScanLayout
 from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed, thin
 from ..search.pattern import Pattern
+from .sharing import MOST_WAITS, Share, is_own, is_waiting
 
 # What a cell is asked for, in turn, while no training-image cell is admissible. A job's checks
 # see to it that the finest level never has to go past WITHOUT_PATTERN.
@@ -27,6 +28,7 @@ class Path(NamedTuple):
 
     cells: Integers
     starts: Integers
+    share: Share
 
 
 class Workspace(NamedTuple):
@@ -37,40 +39,57 @@ class Workspace(NamedTuple):
     blocks: RunningBlocks
     soft: RunningSoft
     indirect: RunningIndirect
+    sources: Integers  # per cell: the image's cell that it copies; empty if nobody asks
     pattern: Pattern
     sampler: Sampler
 
 
 @cache
-def compiled_walk(method: str) -> Callable[[ScanLayout, Workspace, Path], None]:
+def compiled_walk(method: str) -> Callable[[ScanLayout, Workspace, Path], int]:
     """Return the loop for one method's sampler, so that a run compiles no other method."""
     return variant(walk, method)
 
 
-def walk(layout: ScanLayout, work: Workspace, path: Path) -> None:
-    """Give every simulated field a value at each cell of the path."""
+def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
+    """Give every simulated field a value at each cell of a path, and return how far it got.
+
+    It stops short only after a long wait for another thread.
+    """
     for step in range(len(path.cells)):
         cell, attempt = path.cells[step], ALL_FIELDS
         slot = slot_of(work.canvas, cell)
+        if not is_own(path.share, step):
+            _mark_known(work, slot)
+            continue
         add_soft_weights(work.soft, work.pattern, work.neighbourhood.transforms, cell)
         add_likelihood(work.indirect, work.canvas, work.pattern)
         while _ask_for_values(work, cell, slot, attempt):
-            count = 0
+            count = waits = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
                 count = gather(work.canvas, work.neighbourhood, cell, slot)
             add_block_penalties(work.blocks, work.pattern, cell)
-            while True:
+            source = AGAIN
+            while source < -1:
                 count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
                 fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
-                source = work.sampler.draw(layout, work.pattern, path.starts[step])
+                if not is_waiting(path.share, work.pattern):
+                    source = work.sampler.draw(layout, work.pattern, path.starts[step])
+                elif (waits := waits + 1) == MOST_WAITS:
+                    return step
                 if source == TOO_FEW:
                     count = thin(work.neighbourhood.neighbours, count)
-                elif source != AGAIN:
-                    break
             if source >= 0:
                 _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS
         add_innovation(work.indirect, work.canvas, work.pattern, cell)
+    return len(path.cells)
+
+
+@inlined
+def _mark_known(work: Workspace, slot: int) -> None:
+    for index in range(len(work.neighbourhood.fields)):
+        if work.neighbourhood.fields[index].simulated:
+            work.canvas.status[index, slot] = KNOWN
 
 
 @inlined
@@ -91,6 +110,8 @@ def _ask_for_values(work: Workspace, cell: int, slot: int, attempt: int) -> bool
 
 @inlined
 def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: int) -> None:
+    if len(work.sources):
+        work.sources[cell] = source
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
         if work.pattern.terms[field.first_channel].wanted:

@@ -1,7 +1,10 @@
 """One pass of the sequential loop over one grid, prepared once and run for every realisation."""
 
+import copy
 import math
+import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +20,13 @@ from ..conditioning.soft_neighbours import StageSoft
 from ..job.settings import Sampling
 from ..methods.choice import sampler_maker
 from ..methods.search_tree import SearchTree
-from ..search.canvas import canvas_of, flat_offsets, padded_shape
+from ..search.canvas import BOUNDED, canvas_of, flat_offsets, padded_shape
 from ..search.chance import dice_from
 from ..search.layout import Channel, lay_out
-from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood
+from ..search.neighbourhood import FIELD, NEIGHBOUR, STRETCH, Neighbourhood
 from ..search.pattern import empty_pattern
 from . import loop
+from .sharing import FEWEST_STEPS, Share, side_by_side
 from .path import ordered
 
 WORK_PER_CALL = 5e7  # candidates of 32 nodes, at worst, between two chances to cancel
@@ -47,6 +51,17 @@ class Domain(NamedTuple):
     cells: Integers  # those to simulate
     transforms: Floats
     soft: SoftData = NO_SOFT_DATA  # at some of those cells
+
+
+class Errand(NamedTuple):
+    """What a caller may ask of one run, besides the values."""
+
+    threads: int = 1
+    sources: Integers | None = None  # to be filled with the image's cell that each cell copies
+    cells: Integers | None = None  # those of the domain that are to be simulated, if not all
+
+
+PLAIN = Errand()
 
 
 class Stage:
@@ -89,10 +104,16 @@ class Stage:
         random: np.random.Generator,
         tick: Callable[[int], None],
         trends: Sequence[Floats] = (),
+        errand: Errand = PLAIN,
     ) -> list[Knowledge]:
         """Return what is known of each field afterwards. ``tick`` hears of every few cells."""
         work = self.workspace(data, random, trends)
-        self.walk(work, self.path(random), random, tick)
+        path = self.path(random)
+        if errand.cells is not None:
+            path = path[np.isin(path, errand.cells)]
+        if errand.sources is not None:
+            work = work._replace(sources=errand.sources)
+        self.walk(work, path, random, tick, errand.threads)
         return self.knowledge(work)
 
     def path(self, random: np.random.Generator) -> Integers:
@@ -105,14 +126,37 @@ class Stage:
         cells: Integers,
         random: np.random.Generator,
         tick: Callable[[int], None],
+        threads: int = 1,
     ) -> None:
-        """Simulate some cells, in their order."""
-        walk = loop.compiled_walk(self._sampling.method)
+        """Simulate some cells, in their order, on up to so many threads."""
         starts = random.integers(self._layout.values.shape[1], size=len(cells), dtype=np.int64)
-        for first in range(0, len(cells), self._cells_per_call):
-            part = slice(first, first + self._cells_per_call)
-            walk(self._layout, work, loop.Path(cells[part], starts[part]))
-            tick(len(cells[part]))
+        threads = min(threads, len(cells) // FEWEST_STEPS)
+        if threads < 2 or not self._can_share(work):
+            self._walk_share(work, loop.Path(cells, starts, Share()), tick)
+            return
+        works = [work, *(_another(work) for _ in range(1, threads))]
+        paths = [loop.Path(cells, starts, Share(thread, threads)) for thread in range(threads)]
+        side_by_side(
+            [partial(self._walk_share, *pair) for pair in zip(works, paths, strict=True)], tick
+        )
+
+    def _walk_share(
+        self, work: loop.Workspace, path: loop.Path, tick: Callable[[int], None]
+    ) -> None:
+        walk, first = loop.compiled_walk(self._sampling.method), 0
+        while first < len(path.cells):
+            part = slice(first, first + self._cells_per_call * path.share.threads)
+            share = path.share._replace(first=first)
+            steps = walk(self._layout, work, loop.Path(path.cells[part], path.starts[part], share))
+            first += steps
+            tick(steps)
+            if not steps:
+                time.sleep(1e-4)
+
+    def _can_share(self, work: loop.Workspace) -> bool:
+        """Return whether a step depends on earlier ones through the values of its pattern alone."""
+        data = len(work.blocks.states) or len(work.soft.places) or len(work.indirect.offsets)
+        return self._sampling.method == "direct" and not data and BOUNDED not in work.canvas.status
 
     def knowledge(self, work: loop.Workspace) -> list[Knowledge]:
         """Return what a workspace knows of each field. The intervals are views."""
@@ -150,12 +194,26 @@ class Stage:
                 lags=self._lags,
                 offsets=self._offsets,
                 transforms=self.domain.transforms,
-                found=np.zeros(neighbours.max() + 1, np.int64),
+                found=np.zeros(neighbours.max() + STRETCH, np.int64),
                 neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
             ),
             blocks=self._blocks.start(data, trends),
             soft=self._soft.start(data),
             indirect=no_indirect_data(),
+            sources=np.zeros(0, np.int32),
             pattern=pattern,
             sampler=self._sampler(pattern, dice_from(random)),
         )
+
+
+def _another(work: loop.Workspace) -> loop.Workspace:
+    """Return a workspace for one more thread, which writes to the same values."""
+    own = copy.deepcopy((work.pattern, work.sampler, work.indirect))
+    found = {key: getattr(work.neighbourhood, key).copy() for key in ("found", "neighbours")}
+    return work._replace(
+        canvas=work.canvas._replace(status=work.canvas.status.copy()),
+        neighbourhood=work.neighbourhood._replace(**found),
+        pattern=own[0],
+        sampler=own[1],
+        indirect=own[2],
+    )

@@ -15,7 +15,7 @@ from support.jobs import ensemble, job_of
 from support.project import refusal
 from support.scalar import on_the_scalar_scan
 from terraloom.engine import Sampling
-from terraloom.engine.search.layout import Channel, lay_out, spreading_stride
+from terraloom.engine.search.layout import scan_order, spreading_stride
 from terraloom.engine.simulation.plan import Plan
 
 
@@ -97,8 +97,8 @@ def test_matches_are_drawn_with_the_training_images_conditional_frequency():
 
 @given(st.tuples(st.integers(1, 6), st.integers(1, 40), st.integers(1, 40)))
 def test_the_scan_order_visits_every_cell_once(shape):
-    order = lay_out([Channel(np.zeros(shape), 0.1)]).order
-    assert len(np.unique(order, axis=0)) == math.prod(shape)
+    order = scan_order(math.prod(shape), spreading_stride(shape))
+    assert len(np.unique(order)) == math.prod(shape)
 
 
 @pytest.mark.parametrize("shape", [(1, 250, 250), (1, 243, 768), (1, 233, 144), (30, 60, 50)])

@@ -24,7 +24,7 @@ class ScalarScanner(NamedTuple):
 
     def draw(self, layout, pattern, start):
         size, bar, offered = layout.values.shape[1], math.inf, False
-        self.picker.begin()
+        self.picker.begin(pattern)
         self.metric.load(layout, pattern, start)
         for step in range(size):
             if bar == 0 or (offered and step >= self.budget):
@@ -33,7 +33,7 @@ class ScalarScanner(NamedTuple):
             cell = cell_at(layout, pattern, position)
             error = self.metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
             if error < bar:
-                candidate = Candidate(cell, position, step / self.budget, error)
+                candidate = Candidate(cell, step / self.budget, error)
                 bar, offered = self.picker.offer(layout, pattern, candidate), True
         return self.picker.pick(layout, pattern)
 
