@@ -17,6 +17,7 @@ from .files.output import OutputFolder
 from .job.job import Job
 from .simulation.ensemble import Monitor, compile_kernels, in_order, thread_count, threads_for
 from .simulation.plan import Plan, Realisation
+from .statistics.copying import copying_summary, copying_warnings, largest_patch
 from .statistics.fit import Fit, Measures, missed_blocks
 from .statistics.indirect_fit import IndirectFit, IndirectMeasures
 from .statistics.maps import ensemble_maps
@@ -75,13 +76,14 @@ class _Run:
         self.maps: dict[str, list[str]] = {variable.name: [] for variable in job.variables}
         with self._timing("preparing"):
             self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
-        self.threads, self.warnings = threads_for(self.plan, threads), self.plan.warnings
+        self.threads, self.warnings = threads, self.plan.warnings
         self.fits = [
             Fit(ladder.variable, job.grid.active, ladder.blocks[0] if ladder.blocks else None)
             for ladder in self.plan.ladders
         ]
         self.misfits: dict[int, IndirectMeasures] = {}
-        self.indirect = None
+        self.patches: dict[int, int] = {}
+        self.simulated, self.indirect = 0, None
         if job.indirect and (guide := self.plan.indirect):
             self.indirect = IndirectFit(job, job.indirect, guide.forward, guide.model)
 
@@ -124,7 +126,8 @@ class _Run:
             share = SIMULATING * len(self.measures) / self.job.realisations
             self.monitor.report(share, "Reading the finished realisations")
             if realisation := self.output.read_realisation(index):
-                self._measure(index, realisation, self.output.read_curve(index))
+                notes = self.output.read_curve(index), self.output.read_sources(index)
+                self._measure(index, realisation, *notes)
 
     def _simulate(self, monitor: Monitor) -> None:
         """Make what is missing, and the last of each chain, whose state the report describes."""
@@ -132,17 +135,29 @@ class _Run:
         last = everything[-job.metropolis.chains :] if job.sampling.method == "metropolis" else ()
         wanted = [index for index in everything if index not in self.measures or index in last]
         if self.cluster is not None:
-            self.cluster.simulate(self.plan, wanted, self.threads, monitor, self._finish)
+            threads = threads_for(self.plan, self.threads)
+            self.cluster.simulate(self.plan, wanted, threads, monitor, self._finish)
         else:
             deque(in_order(self.plan, self.threads, monitor, self._finish, wanted), maxlen=0)
 
     def _finish(self, index: int, realisation: Realisation) -> None:
-        curve = self.plan.misfit_curves.pop(index, None)
+        curve, sources = (
+            self.plan.misfit_curves.pop(index, None),
+            self.plan.sources.pop(index, None),
+        )
         if index not in self.measures:
+            if sources is not None:
+                self.output.write_sources(index, sources)
             self.output.write_realisation(index, realisation, curve)
-            self._measure(index, realisation, curve)
+            self._measure(index, realisation, curve, sources)
 
-    def _measure(self, index: int, realisation: Realisation, curve: Any) -> None:
+    def _measure(self, index: int, realisation: Realisation, curve: Any, sources: Any) -> None:
+        if sources is not None:
+            first = self.job.variables[0]
+            self.patches[index] = largest_patch(
+                realisation[first.name], first.training_image, sources
+            )
+            self.simulated = int((sources >= 0).sum())
         if self.indirect:
             self.misfits[index] = self.indirect.measure(realisation, curve)
         self.measures[index] = [fit.measure(realisation[fit.variable.name]) for fit in self.fits]
@@ -182,6 +197,9 @@ class _Run:
                 contents["categories"] = [int(code) for code in values]
             variables[name] = contents | {"maps": self.maps[name]} | summary
         diagnostics = self.plan.diagnostics()
+        if patches := {index: self.patches[index] for index in finished if index in self.patches}:
+            diagnostics["copying"] = copying_summary(patches, self.simulated)
+            warnings += copying_warnings(diagnostics["copying"])
         if self.indirect:
             summary = self.indirect.summary({index: self.misfits[index] for index in finished})
             warnings += self.indirect.warnings(summary)
@@ -191,7 +209,7 @@ class _Run:
             "status": status,
             "realisations": [index + 1 for index in finished],
             "warnings": warnings,
-            "threads": self.threads,
+            "threads": threads_for(self.plan, self.threads),
             "pyramid_levels": self.plan.levels,
             "timings": self.seconds,
             **diagnostics,

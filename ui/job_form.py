@@ -102,7 +102,9 @@ class JobForm(QWidget):
         }
 
     def _fill_settings(self) -> None:
-        self.pyramid.add_parameters(parameters.LEVELS, parameters.FACTOR, parameters.CATEGORIES)
+        self.pyramid.add_parameters(
+            parameters.LEVELS, parameters.FACTOR, parameters.CATEGORIES, parameters.REACH
+        )
         self.pyramid.add(
             "factors",
             "Factors by axis",

@@ -25,6 +25,7 @@ class SamplingForm(Form):
             parameters.MULTIPLE_GRIDS,
             parameters.TEMPLATE,
             parameters.SCAN_FRACTION,
+            parameters.CLEANING_PASSES,
             parameters.PATH,
             parameters.PREFERENCE,
             parameters.SOFT_NEIGHBOURS,
@@ -50,6 +51,7 @@ class SamplingForm(Form):
                 *OWNERS,
                 *["soft_radius"] * snesim,
                 *["soft_neighbours"] * (snesim and is_wide),
+                *["cleaning_passes"] * (sampling.get("method") == "metropolis"),
             }
             for key in (key for key in self.fields if key not in refused):
                 if (value := self.fields[key].value()) not in (None, self.parameters[key].default):
@@ -70,6 +72,7 @@ class SamplingForm(Form):
             "multiple_grids": "snesim" in samplers,
             "template": "snesim" in samplers,
             "scan_fraction": "direct" in samplers,
+            "cleaning_passes": method != "metropolis",
             "preference": path == "preferential" or (path is None and self._has_soft),
             "soft_neighbours": self._has_soft and "snesim" not in samplers,
             "soft_radius": self._has_soft and "snesim" not in samplers,

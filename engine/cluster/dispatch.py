@@ -145,6 +145,8 @@ class Dispatch:
         result: worker.Result = awaited(in_background(future.result), self._check_going)
         if result.curve is not None:
             self._plan.misfit_curves[index] = result.curve
+        if result.sources is not None:
+            self._plan.sources[index] = result.sources
         if result.chain is not None:
             self._plan.chain_records[chain_of(self._plan.job, index)] = result.chain
         self._finish(index, result.values)

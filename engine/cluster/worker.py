@@ -15,6 +15,7 @@ class Result(NamedTuple):
 
     values: dict[str, Any]
     curve: Any
+    sources: Any
     chain: Any
     worker: str
 
@@ -67,7 +68,8 @@ def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
     with prepared.room:
         values = plan.realise(index, prepared.tick)
     chain = copy.deepcopy(plan.chain_records.get(chain_of(plan.job, index)))
-    return Result(values, plan.misfit_curves.pop(index, None), chain, address)
+    curve, sources = plan.misfit_curves.pop(index, None), plan.sources.pop(index, None)
+    return Result(values, curve, sources, chain, address)
 
 
 def forget(run: str) -> None:

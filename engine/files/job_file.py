@@ -45,9 +45,6 @@ TOP_KEYS = (
 )
 GRID_KEYS = ("like", "size", "origin", "cell", "crs", "mask")
 
-# Keys of the format that this version cannot run, with the value of each that asks for nothing.
-PLANNED = {"cleaning_passes": 0}
-
 
 def load_job(path: str | Path) -> Job:
     """Return the job that a TOML file describes, with its data read and checked."""
@@ -77,25 +74,25 @@ def build_job(description: dict[str, Any], folder: Path) -> Job:
             f"job: format is {version!r}, and this version reads format {FORMAT}. "
             f"Write format = {FORMAT}, or update Terraloom."
         )
-    top = _table(description, TOP_KEYS, "job")
-    sampling = _table(top.get("sampling", {}), _keys(Sampling), "[sampling]", ["cleaning_passes"])
-    pyramid = _table(top.get("pyramid", {}), _keys(Pyramid), "[pyramid]")
+    top = checked_keys(description, TOP_KEYS, "job")
+    sampling = checked_keys(top.get("sampling", {}), _keys(Sampling), "[sampling]")
+    pyramid = checked_keys(top.get("pyramid", {}), _keys(Pyramid), "[pyramid]")
     settings: dict[str, Any] = {key: top[key] for key in ("realisations", "seed") if key in top}
     settings |= {"sampling": Sampling(**sampling), "pyramid": Pyramid(**pyramid)}
-    chains = _table(top.get("metropolis", {}), _keys(Metropolis), "[metropolis]")
+    chains = checked_keys(top.get("metropolis", {}), _keys(Metropolis), "[metropolis]")
     settings["metropolis"] = Metropolis(**chains)
     builder, tables = _Builder(folder), _variable_tables(top.get("variable"))
     images = [builder.training_image(table) for table in tables]
-    grid = builder.grid(_table(top.get("grid", {}), GRID_KEYS, "[grid]"), images[0])
+    grid = builder.grid(checked_keys(top.get("grid", {}), GRID_KEYS, "[grid]"), images[0])
     variables = [builder.variable(*pair, grid) for pair in zip(tables, images, strict=True)]
     if "indirect" in top:
-        table = _table(top["indirect"], INDIRECT_KEYS, "[indirect]")
+        table = checked_keys(top["indirect"], INDIRECT_KEYS, "[indirect]")
         settings["indirect"] = builder.indirect(table, variables, grid)
     return Job(
         variables=variables,
         grid=grid,
         transform=builder.transform(
-            _table(top.get("transform", {}), _keys(Transform), "[transform]"), grid
+            checked_keys(top.get("transform", {}), _keys(Transform), "[transform]"), grid
         ),
         _warnings=tuple(dict.fromkeys(builder.warnings)),
         **settings,
@@ -238,23 +235,13 @@ def _variable_tables(tables: Any) -> list[dict[str, Any]]:
         raise InputError("job: it has no [[variable]]. Add one with a name and a training_image.")
     checked = []
     for position, entry in enumerate(tables if isinstance(tables, list) else [tables], 1):
-        table = _table(entry, _keys(Variable), f"[[variable]] {position}")
+        table = checked_keys(entry, _keys(Variable), f"[[variable]] {position}")
         for key in ("name", "training_image"):
             if key not in table:
                 raise InputError(f"[[variable]] {position}: it has no {key}. Add one.")
         check_name(table["name"])
         checked.append(table)
     return checked
-
-
-def _table(
-    table: Any, keys: Collection[str], where: str, planned: Collection[str] = ()
-) -> dict[str, Any]:
-    table = checked_keys(table, (*keys, *planned), where)
-    for key in planned:
-        if table.pop(key, PLANNED[key]) != PLANNED[key]:
-            raise InputError(f"{where}: '{key}' is not available in this version. Remove it.")
-    return table
 
 
 def _keys(settings: Any) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..errors import InputError, counted
 from ..job.job import Job
 from ..job.variable import MAPS, Variable
@@ -88,6 +88,21 @@ class OutputFolder:
             for name, values in realisation.items():
                 partial = stack.enter_context(replacing(self.realisation_path(name, index)))
                 write_raster(partial, values, self._job.grid, self._storage[name])
+
+    def sources_path(self, index: int) -> Path:
+        return self.path / self._job.variables[0].name / f"sources_{index + 1:04d}.tif"
+
+    def write_sources(self, index: int, sources: Integers) -> None:
+        """Write the training image's flat cell that each cell copies, which is -1 for none."""
+        values = np.where(sources < 0, np.nan, sources).reshape(self._job.grid.shape)
+        write_raster(self.sources_path(index), values, self._job.grid, np.int32)
+
+    def read_sources(self, index: int) -> Integers | None:
+        """Return a realisation's sources, if they were recorded."""
+        with suppress(ValueError):
+            if (path := self.sources_path(index)).is_file():
+                return np.nan_to_num(read_raster(path, str(path)).values, nan=-1).astype(np.int32)
+        return None
 
     def read_realisation(self, index: int) -> dict[str, Floats] | None:
         """Return a realisation, unless any variable's file is missing or damaged."""

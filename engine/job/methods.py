@@ -1,17 +1,14 @@
-"""What each method can be combined with, and the settings that follow from the rest of a job."""
+"""What each method can be combined with."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from .settings import Sampling
 
 if TYPE_CHECKING:
     from .job import Job
 
-DEFAULT_SOFT_NEIGHBOURS = 3
-DEFAULT_CANDIDATES, CANDIDATES_FOR_INDIRECT_DATA = 1.2, 100.0
+DEFAULT_CANDIDATES = 1.2
 OWNERS = {
     "most_matches": "enesim",
     "multiple_grids": "snesim",
@@ -27,21 +24,6 @@ def loop_methods(job: "Job") -> tuple[str, str]:
         method = job.sampling.method or ("quick" if job.indirect else "direct")
         return method, method
     return "quick" if job.indirect else job.metropolis.proposals, job.metropolis.proposals
-
-
-def filled_sampling(job: "Job") -> Sampling:
-    """Return the job's settings, with the defaults that depend on its data and method."""
-    given, (method, _) = job.sampling, loop_methods(job)
-    soft, snesim = any(variable.soft is not None for variable in job.variables), method == "snesim"
-    candidates = CANDIDATES_FOR_INDIRECT_DATA if job.indirect else DEFAULT_CANDIDATES
-    return replace(
-        given,
-        method=given.method or method,
-        path=given.path or ("preferential" if soft else "random"),
-        soft_neighbours=given.soft_neighbours or (1 if snesim else DEFAULT_SOFT_NEIGHBOURS),
-        template=given.template or (2 * job.variables[0].neighbours if snesim else None),
-        candidates=given.candidates or (candidates if method == "quick" else None),
-    )
 
 
 def check_method(job: "Job") -> None:
@@ -97,3 +79,5 @@ def _beyond_metropolis(job: "Job") -> Iterator[tuple[str, str]]:
         yield "without soft or indirect data to judge its steps", "Add some"
     if job.pyramid.levels:
         yield "with a pyramid, since its steps change the finest level alone", "Set levels = 0"
+    if job.sampling.cleaning_passes:
+        yield "with cleaning passes, which would bias its samples", "Set cleaning_passes = 0"

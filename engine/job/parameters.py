@@ -113,8 +113,8 @@ NEIGHBOURS = Parameter(
     name="neighbours",
     label="Neighbours (N)",
     help="How many informed cells around a cell make its pattern. More keep larger structures, "
-    "and take longer.",
-    default=30,
+    "and take longer. By default 30, and fewer for a small image or with indirect data.",
+    default=None,
     limits=(1, 256),
 )
 THRESHOLD = Parameter(
@@ -122,8 +122,9 @@ THRESHOLD = Parameter(
     name="threshold",
     label="Threshold (t)",
     help="The mismatch at which a pattern of the training image is good enough: a share of the "
-    "neighbours, or of the image's range of values. Lower is more faithful, and slower.",
-    default=0.01,
+    "neighbours, or of the image's range of values. Lower is more faithful, and slower. By default "
+    "0.01 for categories, and otherwise in proportion to the image's roughness.",
+    default=None,
     limits=(0.0, 1.0),
 )
 SEARCH_ROTATION = Parameter(
@@ -150,8 +151,9 @@ SCAN_FRACTION = Parameter(
     name="scan_fraction",
     label="Scan fraction (f)",
     help="The share of the training image that is searched for a cell before the best match so "
-    "far is taken. Higher is more faithful and slower, and copies more.",
-    default=0.3,
+    "far is taken. Higher is more faithful and slower, and copies more. By default 0.3, and less "
+    "of a large image.",
+    default=None,
     limits=(1e-6, 1.0),
 )
 P_INEQ = Parameter(
@@ -198,6 +200,15 @@ SOFT_RADIUS = Parameter(
     "limit, except with one soft neighbour, where it is 0.",
     default=None,
     limits=(0.0, 1e6),
+)
+CLEANING_PASSES = Parameter(
+    section="sampling",
+    name="cleaning_passes",
+    label="Cleaning passes",
+    help="How many times the cells whose surroundings the training image never shows are simulated "
+    "again, which removes specks. By default 1, or 0 for Metropolis.",
+    default=None,
+    limits=(0, 100),
 )
 CANDIDATES = Parameter(
     section="sampling",
@@ -258,7 +269,8 @@ LEVELS = Parameter(
     name="levels",
     label="Levels",
     help="How many coarser versions of the map are simulated first, which keeps large structures. "
-    "0 turns the pyramid off. By default 2, or fewer for a small image or grid.",
+    "0 turns the pyramid off. By default 2 to 4 by the size of the structures, or fewer for a "
+    "small image or grid.",
     default=None,
     limits=(0, 10),
 )
@@ -269,6 +281,16 @@ FACTOR = Parameter(
     help="How many cells along an axis become one at the next level.",
     default=2,
     limits=(1, 16),
+)
+REACH = Parameter(
+    section="pyramid",
+    name="reach",
+    label="Reach",
+    help="How far the coarsest level looks for neighbours, as a share of the training image's "
+    "side. Farther keeps larger structures, but copies them, and from the image's middle. By "
+    "default 0.15 for categories with automatic levels, and otherwise 0.5.",
+    default=None,
+    limits=(0.01, 0.5),
 )
 CATEGORIES = Parameter(
     section="pyramid",

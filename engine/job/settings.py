@@ -18,7 +18,7 @@ class Sampling:
     """The job file's ``[sampling]`` table."""
 
     method: str | None = declared(parameters.METHOD)
-    scan_fraction: float = declared(parameters.SCAN_FRACTION)
+    scan_fraction: float | None = declared(parameters.SCAN_FRACTION)
     p_ineq: float = declared(parameters.P_INEQ)
     path: str | None = declared(parameters.PATH)
     block_error: str = declared(parameters.BLOCK_ERROR)
@@ -30,6 +30,7 @@ class Sampling:
     template: int | None = declared(parameters.TEMPLATE)
     candidates: float | None = declared(parameters.CANDIDATES)
     distance_kernel: float = declared(parameters.DISTANCE_KERNEL)
+    cleaning_passes: int | None = declared(parameters.CLEANING_PASSES)
 
     def __post_init__(self) -> None:
         check_parameters(self, "[sampling]")
@@ -61,6 +62,7 @@ class Pyramid:
     levels: int | None = declared(parameters.LEVELS)
     factor: Any = parameters.FACTOR.default
     categories: str = declared(parameters.CATEGORIES)
+    reach: float | None = declared(parameters.REACH)
 
     def __post_init__(self) -> None:
         check_parameters(self, "[pyramid]")

@@ -48,8 +48,8 @@ class Variable:
     name: str
     training_image: Any
     kind: str | None = declared(parameters.KIND)
-    neighbours: int = declared(parameters.NEIGHBOURS)
-    threshold: float = declared(parameters.THRESHOLD)
+    neighbours: int | None = declared(parameters.NEIGHBOURS)
+    threshold: float | None = declared(parameters.THRESHOLD)
     hard: Any = None
     lower: Any = None
     upper: Any = None

@@ -62,8 +62,8 @@ def simulate(
 
     Args:
         job: what to simulate.
-        threads: how many realisations run at once; by default one per processor, and fewer if
-            memory is short. It has no effect on their values.
+        threads: how many to use; by default one per processor. Each makes a realisation, or
+            several share one if there are few. It has no effect on their values.
         progress: called often with the fraction done and a few words on the activity.
         cancelled: polled as often; when it returns true, the iterator raises ``Cancelled``.
     """
@@ -105,8 +105,10 @@ def in_order(
 ) -> Iterator[Result]:
     """Yield what ``finish`` makes of some realisations, or all. It is called on their threads."""
     compile_kernels(plan.job, monitor)
-    count, stop, threads = plan.job.realisations, threading.Event(), threads_for(plan, threads)
+    count, stop = plan.job.realisations, threading.Event()
     indices = range(count) if indices is None else indices
+    offered, threads = threads, threads_for(plan, threads)
+    each = offered // max(min(threads, len(indices)), 1)  # those left over share a realisation
     cells = [(count - len(indices)) * plan.cells_per_realisation]
     total, waiting = max(count * plan.cells_per_realisation, 1), iter(indices)
     running: deque[tuple[int, Future[Result]]] = deque()
@@ -119,7 +121,7 @@ def in_order(
 
     def work(index: int, earlier: "list[Future[Result]]") -> Result:
         wait(earlier)
-        return finish(index, plan.realise(index, tick))
+        return finish(index, plan.realise(index, tick, threads=each))
 
     def start(more: int) -> None:
         for index in islice(waiting, more):

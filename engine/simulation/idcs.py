@@ -15,8 +15,8 @@ from ..errors import InputError
 from ..job.job import Job
 from ..memory import in_words, usable_bytes
 from ..search.canvas import KNOWN
+from .levels import Levels
 from .refinement import cells_to_refine
-from .stage import Stage
 
 Tick = Callable[[int], None]
 
@@ -43,13 +43,14 @@ class Idcs:
     """A job's one stage, walked under its indirect data. Threads may share it."""
 
     def __init__(
-        self, job: Job, stage: Stage, data: list[Knowledge], indirect: IndirectData
+        self, job: Job, levels: Levels, data: list[Knowledge], indirect: IndirectData
     ) -> None:
-        self._job, self._stage, self._data, self._indirect = job, stage, data, indirect
+        self._job, self._data, self._indirect = job, data, indirect
+        self._stage, self._cleaner = levels.finest, levels.cleaner
         self._channel = sum(len(known.intervals) for known in data[: indirect.field + 1]) - 1
         self._batch = int(np.clip(len(indirect.scaled_values) // 2, 64, 1024))
         self._piloted, self._piloting = None, threading.Lock()
-        self.most_threads = _threads_that_fit(len(stage.domain.cells), indirect)
+        self.most_threads = _threads_that_fit(len(self._stage.domain.cells), indirect)
 
     @property
     def cells_per_realisation(self) -> float:
@@ -62,7 +63,7 @@ class Idcs:
     def outcome(self, random: np.random.Generator, tick: Tick) -> Outcome:
         """Return a realisation, refined while it misses the data by more than chance would."""
         best = self._pass(self._data, self._pilots_jacobian(tick), random, tick)
-        acceptable, idle = 1 + math.sqrt(2 / len(best.residuals)), 0
+        acceptable, idle = 1 + math.sqrt(0.5 / len(best.residuals)), 0
         for _ in range(self._indirect.settings.refinements):
             if best.misfit <= acceptable or idle == PATIENCE or not len(self._stage.domain.cells):
                 break
@@ -77,6 +78,15 @@ class Idcs:
             trial = self._pass(kept, None, random, lambda _: tick(0), cells)
             idle = 0 if trial.misfit < best.misfit else idle + 1
             best = best if idle else trial._replace(curve=best.curve)
+
+        def redraw(kept: list[Knowledge], cells: Integers) -> list[Knowledge]:
+            nonlocal best
+            trial = self._pass(kept, best.jacobian, random, lambda _: tick(0), cells)
+            if trial.misfit <= max(best.misfit, acceptable):
+                best = trial._replace(curve=best.curve)
+            return best.known
+
+        self._cleaner.cleaned(best.known, self._data, redraw, random)
         return best
 
     def _pilots_jacobian(self, tick: Tick) -> Any:

@@ -37,6 +37,8 @@ class Ladder:
         self, variable: Variable, job: Job, steps: list[Descent], warnings: list[str]
     ) -> None:
         self.variable, self.search = variable, _search(variable, job)
+        assert variable.neighbours is not None and variable.threshold is not None
+        self.neighbours, self._threshold = variable.neighbours, variable.threshold
         self.limits = limits = soft.narrowed(
             cell_limits(variable, job.grid), variable, job.grid, warnings
         )
@@ -67,8 +69,9 @@ class Ladder:
 
     def channels(self, images: Floats, sets: Booleans | None = None) -> list[Channel]:
         """Return images as channels with this variable's threshold."""
-        threshold = self.variable.threshold
-        return [Channel(image, threshold, None if n else sets) for n, image in enumerate(images)]
+        return [
+            Channel(image, self._threshold, None if n else sets) for n, image in enumerate(images)
+        ]
 
     def realisation(self, finest: Knowledge) -> Floats:
         """Return the flat values that the finest level's result stands for."""

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Integers, volume_shape
+from ..arrays import Floats, Integers, volume_shape
 from ..conditioning.inequality import sparse_cells
 from ..conditioning.knowledge import Knowledge
 from ..conditioning.soft import NO_SOFT_DATA, SoftData
@@ -20,8 +20,9 @@ from ..job.job import Job
 from ..job.settings import Sampling
 from ..search.canvas import KNOWN
 from . import pyramid
+from .cleaning import Cleaner
 from .ladder import Ladder, flat
-from .stage import Domain, Field, Stage
+from .stage import PLAIN, Domain, Errand, Field, Stage
 
 CLIMBING_LAGS = 16_000  # sparse data would otherwise have every cell search the whole grid
 
@@ -54,6 +55,7 @@ class Levels:
         self._stages = [
             self.stage(level, NO_SOFT_DATA if steps else soft) for level in range(self.levels + 1)
         ]
+        self.cleaner = Cleaner(ladders, job.grid.volume, sampling, self.finest.domain.cells)
 
     @property
     def finest(self) -> Stage:
@@ -69,18 +71,22 @@ class Levels:
         random: np.random.Generator,
         tick: Callable[[int], None],
         glimpse: Callable[[list[Knowledge]], None] | None = None,
+        errand: Errand = PLAIN,
     ) -> list[Knowledge]:
         """Return each variable's finest level. ``glimpse`` gets a sketch from each coarser one."""
         count, data = len(self.ladders), list(self._data)
         if self._first is not None:
-            data = self._reduced(self._first.run(data[0], random, tick))
+            data = self._reduced(self._first.run(data[0], random, tick, errand=errand))
         for level, (climb, step) in enumerate(zip(self._climbs, self._steps, strict=True)):
             if climb is not None:
                 lattice, cells = step.grid.lattice, math.prod(step.grid.fine)
                 coarse = [known.scattered(lattice, cells) for known in data[level + 1]]
                 result = climb.run(coarse + data[level], random, tick)
                 data[level + 1] = [known.at(lattice) for known in result[:count]]
-        result = self._stages[-1].run(data[-1], random, tick)
+        errands = [errand] + [Errand(errand.threads)] * self.levels
+        guides: list[Knowledge] = []
+        trends: list[Floats] = []
+        result = self._stages[-1].run(data[-1], random, tick, errand=errands[-1])
         for level in reversed(range(self.levels)):
             if glimpse is not None:
                 pairs = zip(self.ladders, result, strict=False)
@@ -90,13 +96,19 @@ class Levels:
                 Knowledge.exact(expand(known.values[: ladder.rungs[-1].compared]))
                 for ladder, known in zip(self.ladders, result[:count], strict=True)
             ]
-            trends = []
             if any(ladder.blocks for ladder in self.ladders):
                 trends = [
                     self._steps[level].grid.trend(k.values[-1]).ravel() for k in result[:count]
                 ]
-            result = self._stages[level].run(data[level] + guides, random, tick, trends)
-        return result[:count]
+            result = self._stages[level].run(
+                data[level] + guides, random, tick, trends, errands[level]
+            )
+
+        def redraw(kept: list[Knowledge], cells: Integers) -> list[Knowledge]:
+            part = errand._replace(cells=cells)
+            return self.finest.run(kept + guides, random, lambda _: tick(0), trends, part)[:count]
+
+        return self.cleaner.cleaned(result[:count], data[0], redraw, random)
 
     def stage(
         self, level: int, soft: SoftData = NO_SOFT_DATA, sampling: Sampling | None = None
@@ -112,7 +124,7 @@ class Levels:
             channels = ladder.channels(
                 self._steps[level].image.expand(above.images[: above.compared])
             )
-            guiding = pyramid.level_neighbours(ladder.variable.neighbours, self.levels - level)[1]
+            guiding = pyramid.level_neighbours(ladder.neighbours, self.levels - level)[1]
             guides.append(Field(channels, above.compared, guiding, field.lags[:CLIMBING_LAGS]))
         unknown = np.any([ladder.rungs[level].data.status != KNOWN for ladder in self.ladders], 0)
         cells = np.flatnonzero(unknown & frame.active.ravel())
@@ -122,8 +134,10 @@ class Levels:
         shape, fields = volume_shape(self._frames[level].active), []
         for ladder in self.ladders:
             rung = ladder.rungs[level]
-            neighbours = pyramid.level_neighbours(ladder.variable.neighbours, levels_above)[0]
+            neighbours = pyramid.level_neighbours(ladder.neighbours, levels_above)[0]
             lags = ladder.search.lags(shape, volume_shape(rung.images))
+            if 0 < level == self.levels:
+                lags = pyramid.within_reach(lags, volume_shape(rung.images), self.job.pyramid.reach)
             blocks = (ladder.blocks[level], rung.data) if ladder.blocks else None
             channels = ladder.channels(rung.images, rung.sets)
             fields.append(Field(channels, rung.compared, neighbours, lags, True, blocks))
@@ -156,7 +170,7 @@ class Levels:
         lattice, count = step.grid.lattice, math.prod(step.grid.fine)
         for ladder in self.ladders:
             rung, above = ladder.rungs[level : level + 2]
-            neighbours = max(ladder.variable.neighbours // 2, 1)
+            neighbours = max(ladder.neighbours // 2, 1)
             lags = ladder.search.lags(step.grid.fine, step.image.fine, CLIMBING_LAGS)
             fine.append(
                 Field(ladder.channels(rung.images, rung.sets), rung.compared, neighbours, lags)
@@ -185,7 +199,7 @@ class Levels:
         frame, sampling = self._frames[level], sampling or self.sampling
         finest = self.job.variables[0].training_image.size
         budget = pyramid.scan_budget(
-            sampling.scan_fraction, finest, fields[0].channels[0].image.size
+            sampling.scan_fraction or 1.0, finest, fields[0].channels[0].image.size
         )
         domain = Domain(volume_shape(frame.active), cells, frame.transforms, soft)
         return Stage(fields, domain, sampling, budget)

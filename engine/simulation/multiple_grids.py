@@ -18,8 +18,9 @@ from ..job.grid import Grid
 from ..job.settings import Sampling
 from ..methods.search_tree import search_trees
 from ..search.canvas import KNOWN
+from .cleaning import Cleaner
 from .ladder import Ladder
-from .stage import Domain, Field, Stage
+from .stage import Domain, Errand, Field, Stage
 
 DEFAULT_GRIDS = 4
 FEWEST_NODES = 8  # of a coarse grid, along the training image's longest axis
@@ -52,10 +53,9 @@ class MultipleGrids:
         categories = len(ladder.variable.distinct_values)
         trees = search_trees(rung.images[0], categories, [own[1:] for own in lags])
         self._passes, empty = [], grid.active.ravel() & (self._data.status != KNOWN)
+        self._cleaner = Cleaner([ladder], grid.volume, sampling, np.flatnonzero(empty))
         for spacing, own, tree in zip(spacings, lags, trees, strict=True):
-            field = Field(
-                ladder.channels(rung.images, rung.sets), 1, ladder.variable.neighbours, own, True
-            )
+            field = Field(ladder.channels(rung.images, rung.sets), 1, ladder.neighbours, own, True)
             domain, hard, hosts, cleared = self._relocate(spacing, empty)
             stage = Stage([field], domain, sampling, 0, tree)
             self._passes.append(_Pass(stage, hosts, self._data.at(hard), cleared))
@@ -71,7 +71,11 @@ class MultipleGrids:
         for stage, hosts, guests, cleared in self._passes:
             [known] = stage.run([known.replaced(hosts, guests)], random, tick)
             known = known.replaced(cleared, self._data.at(cleared))
-        return [known]
+
+        def redraw(kept: list[Knowledge], cells: Integers) -> list[Knowledge]:
+            return stage.run(kept, random, lambda _: tick(0), errand=Errand(cells=cells))
+
+        return self._cleaner.cleaned([known], [self._data], redraw, random)
 
     def _relocate(
         self, spacing: int, empty: Booleans

@@ -7,20 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..conditioning.indirect import IndirectData
 from ..conditioning.knowledge import Knowledge
 from ..conditioning.soft import SoftData, soft_data
+from ..job.defaults import with_defaults
 from ..job.job import Job
-from ..job.methods import filled_sampling, loop_methods
+from ..job.methods import loop_methods
 from . import pyramid
 from .idcs import Idcs
 from .ladder import Ladder
 from .levels import Levels
 from .metropolis import ChainRecord, Chains, Prior
 from .multiple_grids import MultipleGrids
+from .stage import Errand
 
 Realisation = dict[str, Floats]
+TRACED = 3  # the first so many realisations record where their cells came from
 FEWEST_COUNTED = 10  # matches, for soft data to choose among
 
 
@@ -28,12 +31,14 @@ class Plan:
     """Threads may share a plan, and ask it for realisations in any order."""
 
     def __init__(self, job: Job) -> None:
-        self.job, self.warnings, self._sampling = job, list(job._warnings), filled_sampling(job)
+        self.job = job = with_defaults(job)
+        self.warnings, self._sampling = list(job._warnings), job.sampling
         steps = pyramid.descents(job, self.warnings)
         self.levels = len(steps)
         self.ladders = [Ladder(variable, job, steps, self.warnings) for variable in job.variables]
         self.indirect = IndirectData(job, job.indirect, self.warnings) if job.indirect else None
         self.misfit_curves: dict[int, Floats] = {}  # by realisation, for the caller to take
+        self.sources: dict[int, Integers] = {}  # likewise: the image's cell that each cell copies
         self.chain_records: dict[int, ChainRecord] = {}  # by chain; the diagnostics describe these
         self.most_threads, self._chains = sys.maxsize, None
         self.stages: Levels | MultipleGrids | Idcs
@@ -45,7 +50,7 @@ class Plan:
         self.stages = levels = Levels(job, sampling, self.ladders, steps, soft)
         data = [ladder.rungs[0].data for ladder in self.ladders]
         if self.indirect:
-            self.stages = Idcs(job, levels.finest, data, self.indirect)
+            self.stages = Idcs(job, levels, data, self.indirect)
             self.most_threads = self.stages.most_threads
             sampling = replace(sampling, method=loop_methods(job)[1], candidates=None)
         if job.sampling.method == "metropolis":
@@ -77,6 +82,7 @@ class Plan:
         index: int,
         tick: Callable[[int], None] = lambda cells: None,
         glimpse: Callable[[Realisation], None] | None = None,
+        threads: int = 1,
     ) -> Realisation:
         """Return the realisation with this index, from 0.
 
@@ -88,8 +94,12 @@ class Plan:
         elif isinstance(self.stages, Idcs):
             outcome = self.stages.outcome(random, tick)
             result, self.misfit_curves[index] = outcome.known, outcome.curve
-        elif isinstance(self.stages, Levels) and glimpse is not None:
-            result = self.stages.simulate(random, tick, lambda known: glimpse(self._on_grid(known)))
+        elif isinstance(self.stages, Levels):
+            sources = np.full(self.job.grid.cell_count, -1, np.int32) if index < TRACED else None
+            shown = (lambda known: glimpse(self._on_grid(known))) if glimpse else None
+            result = self.stages.simulate(random, tick, shown, Errand(threads, sources))
+            if sources is not None:
+                self.sources[index] = sources
         else:
             result = self.stages.simulate(random, tick)
         return self._on_grid(result)

@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Booleans, Floats, as_volume, volume_shape
+from ..arrays import Booleans, Floats, Integers, Shape, as_volume, volume_shape
 from ..errors import counted
+from ..job.defaults import default_levels
 from ..job.job import Job
 from ..search.geometry import lag_transforms
 from .resolution import Step
 
-DEFAULT_LEVELS = 2
 SHORTEST_IMAGE, SHORTEST_GRID = 8, 2  # cells along an axis that was reduced
 FEWEST_NEIGHBOURS = 4
+LEAST_REACH = 4.0  # cells
 
 
 class Descent(NamedTuple):
@@ -35,10 +36,7 @@ def descents(job: Job, warnings: list[str]) -> list[Descent]:
     asked = job.pyramid.levels
     images = np.array([as_volume(variable.training_image) for variable in job.variables])
     grid, found = job.grid.volume, []
-    default = (
-        0 if job.indirect or job.sampling.method in ("snesim", "metropolis") else DEFAULT_LEVELS
-    )
-    for level in range(default if asked is None else asked):
+    for level in range(default_levels(job) if asked is None else asked):
         image = volume_shape(images)
         wanted = [
             k if n > 1 else 1 for k, n in zip(job.pyramid.factors(level)[::-1], grid, strict=True)
@@ -103,6 +101,14 @@ def level_neighbours(neighbours: int, levels_above: int) -> tuple[int, int]:
     """Return the neighbours for a level's variable, and for its guide (eqs. 15 and 16)."""
     own = max(neighbours // 2 ** min(levels_above, 2), min(neighbours, FEWEST_NEIGHBOURS))
     return own, max(own // 3, 1)
+
+
+def within_reach(lags: Integers, image: Shape, reach: float | None) -> Integers:
+    """Return the lags within a share of an image's side. Half of it is the most that fits."""
+    if reach is None or reach == 0.5:
+        return lags
+    radii = np.maximum(reach * np.array(image), LEAST_REACH)
+    return lags[np.square(lags / radii).sum(axis=1) <= 1]
 
 
 def _has_room(factor: int, image: int, grid: int) -> bool:

@@ -26,8 +26,8 @@ from ..search.layout import Channel, lay_out
 from ..search.neighbourhood import FIELD, NEIGHBOUR, STRETCH, Neighbourhood
 from ..search.pattern import empty_pattern
 from . import loop
-from .sharing import FEWEST_STEPS, Share, side_by_side
 from .path import ordered
+from .sharing import FEWEST_STEPS, Share, side_by_side
 
 WORK_PER_CALL = 5e7  # candidates of 32 nodes, at worst, between two chances to cancel
 TIES_COST = 10  # a scan that weighs every match takes up to so many times as long
@@ -58,7 +58,7 @@ class Errand(NamedTuple):
 
     threads: int = 1
     sources: Integers | None = None  # to be filled with the image's cell that each cell copies
-    cells: Integers | None = None  # those of the domain that are to be simulated, if not all
+    cells: Integers | None = None  # a path through some of the domain, in place of all
 
 
 PLAIN = Errand()
@@ -108,9 +108,7 @@ class Stage:
     ) -> list[Knowledge]:
         """Return what is known of each field afterwards. ``tick`` hears of every few cells."""
         work = self.workspace(data, random, trends)
-        path = self.path(random)
-        if errand.cells is not None:
-            path = path[np.isin(path, errand.cells)]
+        path = self.path(random) if errand.cells is None else errand.cells
         if errand.sources is not None:
             work = work._replace(sources=errand.sources)
         self.walk(work, path, random, tick, errand.threads)

@@ -21,7 +21,7 @@ ROUNDS = 5
 
 def direct(claims):
     """Direct sampling against MPSlib: 100×100 cells, N = 32, t = 0.02, f = 0.33."""
-    _compare(claims, standard_job(shared_image(IMAGES["Strebelle"])), 100)
+    _compare(claims, standard_job(shared_image(IMAGES["Strebelle"])), 400)
 
 
 def enesim(claims):

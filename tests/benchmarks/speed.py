@@ -21,7 +21,7 @@ from .timing import side_by_side
 
 IMAGES = {"Strebelle": "ti_strebelle.sgems", "stone wall": "ti_stonewall.sgems"}
 SEARCH = {"neighbours": 32, "threshold": 0.02}
-SAMPLING = {"sampling": Sampling(scan_fraction=0.33)}
+SAMPLING = {"sampling": Sampling(scan_fraction=0.33, cleaning_passes=0)}
 JOINT_NAMES = ("code", "val")
 SMALL = (60, 60)  # for jobs that also run on the scalar scan
 BATCH = 10  # realisations per timed job
@@ -51,7 +51,7 @@ def against_the_textbook(claims):
         )
         ratio = slow / (fast / BATCH)
         figure = f"{ratio:.0f} times ({fast / BATCH:.3f} s against {slow:.2f} s)"
-        claims.check(label, figure, ratio >= 25, "at least 25")
+        claims.check(label, figure, ratio >= 50, "at least 50")
         claims.show(
             f"{label}, lag-1 variogram", " against ".join(f"{semivariance(f):.4g}" for f in found)
         )
@@ -64,7 +64,7 @@ def scaling(claims):
             image = shared_image(name)
             small = standard_job(image, levels=levels, count=10)
             large = standard_job(image, (316, 316), levels=levels)
-            ten_small, one_large = side_by_side(*(_timed(job) for job in (small, large)))
+            ten_small, one_large = side_by_side(*(timed(job) for job in (small, large)))
             ratio = 10 * one_large / ten_small
             claims.check(
                 f"{label}, {levels} levels", f"{ratio:.1f} times", ratio <= 12, "at most 12"
@@ -141,7 +141,7 @@ def soft_data(claims):
         soft.flat[cells] = smooth.flat[cells]
         jobs = [standard_job(image, levels=levels, count=BATCH, soft=s) for s in (None, soft)]
         ensemble(jobs[1])
-        without, with_data = side_by_side(*map(_timed, jobs), rounds=9)
+        without, with_data = side_by_side(*map(timed, jobs), rounds=9)
         claims.check(
             f"{points} points, {'no' if levels == 0 else 'the default'} pyramid",
             f"{with_data / without - 1:+.0%} ({with_data:.2f} s against {without:.2f} s)",
@@ -150,7 +150,7 @@ def soft_data(claims):
         )
 
 
-def _timed(job):
+def timed(job):
     return lambda seed: ensemble(dataclasses.replace(job, seed=seed), threads=1)
 
 

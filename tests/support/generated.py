@@ -57,6 +57,7 @@ def generated_job(seed):
             most_matches=random.choice([None, 1, 300]) if method == "enesim" else None,
             candidates=random.choice([1, 1.2, 40]) if method == "quick" else None,
             distance_kernel=random.choice([0, 0.3, 10]) * (method == "quick"),
+            cleaning_passes=int(random.choice([0, 2])),
             path=random.choice(["random", "unilateral", "preferential"]),
             soft_neighbours=int(random.choice([1, 3, 20])),
             soft_radius=random.choice([None, 2.5]),

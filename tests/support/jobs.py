@@ -2,18 +2,33 @@
 
 import itertools
 import json
+from dataclasses import replace
 
 import numpy as np
 
-from terraloom.engine import Block, Grid, Job, Pyramid, Variable
+from terraloom.engine import Block, Grid, Job, Pyramid, Sampling, Variable
 from terraloom.engine.simulation.ensemble import Monitor, in_order, thread_count
 from terraloom.engine.simulation.plan import Plan
 
 
-def job_of(image, shape=None, *, levels=None, count=1, mask=None, job=None, **variable):
-    """Return a job with the one variable 'v'. ``job`` holds further arguments of the job."""
+def job_of(
+    image, shape=None, *, levels=None, count=1, mask=None, job=None, derived=False, **variable
+):
+    """Return a job with the one variable 'v'. ``job`` holds further arguments of the job.
+
+    Settings that would be derived are fixed, with no cleaning, unless ``derived`` is true.
+    """
     grid = Grid((shape or np.shape(image))[::-1], mask=mask)
     settings = {"grid": grid, "realisations": count, "pyramid": Pyramid(levels)} | (job or {})
+    if not derived:
+        variable = {"neighbours": 30, "threshold": 0.01} | variable
+        sampling = settings.get("sampling", Sampling())
+        fixed = {
+            "scan_fraction": sampling.scan_fraction or 0.3,
+            "cleaning_passes": sampling.cleaning_passes or 0,
+        }
+        settings["sampling"] = replace(sampling, **fixed)
+        settings["pyramid"] = replace(settings["pyramid"], reach=0.5)
     return Job(Variable("v", image, **variable), **settings)
 
 

@@ -45,9 +45,9 @@ def tight(claims, setting):
         whole = load()
         image, reference = whole[:, part[1].stop :], whole[part][: setting.size(None, 100)]
         given = {"count": count, "blocks": tiles(reference, SIDE, TOLERANCE * image.std())}
-        steered = outcome_of(job_of(image, reference.shape, **given))
+        steered = outcome_of(job_of(image, reference.shape, derived=True, **given))
         sampling = {"sampling": Sampling(block_error="paper")}
-        paper = outcome_of(job_of(image, reference.shape, job=sampling, **given))
+        paper = outcome_of(job_of(image, reference.shape, job=sampling, derived=True, **given))
         own = mean_variogram(reference, 1)[0] / mean_variogram(image, 1)[0]
         claims.check(
             f"{name}: block means inside their intervals",

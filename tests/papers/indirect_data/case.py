@@ -27,7 +27,10 @@ class Case(NamedTuple):
     reference: np.ndarray  # as slowness
 
     def varied(self, count, sampling=None, **indirect):
-        changes = {"sampling": sampling or self.job.sampling, "realisations": count}
+        changes = {
+            "sampling": replace(sampling or self.job.sampling, cleaning_passes=0),
+            "realisations": count,
+        }
         return replace(self.job, indirect=replace(self.job.indirect, **indirect), **changes)
 
     def polished(self, count, steps):
@@ -79,7 +82,12 @@ def survey(name, physics, size=PAPERS_SIZE, cell=CELL):
     variable, grid = Variable("v", training_image(name), **settings), Grid(size, 0, cell)
     reference = variable.numbers(FIELDS[name](grid.shape, random))
     rays = crosshole(*np.multiply(size, cell))
-    job = Job(variable, grid, indirect=Indirect(np.ones(len(rays)), NOISE, physics, rays=rays))
+    job = Job(
+        variable,
+        grid,
+        sampling=Sampling(cleaning_passes=0),
+        indirect=Indirect(np.ones(len(rays)), NOISE, physics, rays=rays),
+    )
     noise = random.normal(size=len(rays))
     values = travel_times(job, [reference])[0] + NOISE * noise / np.sqrt(np.mean(noise**2))
     return Case(replace(job, indirect=replace(job.indirect, values=values)), reference)

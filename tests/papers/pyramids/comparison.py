@@ -55,6 +55,7 @@ def run_in_turns(claims, job, setups, papers_size):
     """Return a run per set-up. They take turns, since a shared machine's speed drifts."""
     size = " × ".join(map(str, job.grid.shape[::-1]))
     claims.show("realisations per set-up", f"{job.realisations} of {size}", f"paper: {papers_size}")
+    job = replace(job, sampling=replace(job.sampling, cleaning_passes=0))
     plans = [Plan(replace(job, pyramid=setup.pyramid)) for setup in setups]
     for setup, plan in zip(setups, plans, strict=True):
         assert plan.levels == setup.pyramid.levels, plan.warnings

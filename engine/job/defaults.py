@@ -1,0 +1,121 @@
+"""The settings that follow from a job's training images, grid and data, where it gives none.
+
+The rules were tuned on two channel images, a dune field and a stone wall. `make bench` reports on
+other images too.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from .job import Job
+from .methods import DEFAULT_CANDIDATES, loop_methods
+from .settings import Sampling
+from .variable import Variable
+
+NEIGHBOURS = (12, 30)  # the fewest and the most
+NEIGHBOURS_FOR_INDIRECT_DATA = {"continuous": 10, "categorical": 25}  # Levy et al. 2024, appendix B
+CATEGORICAL_THRESHOLD = 0.01
+THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
+SCAN_FRACTION, FULL_SIZE, GROWTH = 0.3, 62_500, 0.3  # past that size, scans grow by this power
+LEVELS = (2, 4)
+REACH, FULL_REACH = 0.15, 0.5
+SOFT_NEIGHBOURS, CANDIDATES_FOR_INDIRECT_DATA = 3, 100.0
+MOST_SAMPLED = 100_000  # cells of an image, to measure it
+
+
+def with_defaults(job: Job) -> Job:
+    """Return the job with its variables' search and its sampling filled in."""
+    variables = [_filled_variable(variable, job) for variable in job.variables]
+    reach = job.pyramid.reach
+    if reach is None:
+        categorical = all(variable.categorical for variable in variables)
+        reach = REACH if categorical and job.pyramid.levels is None else FULL_REACH
+    pyramid = replace(job.pyramid, reach=reach)
+    return replace(
+        job, variables=variables, sampling=_filled_sampling(job, variables), pyramid=pyramid
+    )
+
+
+def default_levels(job: Job) -> int:
+    """Return the levels at which the thinnest structures are about one cell across."""
+    if job.indirect or job.sampling.method in ("snesim", "metropolis"):
+        return 0
+    factor = max(job.pyramid.factors(0))
+    thinnest = min(_half_range(variable) for variable in job.variables)
+    return int(np.clip(round(math.log(thinnest, factor)), *LEVELS))
+
+
+def _filled_variable(variable: Variable, job: Job) -> Variable:
+    neighbours, threshold = variable.neighbours, variable.threshold
+    if neighbours is None:  # a small image has one match for a large pattern, and gets copied
+        cells = np.count_nonzero(~np.isnan(variable.training_image))
+        neighbours = int(np.clip(round(cells ** (1 / 3)), *NEIGHBOURS))
+        if job.indirect:
+            neighbours = min(neighbours, NEIGHBOURS_FOR_INDIRECT_DATA[str(variable.kind)])
+    if threshold is None:
+        threshold = (
+            CATEGORICAL_THRESHOLD if variable.categorical else _continuous_threshold(variable)
+        )
+    if (neighbours, threshold) == (variable.neighbours, variable.threshold):
+        return variable
+    return replace(variable, neighbours=neighbours, threshold=threshold)
+
+
+def _continuous_threshold(variable: Variable) -> float:
+    """Return one that follows the image's roughness, since its range may be set by outliers."""
+    steps = np.concatenate([np.abs(_differences(lines, 1)) for lines in _lines(variable)] or [[]])
+    if not steps.any():
+        return CATEGORICAL_THRESHOLD
+    return float(f"{THRESHOLD_PER_STEP * steps.mean() / np.ptp(variable.distinct_values):.2g}")
+
+
+def _filled_sampling(job: Job, variables: list[Variable]) -> Sampling:
+    given, (method, _) = job.sampling, loop_methods(job)
+    soft, snesim = any(variable.soft is not None for variable in variables), method == "snesim"
+    candidates = CANDIDATES_FOR_INDIRECT_DATA if job.indirect else DEFAULT_CANDIDATES
+    oversize = max(variables[0].training_image.size / FULL_SIZE, 1)
+    passes = given.cleaning_passes
+    return replace(
+        given,
+        method=given.method or method,
+        scan_fraction=given.scan_fraction
+        or float(f"{SCAN_FRACTION / oversize ** (1 - GROWTH):.2g}"),
+        path=given.path or ("preferential" if soft else "random"),
+        soft_neighbours=given.soft_neighbours or (1 if snesim else SOFT_NEIGHBOURS),
+        template=given.template or (2 * (variables[0].neighbours or 0) if snesim else None),
+        candidates=given.candidates or (candidates if method == "quick" else None),
+        cleaning_passes=int(given.method != "metropolis") if passes is None else passes,
+    )
+
+
+def _half_range(variable: Variable) -> float:
+    """Return the shortest lag at which the variogram reaches half its sill, but for depth.
+
+    Layers are often thin beside their extent, and a pyramid leaves a short axis alone.
+    """
+    image = variable.training_image
+    values = image[~np.isnan(image)][:: max(image.size // MOST_SAMPLED, 1)]
+    shares = np.unique(values, return_counts=True)[1] / len(values)
+    sill = 1 - np.square(shares).sum() if variable.categorical else 2 * values.var()
+    for lag in (6, 12):  # where the rounded number of levels changes
+        for lines in _lines(variable)[-2:]:
+            steps = _differences(lines, lag)
+            spread = np.square(steps != 0 if variable.categorical else steps)
+            if not spread.size or spread.mean() >= sill / 2:
+                return lag / math.sqrt(2)
+    return 16.0
+
+
+def _lines(variable: Variable) -> list[Floats]:
+    """Return, for each axis that is not flat, evenly spread lines of the image along it."""
+    image, every = variable.training_image, max(variable.training_image.size // MOST_SAMPLED, 1)
+    along = (np.moveaxis(image, axis, -1) for axis in range(image.ndim) if image.shape[axis] > 1)
+    return [lines.reshape(-1, lines.shape[-1])[::every] for lines in along]
+
+
+def _differences(lines: Floats, lag: int) -> Floats:
+    steps = lines[:, lag:] - lines[:, :-lag]
+    return np.asarray(steps[~np.isnan(steps)])

@@ -1,0 +1,67 @@
+"""Threads, and the time that the shell takes to start."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from support.images import shared_file, shared_image
+from support.jobs import ensemble, job_of
+
+from .speed import IMAGES
+from .timing import side_by_side
+
+IMPORTS = "import numba, rasterio, scipy.linalg, scipy.ndimage, scipy.sparse, scipy.special"
+
+
+def threads(claims):
+    """Two threads over one, with the defaults. A plain loop shows what the machine allows."""
+    numbers = [sys.executable, "-c", "sum(n * n for n in range(10**7))"]
+
+    def processes(count):
+        return lambda _: [one.wait() for one in [subprocess.Popen(numbers) for _ in range(count)]]
+
+    one, two = side_by_side(processes(1), processes(2), rounds=3)
+    claims.show("two processes of a plain loop", f"{2 * one / two:.2f} times")
+    for label, name in IMAGES.items():
+        for kind, side, count in (("an ensemble", 200, 12), ("one realisation", 700, 1)):
+            job, found = job_of(shared_image(name), (side, side), count=count, derived=True), {}
+
+            def on(threads, job=job, found=found):
+                return lambda _: found.update({threads: ensemble(job, threads=threads)})
+
+            one, two = side_by_side(on(1), on(2), rounds=3)
+            holds = one / two >= 1.7 and np.array_equal(found[1], found[2])
+            claims.check(
+                f"{label}, {kind}", f"{one / two:.2f} times", holds, "at least 1.7, equal values"
+            )
+
+
+def shell_start(claims):
+    """The whole shell command on 2×2 cells, over importing Numba, SciPy and rasterio."""
+    with tempfile.TemporaryDirectory() as folder:
+        job = Path(folder, "job.toml")
+        job.write_text(
+            "realisations = 1\n[grid]\nsize = [2, 2]\n[[variable]]\nname = 'v'\n"
+            f"training_image = '{shared_file(IMAGES['Strebelle'])}'\n"
+        )
+        environment = os.environ | {"TERRALOOM_CACHE": str(Path(folder, "cache"))}
+
+        def python(*arguments):
+            subprocess.run(
+                [sys.executable, *arguments], check=True, capture_output=True, env=environment
+            )
+
+        def command(number):
+            python("-m", "terraloom", "run", job, "--out", Path(folder, str(number)))
+
+        start = time.perf_counter()
+        command("cold")
+        claims.show("with an empty cache", f"{time.perf_counter() - start:.1f} s")
+        ours, imports = side_by_side(command, lambda _: python("-c", IMPORTS))
+    figure = f"{ours / imports:.2f} times ({ours:.2f} s against {imports:.2f} s)"
+    claims.check("with a warm cache", figure, ours <= 1.5 * imports, "at most 1.5")
