@@ -104,13 +104,15 @@ class Checks(QObject):
             self._show([located(self._dock, trial.problem)])
         elif trial.warnings is not None and not trial.is_stale:
             warnings = [located(self._dock, text, False) for text in trial.warnings]
-            self._show(warnings, in_words(*trial.estimate) if trial.estimate else tr("Estimating…"))
+            estimate = in_words(*trial.estimate) if trial.estimate else tr("Estimating…")
+            self._show(warnings, estimate, trial.filled_job)
         if has_ended:
             self._poll.stop()
             self._trial = None
             self._catch_up()
 
-    def _show(self, problems: list[Problem], estimate: str = "") -> None:
+    def _show(self, problems: list[Problem], estimate: str = "", job: Any = None) -> None:
+        self._dock.form.show_automatic(job)
         self.notes.show(problems)
         self._dock.estimate.setText(estimate)
 

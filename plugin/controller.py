@@ -15,6 +15,7 @@ from . import results
 from .checking import Checks
 from .drawing_controller import DrawingController
 from .edits import Edits
+from .help import Help
 from .indirect_summary import model_in_words
 from .job_files import JobFiles
 from .preview import LivePreview
@@ -34,6 +35,7 @@ FEATURES: tuple[Any, ...] = (
     ResultsController,
     DrawingController,
     LivePreview,
+    Help,
 )
 
 

@@ -15,7 +15,7 @@ from qgis.core import (
 from .drawn_roles import soft_fields
 
 LOOKS = {  # the colour, the line and the marker
-    "blocks": ("200,30,90", "solid", "square"),
+    "blocks": ("225,70,255", "solid", "square"),
     "inequalities": ("20,110,255", "dash", "triangle"),
     "hard": ("230,30,30", "solid", "circle"),
     "soft": ("190,80,230", "solid", "diamond"),

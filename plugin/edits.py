@@ -7,7 +7,8 @@ from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QTabWidget, QToolButton
 
 from ..ui.dock import Dock
-from ..ui.pickers import LayerBox, PickerList
+from ..ui.picker_list import PickerList
+from ..ui.pickers import LayerBox
 
 WIDGET_SIGNALS = (
     (QLineEdit, "textChanged"),
@@ -65,7 +66,7 @@ class Edits(QObject):
 
     def _dock_contents(self) -> Any:
         parts = (self._dock.form, self._dock.ensemble)
-        texts = [edit.text() for part in parts for edit in part.findChildren(QLineEdit)]
+        texts = [_typed(edit) for part in parts for edit in part.findChildren(QLineEdit)]
         boxes = [box.currentText() for box in self._dock.form.findChildren(QComboBox)]
         return texts, boxes, self._layers, len(self._dock.form.variables)
 
@@ -75,3 +76,8 @@ class Edits(QObject):
                 getattr(layer, name).connect(self._touch_layer, Qt.ConnectionType.UniqueConnection)
             except TypeError:  # it was chosen once before
                 return
+
+
+def _typed(edit: QLineEdit) -> Any:
+    """Return a field's content. The text of a spin box also tells what automatic comes to."""
+    return edit.parent().value() if isinstance(edit.parent(), QSpinBox) else edit.text()

@@ -1,5 +1,6 @@
 """Short background work on results, each piece with what to do with its outcome."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -33,6 +34,10 @@ class _Errand(EngineTask):
     def _work(self) -> None:
         self.outcome.append(self._function(lambda done: self._report(done, self.title)))
 
+    def run_unlisted(self) -> None:
+        self.run()
+        self.ended.emit()
+
 
 class Errands(QObject):
     """Runs work that touches no layer. Newer work under a key takes the place of older."""
@@ -51,13 +56,24 @@ class Errands(QObject):
     def has(self, *keys: str) -> bool:
         return any(key in self._running for key in keys)
 
-    def start(self, key: str, title: str, folder: Path, work: Work, then: Any) -> None:
+    def start(
+        self, key: str, title: str, folder: Path, work: Work, then: Any, listed: bool = False
+    ) -> None:
+        """Start some work. If it is ``listed`` among QGIS's tasks, QGIS asks before it quits.
+
+        The rest gets a thread, because it often starts just as a task ends, and QGIS 3.22 can then
+        leave a new task waiting for ever.
+        """
         self.cancel(key)
         self._running[key] = (task := _Errand(title, folder, work), then)
         task.ended.connect(partial(self._conclude, key, task))
         task.progressChanged.connect(self._announce)
         self._announce()
-        start(task)
+        if listed:
+            start(task)
+        else:
+            task.ended.connect(task.deleteLater)
+            threading.Thread(target=task.run_unlisted, name="terraloom-errand", daemon=True).start()
 
     def cancel(self, *keys: str) -> None:
         """Stop some work, or all of it. Its outcome is dropped."""

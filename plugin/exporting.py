@@ -33,7 +33,7 @@ def export_results(results: "Results", page: ResultsPage, errands: Errands) -> N
 
     def start(replace: bool) -> None:
         work = partial(_export, rasters, folder, kind, results.folder.name, replace)
-        errands.start(f"export {id(work)}", tr("Exporting"), folder, work, conclude)
+        errands.start(f"export {id(work)}", tr("Exporting"), folder, work, conclude, listed=True)
 
     def conclude(outcome: list[Path] | Taken) -> None:
         if not isinstance(outcome, Taken):

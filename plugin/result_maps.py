@@ -44,6 +44,8 @@ def title(path: Path) -> str:
         "p": tr("median") if number == "50" else tr("{}% quantile"),
         "above": tr("probability above {}"),
         "coverage": tr("coverage"),
+        "patches": tr("copied patches of realisation {}"),
+        "sources": tr("source cells of realisation {}"),
     }
     return titles[kind].format(re.sub(r"^0+(?=\d)", "", number)) if kind in titles else path.stem
 
@@ -60,6 +62,8 @@ def meaning(path: Path) -> str:
         "p": tr("At each cell, this share of the realisations is below the value shown."),
         "above": tr("The share of the realisations that are above this value."),
         "coverage": tr("How much the indirect data see of each cell."),
+        "patches": tr("Areas taken from the training image in one piece. Darker ones are larger."),
+        "sources": tr("The cell of the training image that each cell copies, counted row by row."),
     }
     return meanings.get(parts(path)[0], "")
 
@@ -76,6 +80,13 @@ def colour(layer: Any, ensemble: "Ensemble", colours: Any) -> None:
         styles.colour_by_ramp(layer, styles.SPREAD, 0, None, agreement)
     elif kind == "coverage":
         styles.colour_by_ramp(layer, styles.SPREAD, 0, None)
+    elif kind == "patches":
+        styles.colour_by_ramp(layer, styles.SPREAD, 1, None, (tr("{} cell"), tr("{} cells")))
+    elif kind == "sources":
+        flat = tr("the image's top row"), tr("the image's bottom row")
+        deep = tr("the image's lowest layer"), tr("the image's highest layer")
+        ends = deep if ensemble.grid.volume[0] > 1 else flat
+        styles.colour_by_ramp(layer, styles.PLACES, 0, None, ends)
     elif colours is not None:
         styles.colour_like(layer, colours)
         if ensemble.categories:

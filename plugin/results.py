@@ -34,6 +34,8 @@ def summary_of(report: Report, folder: Path) -> str:
         lines += fit_in_words(report["indirect"])
     for name, fit in report["variables"].items():
         lines += [f"{name}: {fact}" for fact in _facts(fit)]
+    if copying := report.get("copying"):
+        lines.append(_largest_patch(copying))
     if chains := report.get("metropolis"):
         lines.append(_chain_summary(chains))
     lines += [tr("Warning: {}").format(warning) for warning in report["warnings"]]
@@ -54,6 +56,12 @@ def _facts(fit: Report) -> Iterator[str]:
             "the category that soft data favour occurs {:.0%} of the time, for a mean "
             "probability of {:.0%} ({})."
         ).format(favoured["frequency"], favoured["probability"], counted(favoured["cells"], "cell"))
+
+
+def _largest_patch(copying: Report) -> str:
+    cells, share = counted(copying["largest_patch"], "cell"), copying["share"]
+    sentence = tr("Largest patch copied from the training image: {}, {:.1%} of realisation {}.")
+    return sentence.format(cells, share, copying["in_realisation"])
 
 
 def _chain_summary(chains: Report) -> str:

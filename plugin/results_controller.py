@@ -1,4 +1,4 @@
-"""What the page of results does: following a run, opening one, and stepping through it."""
+"""Which run the page of results shows: following one as it goes on, or opening an earlier one."""
 
 from functools import partial
 from pathlib import Path
@@ -8,11 +8,11 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..engine.errors import InputError, number
 from ..ui.dock import WARNING
-from ..ui.results_page import ResultsPage, fill, place
+from ..ui.results_page import ResultsPage, fill
 from ..ui.translation import tr
-from . import keeping, result_maps, styles, watching
+from . import keeping, styles, watching
+from .browsing import Browser
 from .errands import Errands, reviewing
 from .exporting import export_results
 from .plotting import Plotter
@@ -29,13 +29,13 @@ class ResultsController(QObject):
     def __init__(self, iface: Any, dock: Any, controller: Any) -> None:
         super().__init__()
         self.page, self.errands, self._iface = ResultsPage(), Errands(self), iface
-        self.results: Results | None = None
-        self._plotter = Plotter(iface.mapCanvas(), self.page, self.errands, self._layers)
+        self._browser = Browser(self.page, self.errands, self)
+        self._plotter = Plotter(iface.mapCanvas(), self.page, self.errands, self._browser.layers)
         self._chosen: Path | None = None  # the run on the page, which may not be read yet
         self._running: Path | None = None
         self._colours: dict[str, Any] = {}
         self._leading: Path | None = None  # the run whose newest realisation is kept on the map
-        self._variable, self._awaiting_first = "", False
+        self._awaiting_first = False
         self._poll = QTimer(self, interval=POLL_MILLISECONDS, timeout=self._look_for_more)
         self._settling = QTimer(self, singleShot=True, interval=0, timeout=self._follow_project)
         self._dock, self._said = dock, ""
@@ -46,6 +46,10 @@ class ResultsController(QObject):
     @property
     def busy(self) -> bool:
         return self.errands.busy
+
+    @property
+    def results(self) -> "Results | None":
+        return self._browser.results
 
     def follow(self, folder: Path) -> None:
         """Show the realisations of a run as they finish."""
@@ -109,12 +113,9 @@ class ResultsController(QObject):
             (page.export_button.clicked, self.export),
             (page.keep_button.clicked, self._keep),
             (page.runs.activated, lambda: self._read(Path(page.runs.currentData()), True)),
-            (page.variables.activated, self._choose_variable),
-            (page.maps.activated, self._choose_map),
-            (page.realisation.valueChanged, self._step),
-            (page.depth.valueChanged, self._choose_depth),
-            (page.add_button.clicked, self._add_map),
-            (page.value.returnPressed, self._add_map),
+            (self._browser.stepped, self._stop_leading),
+            (self._browser.variable_chosen, self._plotter.clear),
+            (self._browser.depth_chosen, self._plotter.repeat),
         ):
             signal.connect(slot)
 
@@ -124,9 +125,6 @@ class ResultsController(QObject):
         elif self._dock.message.toPlainText() == self._said:
             self._dock.message.hide()
         self._said = text
-
-    def _layers(self) -> VariableLayers | None:
-        return VariableLayers(self.results.ensembles[self._variable]) if self.results else None
 
     def _ask_for_folder(self) -> None:
         start = self._chosen.parent if self._chosen else QgsProject.instance().homePath()
@@ -169,7 +167,7 @@ class ResultsController(QObject):
                 self._awaiting_first = False
                 self._read(self._running)
         elif self.results and self.results.folder == self._running:
-            known, self.results = self.results, watching.grown(self.results)
+            known, self._browser.results = self.results, watching.grown(self.results)
             if self.results is not known:
                 self._step_to_newest()
                 self._refresh()
@@ -187,14 +185,12 @@ class ResultsController(QObject):
         self._refresh()
 
     def _show(self, results: "Results | None", on_top: bool = False) -> None:
-        self.results = results
+        self._browser.results = results
         self._plotter.clear()
         if results is not None:
             self._chosen = results.folder
-            if self._variable not in results.ensembles:
-                self._variable = results.ensemble().name
             self._step_to_newest()
-            if on_top and (layers := self._layers()):
+            if on_top and (layers := self._browser.layers()):
                 layers.show(layers.shown())
         self._refresh()
 
@@ -205,84 +201,20 @@ class ResultsController(QObject):
                     layers.step_to(ensemble.numbers[-1])
             self._leading = self._running
 
+    def _stop_leading(self) -> None:
+        self._leading = None
+
     def _refresh(self) -> None:
-        """Make the page agree with the project's layers."""
-        page, layers, runs = self.page, self._layers(), sorted(runs_in_project(), reverse=True)
+        """List the project's runs, and show the chosen one."""
+        page, runs = self.page, sorted(runs_in_project(), reverse=True)
         names = [folder.name for folder in runs]
         titles = [f.name if names.count(f.name) == 1 else str(f) for f in runs]
         fill(page.runs, list(zip(titles, map(str, runs), strict=True)), str(self._chosen))
         page.empty.setVisible(not runs)
-        page.body.setVisible(layers is not None)
-        page.export_button.setEnabled(layers is not None)
-        if layers is None or self.results is None:
-            return
-        ensemble, shown, folder = layers.ensemble, layers.shown(), self.results.folder
-        page.temporary.setVisible(folder != self._running and keeping.is_temporary(folder))
-        fill(page.variables, [(name, name) for name in self.results.ensembles], self._variable)
-        maps = [(result_maps.title(p), str(p)) for p in result_maps.in_order(ensemble.maps())]
-        fill(page.maps, [(tr("realisations"), ""), *maps], str(shown or ""))
-        page.meaning.setText(result_maps.meaning(shown or ensemble.path(1)))
-        numbers, now = ensemble.numbers, layers.number()
-        place(page.realisation, len(numbers), numbers.index(now) if now in numbers else 0)
-        page.realisation_label.setText(tr("{} of {}").format(now or "–", numbers[-1]))
-        grid, band = ensemble.grid, layers.band()
-        if in_depth := grid.volume[0] > 1:
-            place(page.depth, grid.volume[0], band - 1)
-            page.depth_label.setText(f"z = {number(grid.origin[2] + (band - 0.5) * grid.cell[2])}")
-        low, high = (f"{limit:.4g}" for limit in ensemble.limits)
-        page.value.setToolTip(tr("The values run from {} to {}.").format(low, high))
-        page.form.show_row("variable", len(self.results.ensembles) > 1)
-        page.form.show_row("depth", in_depth)
-        page.form.show_row("question", not ensemble.categories)
-
-    def _choose_variable(self) -> None:
-        self._variable = self.page.variables.currentData()
-        self._plotter.clear()
-        self._show_map(None)
-
-    def _choose_map(self) -> None:
-        self._show_map(Path(key) if (key := self.page.maps.currentData()) else None)
-
-    def _show_map(self, path: Path | None) -> None:
-        if layers := self._layers():
-            layers.show(path)
-            self._refresh()
-
-    def _step(self, position: int) -> None:
-        if (layers := self._layers()) and self.results:
-            self._leading, chosen = None, layers.ensemble.numbers[position]
-            if not (path := layers.ensemble.path(chosen)).is_file():
-                gone = tr("{}: it is no longer there. Use Open results… to find the run again.")
-                self.page.show_problem(gone.format(path))
-                return
-            layers.raster(None)
-            for each in map(VariableLayers, self.results.ensembles.values()):
-                if each.find(None):
-                    each.step_to(chosen)
-            self._show_map(None)
-
-    def _choose_depth(self, position: int) -> None:
-        if layers := self._layers():
-            layers.raster(None)  # which remembers the depth
-            layers.show_band(position + 1)
-            self._plotter.repeat()
-            self._refresh()
-
-    def _add_map(self) -> None:
-        if (layers := self._layers()) is None:
-            return
-
-        def added(path: Path) -> None:
-            layers.show(path)
-            self._refresh()
-
-        try:
-            work = reviewing("write_map", layers.ensemble, *self.page.asked())
-        except InputError as error:
-            self.page.show_problem(str(error))
-            return
-        self.page.say("")
-        self.errands.start("map", tr("Making the map"), layers.ensemble.folder, work, added)
+        if self.results is not None:
+            folder = self.results.folder
+            page.temporary.setVisible(folder != self._running and keeping.is_temporary(folder))
+        self._browser.refresh()
 
     def _keep(self) -> None:
         if self.results and (saved := keeping.save_elsewhere([self.results.folder], self.page)):

@@ -102,8 +102,9 @@ class VariableLayers:
     def add_maps(self) -> None:
         ensemble, maps = self.ensemble, result_maps.in_order(self.ensemble.maps())
         blocks, rays = ensemble.derived("blocks", ".geojson"), ensemble.folder / "residuals.geojson"
+        on_request = ensemble.patch_maps() + ensemble.source_maps()
         for layer in self._layers():
-            if _key(layer) not in (None, *maps, blocks, rays):
+            if _key(layer) not in (None, *maps, *on_request, blocks, rays):
                 self._project.removeMapLayer(layer.id())
             elif _key(layer) is not None:
                 layer.reload()  # a run that was extended has written it again

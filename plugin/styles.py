@@ -1,4 +1,4 @@
-"""How drawn layers and results look."""
+"""How rasters and results look."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,24 +13,23 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsPalettedRasterRenderer,
-    QgsPalLayerSettings,
     QgsRasterBandStats,
     QgsRasterShader,
     QgsReadWriteContext,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
-    QgsTextFormat,
-    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..ui.translation import tr
+from .drawn_styles import LOOKS
 
 VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 SPREAD = ("#fff7ec", "#fdbb84", "#d7301f", "#4d0000")
 PROBABILITY = ("#f7f0dc", "#c9a9d4", "#80348f", "#2d0038")  # none is white, as nodata is
+PLACES = ("#30123b", "#4777ef", "#1bd0d5", "#62fc6b", "#d2e935", "#fe9b2d", "#db3a07", "#7a0403")
 RESIDUALS = (  # in standard deviations: the limits, the label, the colour and the width
     (-1e300, -3, "below −3: too slow", "33,102,172,255", 0.6),
     (-3, -2, "−3 to −2", "103,169,207,230", 0.35),
@@ -38,47 +37,19 @@ RESIDUALS = (  # in standard deviations: the limits, the label, the colour and t
     (2, 3, "2 to 3", "239,138,98,230", 0.35),
     (3, 1e300, "above 3: too fast", "178,24,43,255", 0.6),
 )
-OUTLINES = {
-    "blocks": ("200,30,90", "solid"),
-    "inequalities": ("20,60,200", "dash"),
-    "rays": ("230,120,0", "solid"),
-    "averages": ("230,120,0", "solid"),
-}
-LABELS = {
-    **dict.fromkeys(("rays", "averages"), "concat(name || '\\n', value, ' ± ', sd)"),
-    "blocks": "concat(name || '\\n', target, ' ± ', tolerance)",
-    "inequalities": "concat(name || '\\n', '≥ ' || lower || ' ', '≤ ' || upper || ' ', "
-    "'only ' || nullif(allowed, ''))",
-}
 SAMPLED_BANDS = 8
 ONE_BAND = ("singlebandgray", "singlebandpseudocolor", "paletted", "hillshade", "contour")
 
 
-def outline_and_label(layer: Any, key: str) -> None:
-    """Draw shapes as outlines, labelled with their numbers."""
-    colour, line = OUTLINES[key]
-    look = {"color": f"{colour},20", "outline_color": colour, "outline_style": line}
-    symbol = QgsFillSymbol.createSimple(look | {"outline_width": "0.6"})
-    text, label = QgsTextFormat(), QgsPalLayerSettings()
-    if key == "rays":
-        symbol, label.placement = _line(colour, 0.6), QgsPalLayerSettings.Placement.Line
-    layer.renderer().setSymbol(symbol)
-    text.buffer().setEnabled(True)
-    label.fieldName, label.isExpression = LABELS[key], True
-    label.setFormat(text)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(label))
-    layer.setLabelsEnabled(True)
-
-
 def thin_lines(layer: Any) -> None:
     """Draw many rays so that the map shows through."""
-    layer.renderer().setSymbol(_line(f"{OUTLINES['rays'][0]},130", 0.15))
+    layer.renderer().setSymbol(_line(f"{LOOKS['rays'][0]},130", 0.15))
 
 
 def colour_by_residual(layer: Any) -> None:
     """Colour rays by their residual in standard deviations, with the worst on top."""
     classes = [
-        QgsRendererRange(low, high, _line(colour, width), label)
+        QgsRendererRange(low, high, _line(colour, width), tr(label))
         for low, high, label, colour, width in RESIDUALS
     ]
     renderer = QgsGraduatedSymbolRenderer("residual / sd", classes)

@@ -21,6 +21,7 @@ class Trial(threading.Thread):
         self.warnings: list[str] | None = None  # a list, once the job has proved good
         self.problem: str | None = None
         self.traceback = ""  # of a fault that is not the user's
+        self.filled_job: Any = None  # with its automatic settings filled in
         self.estimate: Any = None
         self.is_stale = False  # which stops it
 
@@ -41,5 +42,6 @@ class Trial(threading.Thread):
         job = job_of(self._description)
         if not self.is_stale:
             plan = Plan(job)
+            self.filled_job = plan.filled_job()
             self.warnings = list(plan.warnings)
             self.estimate = estimate(plan, cancelled=lambda: self.is_stale)

@@ -28,6 +28,12 @@ def test_it_is_one_folder_with_a_licence_and_nothing_hidden(files):
     assert [name for name in files if "/." in name or "__pycache__" in name] == []
 
 
+def test_it_holds_the_whole_manual(files):
+    manual = (path for path in (ROOT / "docs").rglob("*") if path.is_file())
+    assert {f"terraloom/{path.relative_to(ROOT).as_posix()}" for path in manual} <= set(files)
+    assert "terraloom/docs/index.md" in files
+
+
 def test_the_metadata_describe_this_version(files):
     parser = configparser.ConfigParser()
     parser.read_string(files["terraloom/metadata.txt"].decode())

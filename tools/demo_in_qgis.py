@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface, plugins
 
-from terraloom.plugin import styles
+from terraloom.plugin import drawn_styles, styles
 from terraloom.ui.pickers import LayerChoice
 
 JOB = Path(os.environ["TERRALOOM_DEMO_JOB"])
@@ -26,7 +26,7 @@ def open_layer(name: str) -> Any:
         styles.colour_by_ramp(layer, TERRAIN, 236, 1076)
     else:
         layer = QgsVectorLayer(str(path), path.stem)
-        styles.outline_and_label(layer, "blocks")
+        drawn_styles.outline_and_label(layer, "blocks", "Polygon", ())
     QgsProject.instance().addMapLayer(layer, False)
     node = QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
     node.setItemVisibilityChecked(path.stem not in ("minimum", "maximum"))

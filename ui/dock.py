@@ -5,7 +5,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget, QgsFileWidget, QgsScrollArea
-from qgis.PyQt.QtCore import QPoint, QSize, Qt
+from qgis.PyQt.QtCore import QPoint, QRect, Qt
 from qgis.PyQt.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -24,11 +24,12 @@ from qgis.PyQt.QtWidgets import (
 from ..engine.job import parameters
 from .fields import Form, group, plain_label, side_by_side
 from .job_form import JobForm
-from .pickers import PathField, Picker
+from .path_field import PathField
+from .pickers import Picker
 from .translation import tr
 
 NEWS, WARNING, ERROR = "#3c8dbc", "#e0a000", "#d9442e"
-MESSAGE_LINES = 4
+MESSAGE_LINES = (4, 6)  # as a rule, and at most
 HELP = {
     "folder": "Each run writes a new numbered folder in here.",
     "scheduler": "The address of a Dask cluster that is to run the realisations. It is kept in "
@@ -59,7 +60,6 @@ class Dock(QgsDockWidget):
         self.problems_button = QToolButton(toolTip=tr("Go to the first of them"), visible=False)
         self.estimate, self.activity, self.progress = plain_label(), plain_label(), QProgressBar()
         self.message = QPlainTextEdit(readOnly=True)
-        self.message.setFixedHeight(MESSAGE_LINES * self.fontMetrics().lineSpacing() + 12)
         self.message.hide()
         dismiss = QToolButton(text="×", toolTip=tr("Hide this message"), autoRaise=True)
         dismiss.clicked.connect(self.message.hide)
@@ -68,6 +68,8 @@ class Dock(QgsDockWidget):
         self.tabs, self._results, self._run_extras = QTabWidget(), QWidget(), QHBoxLayout()
         self.scroll = _scrolling(self.form)
         self.setWidget(self._arranged())
+        self.tabs.currentChanged.connect(self._size_message)
+        self._size_message()
         self.show_running(False)
 
     def description(self) -> dict[str, Any]:
@@ -118,26 +120,32 @@ class Dock(QgsDockWidget):
     def show_message(self, text: str, colour: str = NEWS) -> None:
         self.message.setStyleSheet(f"QPlainTextEdit {{ border: 2px solid {colour}; }}")
         self.message.setPlainText(text)
+        self._size_message()
         self.message.show()
 
     def _toolbar(self) -> QToolBar:
-        bar, icon = QToolBar(), QgsApplication.getThemeIcon
-        bar.setIconSize(QSize(16, 16))
-        self.examples_button = QToolButton(text=tr("Examples"))
-        self.examples_menu = QMenu(self.examples_button)
-        self.examples_menu.setToolTipsVisible(True)
-        self.examples_button.setMenu(self.examples_menu)
-        self.examples_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        bar, self.examples_menu, opening = QToolBar(), QMenu(self), QMenu(self)
+        self.examples_button = _menu_button(tr("Examples"), self.examples_menu)
         self.examples_button.setToolTip(tr("Open a ready project to try"))
         bar.addWidget(self.examples_button)
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        self.open_job_action = bar.addAction(icon("/mActionFileOpen.svg"), tr("Open job…"))
+        bar.addWidget(_menu_button(tr("Open"), opening))
+        self.open_job_action = opening.addAction(tr("Job…"))
         self.open_job_action.setToolTip(tr("Fill in the dock from a job file, and add its layers"))
-        self.save_job_action = bar.addAction(icon("/mActionFileSave.svg"), tr("Save job…"))
-        self.save_job_action.setToolTip(tr("Write a job file, for the command line or Processing"))
-        self.open_results_action = bar.addAction(icon("/mIconFolderOpen.svg"), tr("Open results…"))
+        self.open_results_action = opening.addAction(tr("Results…"))
         self.open_results_action.setToolTip(tr("Show the output folder of an earlier run"))
+        self.save_job_action = bar.addAction(tr("Save job…"))
+        self.save_job_action.setToolTip(tr("Write a job file, for the command line or Processing"))
+        self.help_action = bar.addAction(tr("Help"))
+        self.help_action.setToolTip(tr("Open the manual, which needs no network"))
         return bar
+
+    def _size_message(self) -> None:
+        """Below the results, which leave more room than the job, a long summary gets more lines."""
+        metrics, (usual, most) = self.fontMetrics(), MESSAGE_LINES
+        room, wrapping = QRect(0, 0, self.width() - 40, 0), Qt.TextFlag.TextWordWrap
+        needed = metrics.boundingRect(room, wrapping, self.message.toPlainText()).height()
+        lines = min(round(needed / metrics.lineSpacing()), most) * self.tabs.currentIndex()
+        self.message.setFixedHeight(max(lines, usual) * metrics.lineSpacing() + 12)
 
     def _job_tab(self) -> QWidget:
         self.scroll.setMinimumWidth(44 * self.fontMetrics().averageCharWidth() + 60)
@@ -182,6 +190,13 @@ def _scrolling(widget: QWidget) -> QgsScrollArea:
     scroll.setFrameShape(QFrame.Shape.NoFrame)
     scroll.setWidget(widget)
     return scroll
+
+
+def _menu_button(text: str, menu: QMenu) -> QToolButton:
+    button = QToolButton(text=text, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setMenu(menu)
+    menu.setToolTipsVisible(True)
+    return button
 
 
 def _button(text: str, icon: str) -> QPushButton:

@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..engine.files.export_formats import FORMATS
 from .fields import plain_label
-from .pickers import PathField
+from .path_field import PathField
 from .translation import tr
 
 Button = QDialogButtonBox.StandardButton

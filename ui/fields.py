@@ -65,6 +65,15 @@ class Form(QWidget):
             self.add(parameter.name, parameter.label, field_for(parameter), parameter.help)
             self.parameters[parameter.name] = parameter
 
+    def show_automatic(self, chosen: Any) -> None:
+        """Say in the automatic numbers what they come to. ``chosen`` has them as attributes."""
+        for key, parameter in self.parameters.items():
+            if parameter.default is None and not parameter.choices:
+                field, value, text = self.fields[key], getattr(chosen, key, None), tr(AUTOMATIC)
+                if value is not None and field.is_automatic:
+                    text += f" ({exact(value)})"
+                field.name_automatic(text)
+
     def clear(self) -> None:
         for key in self.fields:
             self.show_row(key, True)  # so that the layout deletes it
@@ -104,6 +113,14 @@ class WholeField(QgsSpinBox):
         self.setClearValue(self.minimum() if optional else parameter.default, word)
         self.clear()
 
+    @property
+    def is_automatic(self) -> bool:
+        return self.value() is None
+
+    def name_automatic(self, text: str) -> None:
+        if text != self.specialValueText():  # setting it would disturb the user's typing
+            self.setSpecialValueText(text)
+
     def value(self) -> int | None:
         return super().value() if super().value() >= self._least else None
 
@@ -117,6 +134,13 @@ class NumberField(QLineEdit):
     def __init__(self, default: float | None = None, placeholder: str = "") -> None:
         super().__init__("" if default is None else exact(default))
         self.setPlaceholderText(tr(placeholder) or self.text())
+
+    @property
+    def is_automatic(self) -> bool:
+        return not self.text().strip()
+
+    def name_automatic(self, text: str) -> None:
+        self.setPlaceholderText(text)
 
     def value(self) -> Any:
         return self.parsed(self.text()) if self.text().strip() else None

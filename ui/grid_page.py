@@ -10,7 +10,8 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..engine.errors import InputError, number
 from .fields import Form, NumberField, NumbersField, TextField, plain_label
-from .pickers import AREAS, RASTERS, LayerBox, Picker, PickerList
+from .picker_list import PickerList
+from .pickers import AREAS, RASTERS, LayerBox, Picker
 from .raster_depth import depth_of
 from .translation import tr
 

@@ -13,7 +13,9 @@ from ..engine.job import parameters
 from ..engine.job.indirect import NEEDS
 from .covariance_form import CovarianceForm
 from .fields import Form
-from .pickers import RASTERS, SHAPES, Filter, Option, PathField, Picker, PickerList, let_shrink
+from .path_field import PathField
+from .picker_list import PickerList
+from .pickers import RASTERS, SHAPES, Filter, Option, Picker, let_shrink
 from .translation import tr
 from .variable_page import DEPTH
 

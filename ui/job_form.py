@@ -1,5 +1,6 @@
 """The whole job as widgets. It gives and takes a job file's tables, with layers as sources."""
 
+from itertools import repeat
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -9,7 +10,7 @@ from ..engine.job import parameters
 from .fields import FactorsField, Form, group
 from .grid_page import GridPage
 from .indirect_form import IndirectForm
-from .pickers import NumberOrMap
+from .number_or_map import NumberOrMap
 from .sampling_form import SamplingForm
 from .translation import tr
 from .variable_page import VariablePage
@@ -100,6 +101,15 @@ class JobForm(QWidget):
                 for key, parts in TRANSFORMS.items()
             },
         }
+
+    def show_automatic(self, job: Any) -> None:
+        """Show what a job with its defaults filled in has for the automatic settings, if any."""
+        for page, variable in zip(
+            self.variables, job.variables if job else repeat(None), strict=False
+        ):
+            page.forms[2].show_automatic(variable)
+        self.sampling.show_automatic(job and job.sampling)
+        self.pyramid.show_automatic(job and job.pyramid)
 
     def _fill_settings(self) -> None:
         self.pyramid.add_parameters(

@@ -1,13 +1,11 @@
-"""Choosing layers as the sources of a job, with their bands and fields."""
+"""Choosing a layer as a source of a job, with its band or fields."""
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import QgsMapLayerProxyModel, QgsRasterLayer, QgsVectorLayer
-from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox, QgsRasterBandComboBox
+from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox, QgsRasterBandComboBox
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
@@ -201,106 +199,6 @@ class Picker(QWidget):
         if isinstance(self.layer, QgsVectorLayer):
             return self._in_depth or not option.in_depth
         return self.layer is not None and option.constant and not option.in_depth
-
-
-class PickerList(QWidget):
-    """Any number of sources of one kind. A picker with no layer counts for nothing."""
-
-    changed = pyqtSignal()
-
-    def __init__(self, make: Callable[[], Picker]) -> None:
-        super().__init__()
-        self.pickers: list[Picker] = []
-        self._make, self._context = make, ("", False)
-        QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
-        more = QToolButton(text="+", toolTip=tr("Add another layer"))
-        more.clicked.connect(self._append)
-        self._append().top.layout().addWidget(more)
-
-    def adapt(self, variable: str, in_depth: bool) -> None:
-        self._context = (variable, in_depth)
-        for picker in self.pickers:
-            picker.adapt(variable, in_depth)
-
-    def add_tool(self, button: QWidget) -> None:
-        """Put a small button beside the first layer."""
-        row = self.pickers[0].top.layout()
-        row.insertWidget(row.count() - 1, button)
-
-    @property
-    def chosen(self) -> list[Any]:
-        return [picker.layer for picker in self.pickers if picker.layer is not None]
-
-    @property
-    def is_empty(self) -> bool:
-        return all(picker.is_free for picker in self.pickers)
-
-    def free_picker(self) -> Picker:
-        """Return the first picker that holds nothing, or a new one."""
-        free = [picker for picker in self.pickers if picker.is_free]
-        return free[0] if free else self._append()
-
-    def include(self, choice: Any) -> None:
-        self.free_picker().set_value(choice)
-
-    def value(self) -> Any:
-        """Return the sources as a list, or the one number that bounds every cell."""
-        sources = [choice for picker in self.pickers if (choice := picker.value()) is not None]
-        numbers = [source for source in sources if isinstance(source, int | float)]
-        if numbers and len(sources) > 1:
-            fault = tr("{}: it has both a number and a map. Remove one.")
-            raise InputError(fault.format(self.accessibleName()))
-        return numbers[0] if numbers else sources or None
-
-    def set_value(self, choices: Any) -> None:
-        for picker in self.pickers:
-            picker.set_value(None)
-        while len(self.pickers) > 1:
-            self.pickers[-1].setParent(None)
-            self.pickers.pop().deleteLater()
-        for choice in choices if isinstance(choices, list) else [choices]:
-            self.include(choice)
-
-    def _append(self) -> Picker:
-        self.pickers.append(picker := self._make())
-        picker.adapt(*self._context)
-        picker.changed.connect(self.changed)
-        self.layout().addWidget(picker)
-        return picker
-
-
-class NumberOrMap(QWidget):
-    """One number for the whole grid, unless a raster is chosen."""
-
-    def __init__(self, label: str, default: float) -> None:
-        super().__init__()
-        self.number, self.map = NumberField(default), Picker(RASTERS, empty="or a raster")
-        self._default = default
-        self.number.setAccessibleName(tr(label))
-        self.map.changed.connect(lambda: self.number.setEnabled(self.map.is_free))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(side_by_side(self.number, self.map))
-
-    def value(self) -> Any:
-        found = self.map.value() or self.number.value()
-        return self._default if found is None else found
-
-    def set_value(self, value: Any) -> None:
-        is_number = isinstance(value, int | float)
-        self.map.set_value(None if is_number else value)
-        if is_number:
-            self.number.set_value(value)
-
-
-class PathField(QgsFileWidget):
-    """A file or folder, named as a job file would name it."""
-
-    def value(self) -> str | None:
-        return str(Path(self.filePath()).expanduser()) if self.filePath().strip() else None
-
-    def set_value(self, value: str | None) -> None:
-        self.setFilePath(value or "")
 
 
 def let_shrink(box: QComboBox) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QDialog, QPushButton, QVBoxLayout, QWidget
 
 from .fields import plain_label, side_by_side
@@ -13,6 +13,8 @@ HEIGHT = 230  # pixels
 
 
 class PlotView(QWidget):
+    drawn = pyqtSignal()
+
     def __init__(self) -> None:
         super().__init__()
         self.review_button = QPushButton(tr("Check the fit"))
@@ -55,6 +57,7 @@ class PlotView(QWidget):
             self.canvas = _canvas(figure)
             self.canvas.setFixedHeight(HEIGHT)
             self._rows.insertWidget(2, self.canvas)
+            self.drawn.emit()
         self.advice.setText(advice)
         self._footer.setVisible(figure is not None)
 

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 from ..engine.errors import InputError
 from .dock import Dock
 from .fields import Form
-from .pickers import NumberOrMap, PathField, Picker, PickerList
+from .number_or_map import NumberOrMap
+from .path_field import PathField
+from .picker_list import PickerList
+from .pickers import Picker
 
 # Words of the engine's messages that point to a field with another key.
 WORDS = {

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.gui import QgsScrollArea
-from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QLocale, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFrame,
@@ -51,13 +51,15 @@ class ResultsPage(QWidget):
         self.keep_button, self.stop_button = QPushButton(tr("Save…")), QPushButton(tr("Stop"))
         self.meaning, self.progress = plain_label(), QProgressBar()
         self.empty, warning = plain_label(), plain_label()
-        self.empty.setText(tr("No results yet. Press Run on the Job tab, or Open results… above."))
+        self.empty.setText(tr("No results yet. Press Run on the Job tab, or Open earlier ones."))
         warning.setText(tr("These results are in a temporary folder, and will be deleted."))
         warning.setStyleSheet(f"QLabel {{ border: 2px solid {WARNING}; padding: 2px; }}")
         self.temporary = _row(warning, self.keep_button)
         self.working = _row(self.progress, self.stop_button)
         self.form, self.plots, self.body = self._form(), PlotView(), QWidget()
         self._arrange()
+        laid_out = QTimer(self, singleShot=True, interval=50, timeout=self._reveal_plot)
+        self.plots.drawn.connect(laid_out.start)
         for widget in (self.working, self.temporary, self.body):
             widget.hide()
 
@@ -83,6 +85,11 @@ class ResultsPage(QWidget):
         self.progress.setFormat(title)
         self.progress.setValue(percent)
         self.working.setVisible(bool(title))
+
+    def _reveal_plot(self) -> None:
+        if (canvas := self.plots.canvas) is not None:
+            foot = canvas.mapTo(self._scroll.widget(), canvas.rect().bottomLeft())
+            self._scroll.ensureVisible(0, foot.y(), 0, 2)
 
     def _form(self) -> Form:
         form, asking = Form(), _row(self.question, self.value, self.add_button, stretching=1)
@@ -122,7 +129,7 @@ class ResultsPage(QWidget):
         for widget in (self.temporary, self.form, self.plots):
             rows.addWidget(widget)
         rows.addStretch(1)
-        scroll = QgsScrollArea()
+        self._scroll = scroll = QgsScrollArea()
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(content := QWidget())

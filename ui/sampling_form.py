@@ -46,12 +46,13 @@ class SamplingForm(Form):
         sampling = self.value()
         if idle_too:
             snesim = sampling.get("method") == "snesim"
+            has_chains = sampling.get("method") == "metropolis"
             is_wide = (self.fields["soft_neighbours"].value() or 1) > 1
             refused = {
                 *OWNERS,
                 *["soft_radius"] * snesim,
                 *["soft_neighbours"] * (snesim and is_wide),
-                *["cleaning_passes"] * (sampling.get("method") == "metropolis"),
+                *["cleaning_passes"] * (has_chains and self.fields["cleaning_passes"].value() != 0),
             }
             for key in (key for key in self.fields if key not in refused):
                 if (value := self.fields[key].value()) not in (None, self.parameters[key].default):

@@ -8,7 +8,10 @@ from qgis.gui import QgsExtentWidget
 from qgis.PyQt.QtWidgets import QLineEdit
 
 from .dock import Dock
-from .pickers import LayerBox, NumberOrMap, OptionField, PathField, Picker, PickerList
+from .number_or_map import NumberOrMap
+from .path_field import PathField
+from .picker_list import PickerList
+from .pickers import LayerBox, OptionField, Picker
 from .soft_picker import SoftPicker
 from .translation import tr
 

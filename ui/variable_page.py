@@ -23,8 +23,11 @@ from .fields import (
     PairsField,
     TextField,
     group,
+    plain_label,
 )
-from .pickers import RASTERS, SHAPES, LayerChoice, Option, PathField, Picker, PickerList
+from .path_field import PathField
+from .picker_list import PickerList
+from .pickers import RASTERS, SHAPES, LayerChoice, Option, Picker
 from .soft_picker import SoftPicker
 from .translation import tr
 
@@ -89,6 +92,8 @@ class VariablePage(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 6, 4, 4)
         layout.addWidget(self.forms[0])
+        layout.addWidget(hint := plain_label())
+        hint.setText(tr("A training image is enough: settings are automatic."))
         layout.addWidget(group("Data to honour (optional)", self.forms[1], collapsed=False))
         layout.addWidget(self._soft_file)
         layout.addWidget(group("Search (how patterns are matched)", self.forms[2]))

@@ -62,8 +62,18 @@ class Ensemble:
 
     def maps(self) -> list[Path]:
         """Return the maps of these realisations, and none that was made of fewer."""
-        paths = (p for p in self.folder.glob("*.tif") if not p.name.startswith("realisation_"))
+        single = ("realisation_", "sources_", "patches_")
+        paths = (p for p in self.folder.glob("*.tif") if not p.name.startswith(single))
         return sorted(p for p in paths if p == self.map_path(p.stem.partition("_of_")[0]))
+
+    def source_maps(self) -> list[Path]:
+        """Return the maps of the training image's cells that the first realisations copy."""
+        finished = {f"sources_{number:04d}" for number in self.numbers}
+        return sorted(path for path in self.folder.glob("sources_*.tif") if path.stem in finished)
+
+    def patch_maps(self) -> list[Path]:
+        """Return where the map of copied patches belongs, for each map of sources."""
+        return [p.with_name(p.name.replace("sources", "patches")) for p in self.source_maps()]
 
     def read(self, number: int) -> Floats:
         """Return one realisation, with the axes layer, row and column."""

@@ -11,7 +11,7 @@ class Package(NamedTuple):
 
 
 REQUIRED = (
-    Package("numba", "Numba", "numba>=0.59"),
+    Package("numba", "Numba", "numba>=0.61"),
     Package("rasterio", "rasterio", "rasterio>=1.3"),
     Package("scipy", "SciPy", "scipy>=1.10"),
     Package("tomli_w", "tomli-w", "tomli-w>=1"),

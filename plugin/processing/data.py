@@ -110,7 +110,7 @@ def read_data(algorithm: Algorithm, values: Values, context: Any) -> Values:
         if given.kind == VECTOR:
             options = _fields(algorithm, values, name, layer, context)
         elif given.kind == EITHER and hasattr(layer, "fields"):
-            options = {f"field {name}": name for name in layer.fields().names()}
+            options = {f"field {field}": field for field in layer.fields().names()}
         if given.key == "blocks" and algorithm.is_given(values, "BLOCKS_TOLERANCE"):
             options["tolerance"] = algorithm.parameterAsDouble(values, "BLOCKS_TOLERANCE", context)
         table.setdefault(given.key, []).append(LayerChoice(layer, options))
@@ -126,7 +126,8 @@ def chosen_layer(algorithm: Algorithm, values: Values, name: str, context: Any) 
         "vector": algorithm.parameterAsVectorLayer,
     }
     kind = algorithm.parameterDefinition(name).type()
-    layer = read.get(kind, algorithm.parameterAsLayer)(values, name, context)
+    reader: Any = read.get(kind, algorithm.parameterAsLayer)
+    layer = reader(values, name, context)
     if layer is None and (source := algorithm.parameterAsString(values, name, context)):
         message = tr("{}: QGIS cannot open '{}'. Choose a layer, or check the path.")
         raise InputError(message.format(name, source))

@@ -303,8 +303,11 @@ def test_settings_show_and_count_only_while_they_apply(desk):
         form.set_value(choices)
         visible = {key for key, field in form.fields.items() if not field.isHidden()}
         assert set().union(*form.tables().values()) == visible
-        return visible - always
+        assert ("cleaning_passes" in visible) == (form.value()["method"] != "metropolis")
+        return visible - always - {"cleaning_passes"}
 
+    assert set(form.value()) == {"p_ineq", "block_error"}  # the rest starts automatic
+    form.set_value({"scan_fraction": 0.5, "cleaning_passes": 2})
     form.set_value({"most_matches": 9, "multiple_grids": 2, "template": 20, "chains": 3})
     form.set_value({"soft_neighbours": 1, "soft_radius": 2.5})
     form.set_value({"method": "direct", "candidates": 2})

@@ -1,0 +1,26 @@
+"""The dock's Help."""
+
+from typing import Any
+
+from ..ui.dock import Dock
+from ..ui.manual import Manual
+
+
+class Help:
+    """Opens the manual, which then keeps its page until the plugin is unloaded."""
+
+    def __init__(self, iface: Any, dock: Dock, _: Any) -> None:
+        self._window = iface.mainWindow()
+        self.manual: Manual | None = None
+        dock.help_action.triggered.connect(self.open)
+
+    def open(self) -> None:
+        self.manual = self.manual or Manual(self._window)
+        self.manual.show()
+        self.manual.raise_()
+        self.manual.activateWindow()
+
+    def close(self) -> None:
+        if self.manual is not None:
+            self.manual.close()
+            self.manual.deleteLater()
