@@ -2,11 +2,13 @@
 
 import os
 import shutil
-import subprocess
 import sys
 import sysconfig
+import tempfile
 import zipfile
 from pathlib import Path
+
+from package import write_zip
 
 SYSTEM_PATH = "/usr/bin:/bin"
 SCREEN = "-screen 0 1440x900x24"
@@ -30,15 +32,21 @@ def has_qgis() -> bool:
     return bool(shutil.which("qgis", path=SYSTEM_PATH)) and sys.base_prefix == "/usr"
 
 
-def make_profile(folder: Path) -> None:
-    """Unpack a new ZIP of the plugin into a new profile, as Install from ZIP does."""
-    archive, profile = folder / "terraloom.zip", folder / "profiles" / "default"
-    packaging = [sys.executable, Path(__file__).with_name("package.py"), archive]
-    subprocess.run(list(map(str, packaging)), check=True, capture_output=True)
-    with zipfile.ZipFile(archive) as unpacking:
-        unpacking.extractall(profile / "python" / "plugins")
-    (profile / "QGIS").mkdir()
+def unpack_plugin(plugins: Path) -> None:
+    """Unpack a new ZIP of the plugin into a folder of plugins, as Install from ZIP does."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_zip(archive := Path(folder) / "terraloom.zip")
+        with zipfile.ZipFile(archive) as unpacking:
+            unpacking.extractall(plugins)
+
+
+def make_profile(folder: Path, with_plugin: bool = True) -> None:
+    """Make a profile in which the plugin is enabled. ``QGIS_PLUGINPATH`` may supply it instead."""
+    profile = folder / "profiles" / "default"
+    (profile / "QGIS").mkdir(parents=True)
     (profile / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
+    if with_plugin:
+        unpack_plugin(profile / "python" / "plugins")
 
 
 def qgis_command(folder: Path, script: Path, headless: bool) -> list[str]:

@@ -15,11 +15,12 @@ MOST_SECONDS = 1.0
 def edit_to_picture(claims):
     """From an edit until the map shows the new preview, on 200×200 cells (medians of five)."""
     sys.path.append(str(ROOT / "tools"))
-    from support.scenarios import play
+    from support.scenarios import Profile
 
     with tempfile.TemporaryDirectory() as folder:
         write_example("channels", Path(folder) / "channels")
-        seen = play("preview_speed", Path(folder))
+        write_example("gap_filling", Path(folder))
+        seen = Profile(Path(folder)).play("preview_speed")
     for edit, seconds in seen["seconds"].items():
         first, finished = np.median(seconds, axis=0)
         figures = f"first picture {first:.2f} s, finished {finished:.2f} s"

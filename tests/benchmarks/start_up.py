@@ -14,10 +14,10 @@ def added_to_qgis(claims):
     """The time that the plugin adds to the start of the real QGIS."""
     sys.path.append(str(ROOT / "tools"))
     from real_qgis import SETTINGS
-    from support.sessions import Profile
+    from support.scenarios import Profile
 
     with tempfile.TemporaryDirectory() as folder:
-        profile, seconds = Profile(Path(folder)), []
+        profile, seconds = Profile(Path(folder), cold=True), []
         for _ in range(STARTS):
             settings = Path(folder, "profiles", "default", "QGIS", "QGIS3.ini")
             settings.write_text(SETTINGS.replace("terraloom=true", "terraloom=false"))

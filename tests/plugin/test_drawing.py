@@ -8,7 +8,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from support.project import read_tiff
-from support.scenarios import play
+from support.scenarios import Profile
 from terraloom.engine import Grid
 from terraloom.engine.files.rasters import write_raster
 from terraloom.resources.examples import write_example
@@ -27,7 +27,7 @@ def folder(tmp_path_factory):
 def seen(folder):
     write_example("channels", folder / "site")
     write_raster(folder / "rough.tif", ROUGH, Grid((4, 3), CORNER, 200, "EPSG:2056"), np.float32)
-    return play("drawn_data", folder)
+    return Profile(folder).play("drawn_data")
 
 
 def corners(seen, name):

@@ -9,7 +9,8 @@ import rasterio
 
 from support.jobs import semivariance
 from support.project import read_tiff
-from support.scenarios import play
+from support.scenarios import SHARED_PLUGINS, Profile
+from terraloom.engine import load_job
 from terraloom.resources.examples import write_example
 
 WINDOW = np.s_[44:144, 20:160]
@@ -25,7 +26,8 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def seen(folder):
     write_example("boreholes", folder / "boreholes")
-    return play("main_job", folder)
+    write_example("gap_filling", folder)
+    return Profile(folder).play("main_job")
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +43,8 @@ def cells_in(seen, name):
     return (west < x) & (x < east) & (south < y) & (y < north)
 
 
-def test_the_plugin_under_test_is_the_one_from_the_zip(seen, folder):
-    assert seen["plugin_file"].startswith(str(folder / "profiles"))
+def test_the_plugin_under_test_is_the_one_from_the_zip(seen):
+    assert seen["plugin_file"].startswith(str(SHARED_PLUGINS))
 
 
 def test_shapes_land_where_the_mouse_was_with_the_numbers_typed(seen):
@@ -62,6 +64,14 @@ def test_the_forms_insist_on_their_numbers(seen):
 def test_the_dock_shows_bad_input(seen):
     assert "it has no training image" in seen["without_image"]
     assert seen["impossible_bound"].startswith("Bounds: elevation, unsaved feature 2: no value")
+
+
+def test_settings_start_automatic_and_show_what_the_run_then_uses(seen, folder):
+    job = load_job(folder / "results" / "run_001" / "job.toml")
+    parts = (job.variables[0], job.sampling, job.pyramid)
+    for key, text in seen["automatic"].items():
+        (used,) = (getattr(part, key) for part in parts if hasattr(part, key))
+        assert text == f"automatic ({used:g})"
 
 
 def test_the_layers_lie_on_the_chosen_cells(seen, folder):
@@ -163,6 +173,7 @@ def test_every_example_opens_ready_to_run_on_a_laptops_screen(seen):
         assert re.fullmatch(r"About \d+ s, [\d.]+ MB on disk", example["estimate"])
         assert (example["problems"], example["dirty"]) == ([], False)
         assert (example["window"], example["sideways"]) == ([1366, 700], 0)
+        assert example["help_in_view"]
 
 
 def test_an_example_asks_before_it_discards_work(seen):

@@ -7,7 +7,7 @@ import pytest
 import rasterio
 
 from support.project import CRS, Project
-from support.sessions import Profile
+from support.scenarios import Profile
 
 
 @pytest.fixture(scope="module")

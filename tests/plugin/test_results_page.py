@@ -1,5 +1,9 @@
-"""The page of results in the real program, against NumPy on the files that it shows."""
+"""The page of results in the real program, against NumPy on the files that it shows, and Help."""
 
+import json
+import posixpath
+import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +13,11 @@ from scipy.io import netcdf_file
 from support.images import facies, smooth_field
 from support.jobs import box
 from support.project import CELL, CRS, SOUTH, WEST, read_tiff
-from support.scenarios import play
+from support.scenarios import SHARED_PLUGINS, Profile
 from terraloom.engine import Block, Grid, Job, Variable, run
 
 SHAPE = (3, 16, 20)
+DOCS = SHARED_PLUGINS / "terraloom" / "docs"
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +43,8 @@ def stack(folder):
 @pytest.fixture(scope="module")
 def seen(folder, stack):
     run(Job(Variable("facies", facies((30, 30), (1, 2, 5))), realisations=3), folder / "made")
-    return play("results_page", folder)
+    run(Job(Variable("wall", smooth_field((60, 70))), Grid((50, 40)), 4), folder / "copied")
+    return Profile(folder).play("results_page")
 
 
 def table(path):
@@ -82,6 +88,10 @@ def test_plots_are_of_the_place_clicked_in_another_crs_at_the_depth_shown(seen, 
     assert median == pytest.approx(np.median(stack[:, 1, 10], axis=0)[columns])
 
 
+def test_a_new_plot_scrolls_into_view_on_a_laptops_screen(seen):
+    assert seen["plot_in_view"] == 1
+
+
 def test_the_fit_comes_before_the_statistics(seen, folder):
     assert seen["plots"][:3] == [
         "Fit: hard data",
@@ -109,3 +119,45 @@ def test_the_sliders_work_in_a_project_that_was_moved_and_reopened(seen, folder,
     assert seen["reopened"] == ["3 of 6", "z = -3"]
     assert Path(seen["last"]).is_relative_to(folder / "moved")
     assert np.array_equal(read_tiff(seen["last"]), stack[5])
+
+
+def test_the_dock_states_the_largest_copied_patch(seen, folder):
+    patch = json.loads((folder / "copied/report.json").read_text())["copying"]["largest_patch"]
+    assert f"Largest patch copied from the training image: {patch:,} cells" in seen["copied"]
+
+
+def test_the_source_cells_are_a_layer_and_the_largest_patch_is_the_darkest(seen, folder):
+    assert seen["offered"][-3:] == [f"source cells of realisation {n}" for n in (1, 2, 3)]
+    assert seen["sources"] == str(folder / "copied/wall/sources_0002.tif")
+    sizes, lightness = read_tiff(folder / "copied/wall/patches_0002.tif"), np.array(seen["patches"])
+    assert (sizes.astype(int) == 1).any() and sizes.max() > 10
+    assert (lightness[sizes == sizes.max()] < 60).all() and (lightness[sizes == 1] > 230).all()
+
+
+def test_help_opens_the_zips_manual_and_follows_a_link_to_its_heading_and_back(seen):
+    found = seen["help"]
+    assert found["first"] == [str(DOCS / "index.md"), False]
+    assert found["followed"] == ["files.md", "Soft data"]
+    assert found["back"] == ["qgis.md", found["left_at"]] and found["left_at"] > 0
+    assert found["gone"] == ["qgis.md", "gone.md is not in this copy of the manual."]
+
+
+def test_every_link_of_the_manual_leads_to_a_page_and_a_heading_of_the_viewer(seen):
+    pages = seen["help"]["pages"]
+    for name, page in pages.items():
+        for link in (link for link in page["links"] if not link.startswith("http")):
+            path, _, anchor = link.partition("#")
+            target = posixpath.normpath(Path(name).parent / path) if path else name
+            assert (DOCS / target).is_file() and target.endswith(".md"), f"{name}: {link}"
+            assert not anchor or anchor in pages[target]["anchors"], f"{name}: {link}"
+
+
+def test_the_viewer_shows_every_table_picture_and_word(seen):
+    for name, page in seen["help"]["pages"].items():
+        text = (DOCS / name).read_text()
+        assert page["tables"] == len(re.findall(r"^ *\|[-:| ]*---[-:| ]*$", text, re.M)), name
+        assert len(page["pictures"]) == text.count("!["), name
+        assert all(100 < width <= seen["help"]["room"] for width in page["pictures"]), name
+        prose = re.sub(r"(!\[[^]]*)?\]\([^)]*\)|```\w+|<!--.*?-->", " ", text, flags=re.S)
+        written, shown = (Counter(re.findall("[a-z]{4,}", t)) for t in (prose, page["text"]))
+        assert not written - shown, name

@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from support.cluster import LoopbackCluster
 from support.images import smooth_field
 from support.project import read_tiff, write_tiff
-from support.scenarios import play
+from support.scenarios import Profile
 from terraloom.engine import load_job, simulate
 
 
@@ -16,7 +16,7 @@ def test_a_run_on_a_cluster_is_cancelled_and_resumed(tmp_path):
     with closing(LoopbackCluster(tmp_path)) as cluster:
         worker = cluster.add_worker()
         (tmp_path / "address").write_text(cluster.address)
-        seen = play("resuming", tmp_path)
+        seen = Profile(tmp_path).play("resuming")
     steps = [seen[name] for name in ("cancelled", "changed", "resumed")]
     assert [step["status"] for step in steps] == ["cancelled", "cancelled", "complete"], steps
     assert [step["offers_resume"] for step in steps] == [True, True, False]

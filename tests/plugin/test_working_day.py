@@ -9,7 +9,7 @@ import rasterio
 
 from support.images import ROOT
 from support.project import CELL, CRS, SOUTH, WEST, Project, read_tiff, write_tiff
-from support.sessions import Profile
+from support.scenarios import Profile
 from terraloom.__main__ import main as shell_command
 
 JOB = '[[variable]]\nname = "ti"\ntraining_image = "ti.tif"\n'
@@ -37,7 +37,8 @@ def realisations(folder):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    project = Project(folder := tmp_path_factory.mktemp("day"))
+    (folder := tmp_path_factory.mktemp("day") / "José's day").mkdir()
+    project = Project(folder)
     write_tiff(folder / "facies.tif", (project.image > 100).astype(np.uint8))
     write_shape(folder / "wells.geojson", "Point", [5.5, 5.5], head=101.5)
     write_shape(folder / "soft.geojson", "Point", [5.5, 5.5], p0=0.0, p1=1.0)
@@ -52,7 +53,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def profile(folder):
-    return Profile(folder)
+    return Profile(folder, cold=True)
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +95,7 @@ def test_the_dock_processing_and_the_shell_give_identical_rasters(seen, profile,
     done = profile.process("run", "terraloom:run_job", "--", "JOB=job.toml", "OUTPUT=process")
     assert done.returncode == 0, done.stdout
     expected = sorted((folder / "shell" / "ti").glob("*.tif"))
-    assert len(expected) == 10 + 5
+    assert len(expected) == 10 + 3 + 5  # realisations, maps of source cells, ensemble maps
     for run in ("dock/run_001", "form", "process"):
         for path in expected:
             assert contents(folder / run / "ti" / path.name) == contents(path), run

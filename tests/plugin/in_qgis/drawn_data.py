@@ -16,9 +16,20 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication
 from qgis.utils import iface, unloadPlugin
-from sketching import at, drag, feature, layer_named, sketch, values
+from sketching import at, drag, layer_named, sketch, values
 
-from user import FOLDER, add_raster, click, open_dock, pause, photograph, play, seen, type_into
+from user import (
+    FOLDER,
+    add_raster,
+    click,
+    feature,
+    open_dock,
+    pause,
+    photograph,
+    play,
+    seen,
+    type_into,
+)
 
 project, frames = QgsProject.instance(), []
 

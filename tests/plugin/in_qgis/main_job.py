@@ -24,6 +24,7 @@ from user import (
     play,
     press_run,
     seen,
+    settled,
     type_into,
 )
 
@@ -59,7 +60,15 @@ def set_up(dock, image):
     iface.mapCanvas().setExtent(window)
     type_into(dock.ensemble.fields["realisations"].lineEdit(), 4)
     dock.folder.set_value(str(FOLDER / "results"))
-    yield pause(0.5)
+    yield from settled(dock)
+    seen["automatic"] = {
+        "neighbours": page.fields["neighbours"].text(),
+        "threshold": page.fields["threshold"].placeholderText(),
+        "scan_fraction": dock.form.sampling.fields["scan_fraction"].placeholderText(),
+        "cleaning_passes": dock.form.sampling.fields["cleaning_passes"].text(),
+        "levels": dock.form.pyramid.fields["levels"].text(),
+        "reach": dock.form.pyramid.fields["reach"].placeholderText(),
+    }
     block = box(image, 50, 70, 80, 100)
     seen["empty_block_accepted"] = yield from draw(draw_block, block, target=600, tolerance=5)
     bound = box(image, 100, 80, 120, 95)
@@ -147,7 +156,7 @@ def scenario():
     yield from run(dock, image)
     yield from cancel(dock)
     dock = yield from reopen(dock)
-    yield from boreholes(dock)  # in the same session, so that the engine compiles once
+    yield from boreholes(dock)
     yield from crosshole(dock)
     yield from tour(dock)
     yield from hardships(dock)

@@ -4,9 +4,9 @@ import time
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRectangle
 from qgis.utils import iface
-from sketching import drag, feature
+from sketching import drag
 
-from user import FOLDER, add_raster, open_dock, pause, play, seen, type_into
+from user import FOLDER, add_raster, feature, open_dock, pause, play, seen, type_into
 
 SIDE, ROUNDS = 200, 5
 IMAGES = {"channels/channels.tif": (0.6, 0.1, 1), "elevation.tif": (600, 10, 500)}

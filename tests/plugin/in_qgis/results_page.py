@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QApplication,
@@ -15,10 +16,12 @@ from qgis.PyQt.QtWidgets import (
     QMessageBox,
 )
 from qgis.utils import iface, plugins
+from reading_help import read_help
 
 from user import (
     FOLDER,
     RIGHT,
+    choose,
     click,
     click_on_map,
     feature,
@@ -39,11 +42,6 @@ def legend():
 
 def source(name):
     return project.mapLayersByName(name)[0].source()
-
-
-def choose(box, title):
-    box.setCurrentIndex(box.findText(title))
-    box.activated.emit(box.currentIndex())
 
 
 def modal(kind):
@@ -82,7 +80,7 @@ class Viewer:
         yield from self.settled()
 
     def watch_a_run(self):
-        """Put a run's files in place one by one, which spares this session the compilation."""
+        """Put a run's files in place one by one, so that each step can be looked at."""
         controller, made, growing = plugins["terraloom"].controller, FOLDER / "made", FOLDER / "run"
         waiting = sorted(made.glob("facies/realisation_*"))
         shutil.copytree(made, growing, ignore=shutil.ignore_patterns("report.json", "facies"))
@@ -141,6 +139,8 @@ class Viewer:
         yield pause(0.1)
         click_on_map(*on_map(35, 125))
         yield from self.settled("cell")
+        canvas = self.plots.canvas
+        seen["plot_in_view"] = canvas.visibleRegion().boundingRect().height() / canvas.height()
         yield from self.save_plot("cell.csv")
         click(self.plots.line_button)
         yield pause(0.1)
@@ -203,15 +203,35 @@ class Viewer:
         QTest.keyClick(self.page.realisation, Qt.Key.Key_End)
         seen["last"] = source("head realisation 6")
 
+    def trace_copies(self):
+        project.clear()
+        seen["copied"] = yield from self.open(FOLDER / "copied")
+        seen["offered"] = list(map(self.page.maps.itemText, range(self.page.maps.count())))
+        for title in ("source cells", "copied patches"):
+            choose(self.page.maps, f"{title} of realisation 2")
+            yield from self.settled()
+            iface.mapCanvas().zoomToFullExtent()
+            yield from self.settled(title.replace(" ", "_"))
+        yield from self.open(FOLDER / "copied")
+        seen["sources"] = source("wall source cells of realisation 2")
+        (shown,) = (name for name, visible in legend().items() if visible)
+        (layer,) = project.mapLayersByName(shown)
+        block = layer.renderer().block(1, layer.extent(), layer.width(), layer.height())
+        rows, columns = range(layer.height()), range(layer.width())
+        seen["patches"] = [[QColor(block.color(y, x)).lightness() for x in columns] for y in rows]
+
 
 def scenario():
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     viewer = Viewer((yield from open_dock()))
+    iface.mainWindow().resize(1366, 700)
     yield from viewer.watch_a_run()
     yield from viewer.question_an_earlier_run()
     yield from viewer.plot()
     yield from viewer.export()
     yield from viewer.keep()
+    yield from viewer.trace_copies()
+    yield from read_help(viewer.dock)
 
 
 play(scenario())

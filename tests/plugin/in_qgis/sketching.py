@@ -6,15 +6,11 @@ from qgis.gui import QgsEditorWidgetWrapper
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDialogButtonBox, QLabel, QLineEdit
-from qgis.utils import iface, plugins
+from qgis.utils import iface
 
-from user import LEFT, RIGHT, click, click_on_map, pause, photograph, type_into
+from user import LEFT, RIGHT, click, click_on_map, feature, pause, photograph, type_into
 
 WEST, SOUTH, CELL = 2600000, 1200000, 10  # of the channels example
-
-
-def feature(name):
-    return next(x for x in plugins["terraloom"].controller.features if type(x).__name__ == name)
 
 
 def layer_named(name):
@@ -46,8 +42,11 @@ def drag(*places):
         QApplication.postEvent(canvas.viewport(), event)
 
 
-def sketch(key, shape, places, dragged=False, **answers):
-    """Draw a shape and fill in its form. Return the form's note, and whether OK was on offer."""
+def sketch(key, shape, places, dragged=False, filled=(), **answers):
+    """Draw a shape and fill in its form. Return the form's note, and whether OK was on offer.
+
+    The steps ``filled`` are taken before OK is pressed.
+    """
     bar = feature("DrawingController").bar
     (bar.shapes[key, shape].trigger if (key, shape) in bar.shapes else bar.buttons[key].click)()
     yield pause(0.05)
@@ -72,6 +71,7 @@ def sketch(key, shape, places, dragged=False, **answers):
     yield pause(0.1)
     note = _note(dialog)
     photograph(f"form_{key}_{shape}")
+    yield from filled
     click(accept)
     yield lambda: not _form()
     return {"note": note, "offered": offered}

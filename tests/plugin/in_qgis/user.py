@@ -8,7 +8,7 @@ import time
 import traceback
 from pathlib import Path
 
-from qgis.core import QgsPointXY, QgsProject, QgsRasterLayer, QgsSettings
+from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsRasterLayer, QgsSettings
 from qgis.gui import QgsEditorWidgetWrapper
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
@@ -33,7 +33,7 @@ def play(scenario):
         try:
             if not ready():
                 if time.monotonic() - since > PATIENCE:
-                    scenario.throw(TimeoutError())
+                    scenario.throw(TimeoutError(_what_goes_on()))
                 QTimer.singleShot(20, lambda: resume(ready, since))
                 return
             ready, since = next(scenario) or (lambda: True), time.monotonic()
@@ -65,6 +65,11 @@ def click(widget):
 def type_into(edit, text):
     edit.selectAll()
     QTest.keyClicks(edit, str(text))
+
+
+def choose(box, title):
+    box.setCurrentIndex(box.findText(title))
+    box.activated.emit(box.currentIndex())
 
 
 def add_raster(path):
@@ -141,6 +146,12 @@ def settled(dock):
     yield pause(0.05)
     yield lambda: plugins["terraloom"].controller.readiness.ready and feature("Checks").is_settled
     return feature("Checks")
+
+
+def _what_goes_on():
+    tasks = [f"{t.description()}: {t.status()}" for t in QgsApplication.taskManager().tasks()]
+    stacks = ["".join(traceback.format_stack(frame)) for frame in sys._current_frames().values()]
+    return "\n".join(tasks + stacks)
 
 
 def _feature_form():

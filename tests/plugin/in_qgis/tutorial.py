@@ -1,0 +1,109 @@
+"""The steps of ``docs/tutorial.md``, each with a picture. A QGIS with no Numba gives the first."""
+
+from importlib.util import find_spec
+
+from qgis.core import QgsRectangle
+from qgis.PyQt.QtCore import QRect
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
+from qgis.utils import iface, plugins
+from sketching import at, sketch
+
+import user
+from user import (
+    FOLDER,
+    choose,
+    click,
+    click_on_map,
+    feature,
+    open_dock,
+    open_example,
+    pause,
+    play,
+    press_run,
+    settled,
+)
+
+WINDOW = QRect(0, 0, 1280, 700)
+TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mPluginToolBar")
+user.PATIENCE = 400
+
+
+def tidy():
+    window = iface.mainWindow()
+    window.findChild(QDockWidget, "Browser").hide()
+    for bar in (bar for bar in window.findChildren(QToolBar) if bar.parent() is window):
+        bar.setVisible(bar.objectName() in TOOLBARS)
+    window.setGeometry(WINDOW)
+    yield pause(0.5)
+
+
+def picture(name):
+    iface.messageBar().clearWidgets()
+    yield pause(0.6)
+    yield lambda: not iface.mapCanvas().isDrawing()
+    whole = iface.mainWindow().screen().grabWindow(0)
+    whole.copy(WINDOW).save(str(FOLDER / f"{name}.png"))
+
+
+def run(dock):
+    yield from press_run(dock)
+    dock.show_results_page()
+    return feature("ResultsController").page
+
+
+def plot_cell(page, x, y):
+    click(page.plots.cell_button)
+    yield pause(0.2)
+    click_on_map(x, y)
+    yield pause(0.3)
+    yield lambda: not feature("ResultsController").busy
+
+
+def form_beside_map(preview):
+    QApplication.activeWindow().setGeometry(10, 400, 400, 260)
+    yield lambda: preview.status.text().startswith("Realisation")
+    yield from picture("tutorial_block")
+
+
+def first_map(dock):
+    yield from open_example(dock, "blocks")
+    yield from settled(dock)
+    yield from picture("tutorial_example")
+    preview = feature("LivePreview").switch
+    preview.box.click()
+    yield lambda: preview.status.text().startswith("Realisation")
+    iface.mapCanvas().setExtent(QgsRectangle(*at(-30, 20), *at(165, 195)))
+    circle = [at(125, 75), at(143, 75)]
+    yield from sketch(
+        "blocks", "circle", circle, filled=form_beside_map(preview), target=0.4, tolerance=0.05
+    )
+    yield from settled(dock)
+    page = yield from run(dock)
+    yield from picture("tutorial_realisation")
+    choose(page.maps, "probability of 2")
+    yield from plot_cell(page, *at(125, 75))
+    yield from picture("tutorial_probability")
+
+
+def front_page(dock):
+    for layer in iface.editableLayers():
+        layer.rollBack()  # or QGIS asks about them
+    yield from open_example(dock, "gap_filling")
+    yield from press_run(dock)
+    yield from settled(dock)
+    yield from picture("screenshot")
+
+
+def scenario():
+    dock = yield from open_dock()
+    yield from tidy()
+    if find_spec("numba") is None:
+        iface.newProject()
+        yield plugins["terraloom"].controller.readiness.banner.isVisible
+        yield from picture("tutorial_install")
+    else:
+        yield from first_map(dock)
+        yield from front_page(dock)
+
+
+play(scenario())
