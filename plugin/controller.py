@@ -53,7 +53,7 @@ class Controller(QObject):
         self.iface, self.dock, self.readiness = iface, Dock(iface.mapCanvas()), Readiness()
         self.task: EngineTask | None = None
         self._then: Callable[[], None] | None = None
-        self._table_rays = TableRays(self.dock.form)
+        self._table_rays, self.edits = TableRays(self.dock.form), Edits(self.dock)
         self.dock.add_notice(self.readiness.banner)
         self.dock.scheduler.setText(QgsSettings().value(SCHEDULER, "", str))
         self._connect()
@@ -117,7 +117,7 @@ class Controller(QObject):
             (dock.form.indirect.covariance.fit_button.clicked, self.fit),
             (dock.scheduler.textEdited, lambda text: QgsSettings().setValue(SCHEDULER, text)),
             (self.readiness.banner.install_button.clicked, dock.message.hide),
-            (Edits(dock).made, self.job_edited),
+            (self.edits.made, self.job_edited),
             (self.job_edited, self._offer_resume),
             (QgsProject.instance().homePathChanged, self._suggest_folder),
             (QgsProject.instance().cleared, self._abandon),

@@ -34,8 +34,8 @@ class Edits(QObject):
         self._contents: Any = None
         self._layers: set[str] = set()
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._look)
-        self._look()
+        self._timer.timeout.connect(self.look)
+        self.look()
 
     @pyqtSlot()
     def _touch(self) -> None:
@@ -47,7 +47,7 @@ class Edits(QObject):
             self._layer_changed = True
             self._timer.start()
 
-    def _look(self) -> None:
+    def look(self) -> None:
         """Follow any new widgets and layers, and tell of a change."""
         parts = (self._dock.form, self._dock.ensemble)
         for kind, signal in WIDGET_SIGNALS:

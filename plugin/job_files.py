@@ -89,7 +89,12 @@ class JobFiles(QObject):
         self._dock.folder.set_value(folder)
         if self._fill(task, name):
             self._dock.show_message(tr(EXAMPLES[name].story))
-            QTimer.singleShot(0, _mark_clean)
+            QTimer.singleShot(0, lambda: QTimer.singleShot(0, self._mark_clean))  # after the zoom
+
+    def _mark_clean(self) -> None:
+        """An example that is as it came holds no work to ask about."""
+        self._controller.edits.look()  # or filling in the dock could count as an edit later
+        QgsProject.instance().setDirty(False)
 
     def _show_job(self, task: ReadJobTask) -> None:
         if task.job is not None and self._fill(task, None):
@@ -118,8 +123,3 @@ class JobFiles(QObject):
                 remark = tr("Layers that are not plain files were copied to {}.")
                 lines.append(remark.format(task.copies[0].parent))
             self._dock.show_message("\n".join(lines))
-
-
-def _mark_clean() -> None:
-    """An example that is as it came holds no work to ask about."""
-    QTimer.singleShot(0, lambda: QgsProject.instance().setDirty(False))  # after the dock's edits
