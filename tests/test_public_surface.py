@@ -10,6 +10,7 @@ from support.runs import joint_job
 from terraloom import engine
 from terraloom.__main__ import main
 from terraloom.engine.files.results import read_results
+from terraloom.resources.examples import EXAMPLES, write_example
 
 ERRORS = {"Cancelled": Exception, "InputError": ValueError, "InputWarning": UserWarning}
 SIGNATURES = {  # "=" marks an argument with a default
@@ -23,9 +24,10 @@ SIGNATURES = {  # "=" marks an argument with a default
     "Job": "variables grid= realisations= seed= sampling= pyramid= transform= metropolis= "
     "indirect=",
     "Metropolis": "proposals= chains= burn_in= thinning= acceptance= starts=",
-    "Pyramid": "levels= factor= categories=",
+    "Pyramid": "levels= factor= categories= reach=",
     "Sampling": "method= scan_fraction= p_ineq= path= block_error= preference= soft_neighbours= "
-    "soft_radius= most_matches= multiple_grids= template= candidates= distance_kernel=",
+    "soft_radius= most_matches= multiple_grids= template= candidates= distance_kernel= "
+    "cleaning_passes=",
     "Transform": "rotation= scale=",
     "Variable": "name training_image kind= neighbours= threshold= hard= lower= upper= "
     "inequalities= blocks= category_values= search_radius= search_rotation= soft=",
@@ -54,6 +56,11 @@ def test_arguments_keep_their_names_and_order(name):
         if not key.startswith("_")
     ]
     assert arguments == SIGNATURES[name].split()
+
+
+def test_the_examples_keep_their_names():
+    assert list(inspect.signature(write_example).parameters) == ["name", "folder"]
+    assert " ".join(EXAMPLES) == "gap_filling channels blocks downscaling boreholes crosshole"
 
 
 @pytest.mark.parametrize("command", USAGE)
