@@ -3,7 +3,7 @@
 PYTHON := .venv/bin/python
 HEADLESS := xvfb-run --auto-servernum --server-args="-screen 0 1440x900x24"
 
-.PHONY: demo test lint zip bench papers installs environment
+.PHONY: demo test lint zip bench papers manual installs environment
 
 demo: environment
 	$(PYTHON) tools/demo.py
@@ -32,6 +32,10 @@ build/mpslib: | environment
 
 papers: environment
 	PYTHONPATH=tests $(PYTHON) -m papers $(ARGS)
+
+# The parameter reference, and the pictures of the pages on data.
+manual: environment
+	PYTHONPATH=tests $(PYTHON) -m manual $(ARGS)
 
 # Clean environments, with the newest and the oldest libraries.
 installs: environment

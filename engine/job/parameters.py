@@ -123,7 +123,8 @@ THRESHOLD = Parameter(
     label="Threshold (t)",
     help="The mismatch at which a pattern of the training image is good enough: a share of the "
     "neighbours, or of the image's range of values. Lower is more faithful, and slower. By default "
-    "0.01 for categories, and otherwise in proportion to the image's roughness.",
+    "0.01 for categories, and otherwise in proportion to the image's roughness. QuickSampling "
+    "uses it only to weigh the variables against each other.",
     default=None,
     limits=(0.0, 1.0),
 )
@@ -152,7 +153,7 @@ SCAN_FRACTION = Parameter(
     label="Scan fraction (f)",
     help="The share of the training image that is searched for a cell before the best match so "
     "far is taken. Higher is more faithful and slower, and copies more. By default 0.3, and less "
-    "of a large image.",
+    "of a large image. QuickSampling and ENESIM search all of it, whatever this is.",
     default=None,
     limits=(1e-6, 1.0),
 )
@@ -160,8 +161,9 @@ P_INEQ = Parameter(
     section="sampling",
     name="p_ineq",
     label="Bounded share (p_ineq)",
-    help="The largest share of a pattern that cells with only bounds may take. It keeps dense "
-    "bound maps from crowding out the values that carry large structures.",
+    help="The largest share of a pattern that cells with only bounds may take while known cells "
+    "are in reach. It keeps dense bound maps from crowding out the values that carry large "
+    "structures.",
     default=0.25,
     limits=(0.0, 1.0),
 )
@@ -269,8 +271,9 @@ LEVELS = Parameter(
     name="levels",
     label="Levels",
     help="How many coarser versions of the map are simulated first, which keeps large structures. "
-    "0 turns the pyramid off. By default 2 to 4 by the size of the structures, or fewer for a "
-    "small image or grid.",
+    "0 turns the pyramid off. By default 2 to 4 by the size of the structures, and 0 with "
+    "indirect data, SNESIM or Metropolis. A small image or grid gets fewer, with a warning if more "
+    "were asked for.",
     default=None,
     limits=(0, 10),
 )
@@ -297,7 +300,7 @@ CATEGORIES = Parameter(
     name="categories",
     label="Categories",
     help='How categories are smoothed for coarse levels: as "indicators", one image each, or '
-    '"ordered" in one image, which is faster but can lose rare ones.',
+    '"ordered" in one image, which is faster but can lose rare or thin ones.',
     default="indicators",
     choices=("indicators", "ordered"),
 )
@@ -313,8 +316,8 @@ CHAINS = Parameter(
     section="metropolis",
     name="chains",
     label="Chains",
-    help="How many independent chains give realisations, in turn. R-hat compares them, so it needs "
-    "two or more.",
+    help="How many independent chains give realisations, in turn: realisation i comes from chain i "
+    "mod this. R-hat compares them, so it needs two or more.",
     default=4,
     limits=(1, 1000),
 )
