@@ -18,13 +18,14 @@ from .job.job import Job
 from .job.settings import Transform
 from .job.variable import MAPS, Variable
 from .simulation.ensemble import Monitor, compile_kernels, thread_count
-from .simulation.plan import Plan, Realisation
+from .simulation.levels import Levels
+from .simulation.plan import TRACED, Plan, Realisation
 
 SAMPLE_SECONDS = 1.0
 SAMPLE_CELLS = 2500
 PACKED_CELLS = 250_000
 CONTINUOUS_MAPS, MAP_PACKING = 5, 0.8  # their float32 values hardly compress
-FILE_BYTES = 500
+FILE_BYTES, SOURCE_BYTES = 500, 2.5
 
 
 class Estimate(NamedTuple):
@@ -64,6 +65,8 @@ def estimate(
         seconds = pace * plan.cells_per_realisation
     rounds = math.ceil(job.realisations / min(thread_count(threads), plan.most_threads))
     size = sum(_bytes(job, variable, shown) for variable in job.variables)
+    if isinstance(plan.stages, Levels) and job.sampling.method != "metropolis":
+        size += min(job.realisations, TRACED) * SOURCE_BYTES * int(job.grid.active.sum())
     return Estimate(seconds * rounds, size)
 
 

@@ -61,7 +61,8 @@ def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
     address = get_worker().address
     check_versions(f"worker {address}", versions(), wanted)
     with _preparing:
-        prepared = _runs[run] = _runs.pop(run, None) or _Prepared(parcel.job)
+        earlier = _runs.pop(run, None)
+        prepared = _runs[run] = earlier or _Prepared(parcel.job)
         for old in list(_runs)[:-RUNS_KEPT]:
             _runs.pop(old, None)
     plan = prepared.plan

@@ -6,6 +6,7 @@ few cells already tell the final mean. It aims inside the interval, since the er
 just outside. And it tightens as the cells that could still correct the mean run out.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,9 +14,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, Records, record_type
-from ..compiling import inlined
-from ..search.pattern import Pattern
+from ..compiling import inlined, with_methods
+from ..search.canvas import Canvas
+from ..search.pattern import Pattern, next_penalty
 from .block_targets import Targets
+from .kind import Kind, Site
 from .knowledge import Knowledge
 
 # Chosen on parts of an elevation model, a stone wall and a channel image. Stricter values flatten
@@ -35,9 +38,11 @@ BLOCK = record_type(
     last_active=np.float64,
     informed=np.float64,
     total=np.float64,
+    asked=np.bool_,  # for the value of the current cell
 )
 
 
+@with_methods
 class RunningBlocks(NamedTuple):
     """A thread's blocks, and which of them cover each cell."""
 
@@ -47,6 +52,32 @@ class RunningBlocks(NamedTuple):
     weights: Floats  # per entry
     expected: Floats  # per entry: how far the cell is expected to be above the block's mean
 
+    def ask(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+        """Add the error of each block at a cell, in terms of the candidate (eq. 20)."""
+        for entry in _entries(self, cell):
+            block, weight = self.states[self.blocks[entry]], self.weights[entry]
+            active = block.first_active - 1e-9 <= block.informed <= block.last_active + 1e-9
+            block.asked |= pattern.terms[block.channel].wanted
+            if active and pattern.terms[block.channel].wanted:
+                informed, penalty = block.informed + weight, next_penalty(pattern)
+                variance = block.variance * (1 - block.narrowing * informed)
+                penalty.channel = block.channel
+                penalty.ideal = (block.target * informed - block.total) / weight
+                penalty.ideal += self.expected[entry]
+                penalty.below = block.below * informed / weight
+                penalty.above = block.above * informed / weight
+                penalty.gain = weight * weight / (2 * variance * informed)
+
+    def leave(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+        """Count the simulated values in the blocks that cover their cell."""
+        for entry in _entries(self, cell):
+            block, weight = self.states[self.blocks[entry]], self.weights[entry]
+            if block.asked:
+                block.asked = False
+                block.informed += weight
+                value = canvas.intervals[block.channel, cell, 0]
+                block.total += weight * (value - self.expected[entry])
+
 
 class _Part(NamedTuple):
     field: int
@@ -54,15 +85,19 @@ class _Part(NamedTuple):
     states: Records
 
 
-class StageBlocks:
+class StageBlocks(Kind):
     """The blocks of every variable on one grid, from which each realisation starts."""
 
-    def __init__(self, cell_count: int, steered: bool) -> None:
-        self._steered = steered
+    def __init__(self, site: Site) -> None:
+        self._steered = site.sampling.block_error == "steered"
         self._parts: list[_Part] = []
-        self._by_cell = sparse.csc_matrix((0, cell_count))
+        self._by_cell = sparse.csc_matrix((0, math.prod(site.domain.shape)))
+        for index, field in enumerate(site.fields):
+            if field.blocks is not None:
+                self._add(index, site.first_channels[index + 1] - 1, *field.blocks)
+        self.penalties = int(np.diff(self._by_cell.indptr).max())
 
-    def add(self, targets: Targets, field: int, channel: int, data: Knowledge) -> None:
+    def _add(self, field: int, channel: int, targets: Targets, data: Knowledge) -> None:
         """Add the blocks on a field, whose last channel is the canvas's ``channel``."""
         known = data.values[-1]
         free = targets.weights @ sparse.diags(np.isnan(known).astype(np.float64))
@@ -82,15 +117,7 @@ class StageBlocks:
         self._parts.append(_Part(field, free, states))
         self._by_cell = sparse.vstack([part.free for part in self._parts], format="csc")
 
-    @property
-    def most_per_cell(self) -> int:
-        return int(np.diff(self._by_cell.indptr).max())
-
     def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningBlocks:
-        """Return the blocks for a realisation, which may have simulated some cells already.
-
-        ``trends`` has, if there is a coarser level, what it expects of each field's last channel.
-        """
         matrix = self._by_cell
         states = np.concatenate([np.zeros(0, BLOCK), *(part.states for part in self._parts)])
         blocks, weights = matrix.indices.astype(np.int64), matrix.data
@@ -113,36 +140,6 @@ class StageBlocks:
             states["informed"] = per_block(~np.isnan(values))
             states["total"] = per_block(np.nan_to_num(values))
         return RunningBlocks(states, starts, blocks, weights, expected)
-
-
-@inlined
-def add_block_penalties(blocks: RunningBlocks, pattern: Pattern, cell: int) -> None:
-    """Give the pattern the error of each block at a cell, in terms of the candidate (eq. 20)."""
-    count = 0
-    for entry in _entries(blocks, cell):
-        block, weight = blocks.states[blocks.blocks[entry]], blocks.weights[entry]
-        active = block.first_active - 1e-9 <= block.informed <= block.last_active + 1e-9
-        if active and pattern.terms[block.channel].wanted:
-            informed, penalty = block.informed + weight, pattern.penalties[count]
-            variance = block.variance * (1 - block.narrowing * informed)
-            penalty.channel = block.channel
-            penalty.ideal = (block.target * informed - block.total) / weight
-            penalty.ideal += blocks.expected[entry]
-            penalty.below = block.below * informed / weight
-            penalty.above = block.above * informed / weight
-            penalty.gain = weight * weight / (2 * variance * informed)
-            count += 1
-    pattern.penalty_count[0] = count
-
-
-@inlined
-def add_to_blocks(blocks: RunningBlocks, channel: int, cell: int, value: float) -> None:
-    """Count a simulated value in the blocks that cover its cell."""
-    for entry in _entries(blocks, cell):
-        block = blocks.states[blocks.blocks[entry]]
-        if block.channel == channel:
-            block.informed += blocks.weights[entry]
-            block.total += blocks.weights[entry] * (value - blocks.expected[entry])
 
 
 @inlined

@@ -14,19 +14,22 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ..arrays import Floats, Records, record_type
-from ..compiling import inlined
+from ..compiling import with_methods
 from ..job.indirect import Indirect
 from ..job.job import Job
 from ..physics.covariance import covariance_model
 from ..physics.forward import forward_model
 from ..search.canvas import Canvas
 from ..search.pattern import Pattern
+from .kind import Kind
+from .knowledge import Knowledge
 from .kriging import Kriging, Proxy, kriging_mean
 
 STATE = record_type(step=np.int64, channel=np.int64, mean=np.float64)
 ROUNDING = 1e-13  # of the first covariance: what taking batches off it may get wrong
 
 
+@with_methods
 class RunningIndirect(NamedTuple):
     """A thread's batch of steps."""
 
@@ -36,12 +39,37 @@ class RunningIndirect(NamedTuple):
     innovations: Floats
     state: Records  # one element
 
+    def ask(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+        """Give the pattern the likelihood of the next step's value."""
+        state, likelihood = self.state[0], pattern.likelihood[0]
+        likelihood.slope = likelihood.curvature = 0.0
+        if state.step < len(self.offsets) and self.kriging.deviations[state.step]:
+            step, values = state.step, canvas.intervals[state.channel, :, 0]
+            offset, deviation = self.offsets[step], self.kriging.deviations[step]
+            for earlier in range(step):
+                offset -= self.factor[step, earlier] * self.innovations[earlier]
+            likelihood.channel = state.channel
+            likelihood.centre = kriging_mean(self.kriging, step, state.mean, values)
+            likelihood.slope = self.factor[step, step] * offset / deviation
+            likelihood.curvature = (self.factor[step, step] ** 2 - 1) / deviation**2
 
-def no_indirect_data() -> RunningIndirect:
-    """Return a batch of no steps."""
-    empty = np.zeros((0, 0))
-    kriging = Kriging(np.zeros(0, np.int64), empty.astype(np.int32), empty, np.zeros(0))
-    return RunningIndirect(kriging, empty, np.zeros(0), np.zeros(0), np.zeros(1, STATE))
+    def leave(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+        """Note by how many kriging deviations the step's value differs from its estimate."""
+        state = self.state[0]
+        if state.step < len(self.offsets):
+            deviation = self.kriging.deviations[state.step]
+            departure = canvas.intervals[state.channel, cell, 0] - pattern.likelihood[0].centre
+            self.innovations[state.step] = departure / deviation if deviation else 0.0
+            state.step += 1
+
+
+class StageIndirect(Kind):
+    """A batch of no steps, which a ``Linearisation``'s batches replace in turn."""
+
+    def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningIndirect:
+        empty = np.zeros((0, 0))
+        kriging = Kriging(np.zeros(0, np.int64), empty.astype(np.int32), empty, np.zeros(0))
+        return RunningIndirect(kriging, empty, np.zeros(0), np.zeros(0), np.zeros(1, STATE))
 
 
 class IndirectData:
@@ -139,30 +167,3 @@ class Linearisation:
         after = self.residuals - np.cumsum(self._batch * innovations[:, None], axis=0)
         self.residuals = after[-1]
         return np.asarray(np.sqrt(np.square(after).mean(axis=1)))
-
-
-@inlined
-def add_likelihood(indirect: RunningIndirect, canvas: Canvas, pattern: Pattern) -> None:
-    """Give the pattern the likelihood of the next step's value."""
-    state, likelihood = indirect.state[0], pattern.likelihood[0]
-    likelihood.slope = likelihood.curvature = 0.0
-    if state.step < len(indirect.offsets) and indirect.kriging.deviations[state.step]:
-        step, values = state.step, canvas.intervals[state.channel, :, 0]
-        offset, deviation = indirect.offsets[step], indirect.kriging.deviations[step]
-        for earlier in range(step):
-            offset -= indirect.factor[step, earlier] * indirect.innovations[earlier]
-        likelihood.channel = state.channel
-        likelihood.centre = kriging_mean(indirect.kriging, step, state.mean, values)
-        likelihood.slope = indirect.factor[step, step] * offset / deviation
-        likelihood.curvature = (indirect.factor[step, step] ** 2 - 1) / deviation**2
-
-
-@inlined
-def add_innovation(indirect: RunningIndirect, canvas: Canvas, pattern: Pattern, cell: int) -> None:
-    """Note by how many kriging deviations the step's value differs from its estimate."""
-    state = indirect.state[0]
-    if state.step < len(indirect.offsets):
-        deviation = indirect.kriging.deviations[state.step]
-        departure = canvas.intervals[state.channel, cell, 0] - pattern.likelihood[0].centre
-        indirect.innovations[state.step] = departure / deviation if deviation else 0.0
-        state.step += 1

@@ -6,20 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, Shape, record_type
-from ..compiling import inlined
-from ..job.settings import Sampling
-from ..search.canvas import KNOWN
+from ..compiling import inlined, with_methods
+from ..search.canvas import KNOWN, Canvas
 from ..search.lags import Search
+from ..search.layout import place_of
 from ..search.neighbourhood import transform_lags
 from ..search.pattern import Pattern
+from .kind import Kind, Site
 from .knowledge import Knowledge
-from .soft import SoftData
 
 MOST_LAGS = 4000
 
 STATE = record_type(waiting=np.int64, squared_radius=np.float64)
 
 
+@with_methods
 class RunningSoft(NamedTuple):
     """A thread's soft data. The first ``waiting`` in the queue have no value yet."""
 
@@ -30,15 +31,41 @@ class RunningSoft(NamedTuple):
     queue: Integers
     ranks: Integers  # per datum: where it is in the queue
     nearest: Integers  # (neighbour, 2): a datum and its squared distance
+    transforms: Floats
     state: Records  # one element
 
+    def ask(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+        """Add the weights of a cell's soft neighbours."""
+        if self.state[0].waiting:
+            place, count = place_of(canvas.shape, cell), 0
+            found = _search_outwards(self, place)
+            for datum in self.nearest[: found if found >= 0 else _search_the_queue(self, place), 0]:
+                for variable in range(len(self.channels)):
+                    node = pattern.weights[count]
+                    node.channel = self.channels[variable]
+                    node.table = datum * len(self.channels) + variable
+                    for axis in range(3):
+                        node.lag[axis] = self.places[datum, axis] - place[axis]
+                    count += 1
+            transform_lags(self.transforms, cell, pattern.weights[:count])
+            pattern.weight_count[0] = count
 
-class StageSoft:
+    def leave(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+        """Stop a cell's own datum from waiting."""
+        state = self.state[0]
+        datum = self.data[place_of(canvas.shape, cell)] if state.waiting else -1
+        if datum >= 0 and self.ranks[datum] < state.waiting:
+            state.waiting -= 1
+            last, rank = self.queue[state.waiting], self.ranks[datum]
+            self.queue[rank], self.ranks[last] = last, rank
+            self.ranks[datum] = state.waiting
+
+
+class StageSoft(Kind):
     """The soft data on one grid, from which each realisation starts."""
 
-    def __init__(
-        self, soft: SoftData, shape: Shape, channels: Integers, sampling: Sampling
-    ) -> None:
+    def __init__(self, site: Site) -> None:
+        (shape, _, self._transforms, soft), sampling = site.domain, site.sampling
         self._soft, self.tables = soft, soft.tables.reshape(-1, soft.tables.shape[2])
         self._neighbours = sampling.soft_neighbours or 1
         radius = sampling.soft_radius
@@ -46,16 +73,12 @@ class StageSoft:
         self._data = np.full(shape if len(soft.cells) else (0, 0, 0), -1, np.int32)
         self._data.flat[soft.cells] = np.arange(len(soft.cells))
         self._places = np.stack(np.unravel_index(soft.cells, shape), axis=1).astype(np.int32)
-        self._channels = np.ascontiguousarray(channels[soft.fields])
+        self._channels = site.first_channels[soft.fields]
+        self.weights = self._neighbours * len(self._channels)
         layers, rows, columns = np.multiply(shape, 2).tolist()
         self._lags = Search().lags(shape, (layers, rows, columns), MOST_LAGS)
 
-    @property
-    def most_weights(self) -> int:
-        return self._neighbours * len(self._channels)
-
-    def start(self, data: Sequence[Knowledge]) -> RunningSoft:
-        """Return the soft data for a realisation, which may have simulated some cells already."""
+    def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningSoft:
         done = np.ones(len(self._soft.cells), np.bool_)
         for field in self._soft.fields:
             done &= data[field].status[self._soft.cells] == KNOWN
@@ -68,30 +91,9 @@ class StageSoft:
             queue=queue,
             ranks=np.argsort(queue).astype(np.int64),
             nearest=np.zeros((self._neighbours, 2), np.int64),
+            transforms=self._transforms,
             state=np.array([((~done).sum(), self._radius**2)], STATE),
         )
-
-
-@inlined
-def add_soft_weights(soft: RunningSoft, pattern: Pattern, transforms: Floats, cell: int) -> None:
-    """Give the pattern the weights of a cell's soft neighbours, and stop its own from waiting."""
-    count = 0
-    if soft.state[0].waiting:
-        line, column = divmod(cell, soft.data.shape[2])
-        layer, row = divmod(line, soft.data.shape[1])
-        place = (layer, row, column)
-        found = _search_outwards(soft, place)
-        for datum in soft.nearest[: found if found >= 0 else _search_the_queue(soft, place), 0]:
-            for variable in range(len(soft.channels)):
-                node = pattern.weights[count]
-                node.channel = soft.channels[variable]
-                node.table = datum * len(soft.channels) + variable
-                for axis in range(3):
-                    node.lag[axis] = soft.places[datum, axis] - place[axis]
-                count += 1
-        transform_lags(transforms, cell, pattern.weights[:count])
-        _leave_queue(soft, soft.data[layer, row, column])
-    pattern.weight_count[0] = count
 
 
 @inlined
@@ -128,13 +130,3 @@ def _search_the_queue(soft: RunningSoft, place: Shape) -> int:
                 index -= 1
             nearest[index, 0], nearest[index, 1] = datum, distance
     return found
-
-
-@inlined
-def _leave_queue(soft: RunningSoft, datum: int) -> None:
-    state = soft.state[0]
-    if datum >= 0 and soft.ranks[datum] < state.waiting:
-        state.waiting -= 1
-        last, rank = soft.queue[state.waiting], soft.ranks[datum]
-        soft.queue[rank], soft.ranks[last] = last, rank
-        soft.ranks[datum] = state.waiting

@@ -66,7 +66,8 @@ def _filled_variable(variable: Variable, job: Job) -> Variable:
 
 def _continuous_threshold(variable: Variable) -> float:
     """Return one that follows the image's roughness, since its range may be set by outliers."""
-    steps = np.concatenate([np.abs(_differences(lines, 1)) for lines in _lines(variable)] or [[]])
+    along = [_differences(lines, 1) for lines in _lines(variable)]
+    steps = np.abs(np.concatenate([np.zeros(0), *along]))
     if not steps.any():
         return CATEGORICAL_THRESHOLD
     return float(f"{THRESHOLD_PER_STEP * steps.mean() / np.ptp(variable.distinct_values):.2g}")

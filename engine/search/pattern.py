@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, record_type
+from ..compiling import inlined
 
 # A known value is an interval of zero width. On a categorical channel, `low` is a set's index.
 NODE = record_type(
@@ -65,3 +66,10 @@ def empty_pattern(
         tables=tables,
         likelihood=np.zeros(1, LIKELIHOOD),
     )
+
+
+@inlined
+def next_penalty(pattern: Pattern) -> Records:
+    """Return one more of the pattern's penalties, to be filled."""
+    pattern.penalty_count[0] += 1
+    return pattern.penalties[pattern.penalty_count[0] - 1]

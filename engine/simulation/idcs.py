@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..conditioning.indirect import IndirectData, Linearisation
+from ..conditioning.kinds import replaced
 from ..conditioning.knowledge import Knowledge
 from ..errors import InputError
 from ..job.job import Job
@@ -138,7 +139,8 @@ class Idcs:
                 ahead.residuals += np.mean([indirect.shortcut(rays, f, wait) for f in fields], 0)
             for step in range(first, last, self._batch):
                 batch = ahead.batch(min(self._batch, last - step), self._channel, proxy.mean)
-                stage.walk(work._replace(indirect=batch), batch.kriging.cells, random, tick)
+                guided = work._replace(conditions=replaced(work.conditions, batch))
+                stage.walk(guided, batch.kriging.cells, random, tick)
                 misfits.append(ahead.settle(batch.innovations))
             del ahead
         rays = indirect.jacobian(values, wait)

@@ -14,6 +14,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers, volume_shape
 from ..conditioning.inequality import sparse_cells
+from ..conditioning.kind import Domain, Field
 from ..conditioning.knowledge import Knowledge
 from ..conditioning.soft import NO_SOFT_DATA, SoftData
 from ..job.job import Job
@@ -22,7 +23,7 @@ from ..search.canvas import KNOWN
 from . import pyramid
 from .cleaning import Cleaner
 from .ladder import Ladder, flat
-from .stage import PLAIN, Domain, Errand, Field, Stage
+from .stage import PLAIN, Errand, Stage
 
 CLIMBING_LAGS = 16_000  # sparse data would otherwise have every cell search the whole grid
 
@@ -125,7 +126,10 @@ class Levels:
                 self._steps[level].image.expand(above.images[: above.compared])
             )
             guiding = pyramid.level_neighbours(ladder.neighbours, self.levels - level)[1]
-            guides.append(Field(channels, above.compared, guiding, field.lags[:CLIMBING_LAGS]))
+            lags = field.lags[:CLIMBING_LAGS]
+            guides.append(
+                Field(ladder.variable, level + 1, channels, above.compared, guiding, lags)
+            )
         unknown = np.any([ladder.rungs[level].data.status != KNOWN for ladder in self.ladders], 0)
         cells = np.flatnonzero(unknown & frame.active.ravel())
         return self._assemble(fields + guides, level, cells, soft, sampling)
@@ -140,7 +144,8 @@ class Levels:
                 lags = pyramid.within_reach(lags, volume_shape(rung.images), self.job.pyramid.reach)
             blocks = (ladder.blocks[level], rung.data) if ladder.blocks else None
             channels = ladder.channels(rung.images, rung.sets)
-            fields.append(Field(channels, rung.compared, neighbours, lags, True, blocks))
+            field = Field(ladder.variable, level, channels, rung.compared, neighbours, lags)
+            fields.append(field._replace(simulated=True, blocks=blocks))
         return fields
 
     def _reduced(self, finest: list[Knowledge]) -> list[list[Knowledge]]:
@@ -172,9 +177,8 @@ class Levels:
             rung, above = ladder.rungs[level : level + 2]
             neighbours = max(ladder.neighbours // 2, 1)
             lags = ladder.search.lags(step.grid.fine, step.image.fine, CLIMBING_LAGS)
-            fine.append(
-                Field(ladder.channels(rung.images, rung.sets), rung.compared, neighbours, lags)
-            )
+            channels = ladder.channels(rung.images, rung.sets)
+            fine.append(Field(ladder.variable, level, channels, rung.compared, neighbours, lags))
             lags = ladder.search.lags(step.grid.coarse, step.image.coarse, CLIMBING_LAGS)
             channels = ladder.channels(step.image.smooth(ladder.smoothable[level]))
             blocks = None
@@ -183,9 +187,9 @@ class Levels:
                 placing = sparse.identity(count, format="csr")[lattice]
                 targets = targets._replace(weights=targets.weights @ placing)
                 blocks = (targets, above.data.scattered(lattice, count))
-            coarse.append(
-                Field(channels, above.compared, neighbours, lags * step.grid.factors, True, blocks)
-            )
+            lags = lags * step.grid.factors
+            field = Field(ladder.variable, level + 1, channels, above.compared, neighbours, lags)
+            coarse.append(field._replace(simulated=True, blocks=blocks))
         return self._assemble(coarse + fine, level, lattice[cells])
 
     def _assemble(

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 from ..arrays import Integers
 from ..compiling import inlined, variant
-from ..conditioning.blocks import RunningBlocks, add_block_penalties, add_to_blocks
-from ..conditioning.indirect import RunningIndirect, add_innovation, add_likelihood
 from ..conditioning.inequality import ask_for_bounds
-from ..conditioning.soft_neighbours import RunningSoft, add_soft_weights
+from ..conditioning.kinds import Conditions, ask_all, leave_all
 from ..methods.choice import Sampler
 from ..search.canvas import KNOWN, Canvas, slot_of
 from ..search.chance import AGAIN, TOO_FEW
@@ -36,9 +34,7 @@ class Workspace(NamedTuple):
 
     canvas: Canvas
     neighbourhood: Neighbourhood
-    blocks: RunningBlocks
-    soft: RunningSoft
-    indirect: RunningIndirect
+    conditions: Conditions
     sources: Integers  # per cell: the image's cell that it copies; empty if nobody asks
     pattern: Pattern
     sampler: Sampler
@@ -61,13 +57,11 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
         if not is_own(path.share, step):
             _mark_known(work, slot)
             continue
-        add_soft_weights(work.soft, work.pattern, work.neighbourhood.transforms, cell)
-        add_likelihood(work.indirect, work.canvas, work.pattern)
         while _ask_for_values(work, cell, slot, attempt):
             count = waits = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
                 count = gather(work.canvas, work.neighbourhood, cell, slot)
-            add_block_penalties(work.blocks, work.pattern, cell)
+            ask_all(work.conditions, work.canvas, work.pattern, cell)
             source = AGAIN
             while source < -1:
                 count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
@@ -81,7 +75,7 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
             if source >= 0:
                 _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS
-        add_innovation(work.indirect, work.canvas, work.pattern, cell)
+        leave_all(work.conditions, work.canvas, work.pattern, cell)
     return len(path.cells)
 
 
@@ -120,4 +114,3 @@ def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: i
                 value = layout.values[channel, source]
                 work.canvas.intervals[channel, cell, 0] = value
                 work.canvas.intervals[channel, cell, 1] = value
-                add_to_blocks(work.blocks, channel, cell, value)

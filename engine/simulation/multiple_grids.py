@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Integers, Shape, volume_shape
+from ..conditioning.kind import Domain, Field
 from ..conditioning.knowledge import Knowledge
 from ..conditioning.soft import SoftData
 from ..errors import counted
@@ -20,7 +21,7 @@ from ..methods.search_tree import search_trees
 from ..search.canvas import KNOWN
 from .cleaning import Cleaner
 from .ladder import Ladder
-from .stage import Domain, Errand, Field, Stage
+from .stage import Errand, Stage
 
 DEFAULT_GRIDS = 4
 FEWEST_NODES = 8  # of a coarse grid, along the training image's longest axis
@@ -55,7 +56,8 @@ class MultipleGrids:
         self._passes, empty = [], grid.active.ravel() & (self._data.status != KNOWN)
         self._cleaner = Cleaner([ladder], grid.volume, sampling, np.flatnonzero(empty))
         for spacing, own, tree in zip(spacings, lags, trees, strict=True):
-            field = Field(ladder.channels(rung.images, rung.sets), 1, ladder.neighbours, own, True)
+            channels = ladder.channels(rung.images, rung.sets)
+            field = Field(ladder.variable, 0, channels, 1, ladder.neighbours, own, True)
             domain, hard, hosts, cleared = self._relocate(spacing, empty)
             stage = Stage([field], domain, sampling, 0, tree)
             self._passes.append(_Pass(stage, hosts, self._data.at(hard), cleared))

@@ -1,7 +1,6 @@
 """One pass of the sequential loop over one grid, prepared once and run for every realisation."""
 
 import copy
-import math
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,20 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers, Shape
-from ..conditioning.block_targets import Targets
-from ..conditioning.blocks import StageBlocks
-from ..conditioning.indirect import no_indirect_data
+from ..arrays import Floats, Integers
 from ..conditioning.inequality import most_bounded
+from ..conditioning.kind import Domain, Field, Site
+from ..conditioning.kinds import KINDS, Conditions
 from ..conditioning.knowledge import Knowledge
-from ..conditioning.soft import NO_SOFT_DATA, SoftData
-from ..conditioning.soft_neighbours import StageSoft
 from ..job.settings import Sampling
 from ..methods.choice import sampler_maker
 from ..methods.search_tree import SearchTree
 from ..search.canvas import BOUNDED, canvas_of, flat_offsets, padded_shape
 from ..search.chance import dice_from
-from ..search.layout import Channel, lay_out
+from ..search.layout import lay_out
 from ..search.neighbourhood import FIELD, NEIGHBOUR, STRETCH, Neighbourhood
 from ..search.pattern import empty_pattern
 from . import loop
@@ -31,26 +27,6 @@ from .sharing import FEWEST_STEPS, Share, side_by_side
 
 WORK_PER_CALL = 5e7  # candidates of 32 nodes, at worst, between two chances to cancel
 TIES_COST = 10  # a scan that weighs every match takes up to so many times as long
-
-
-class Field(NamedTuple):
-    """Channels that are informed at the same cells, and how their neighbours are found."""
-
-    channels: Sequence[Channel]
-    compared: int  # its first so many channels enter the pattern
-    neighbours: int
-    lags: Integers
-    simulated: bool = False
-    blocks: tuple[Targets, Knowledge] | None = None  # on its last channel, with the fixed data
-
-
-class Domain(NamedTuple):
-    """The grid of a stage."""
-
-    shape: Shape
-    cells: Integers  # those to simulate
-    transforms: Floats
-    soft: SoftData = NO_SOFT_DATA  # at some of those cells
 
 
 class Errand(NamedTuple):
@@ -81,7 +57,6 @@ class Stage:
         self._padded = padded_shape(domain.shape, self._lags)
         self._offsets = flat_offsets(self._padded, self._lags)
         self._fields = np.zeros(len(fields), FIELD)
-        self._blocks = StageBlocks(math.prod(domain.shape), sampling.block_error == "steered")
         channel = lag = 0
         for index, field in enumerate(fields):
             self._fields[index] = (
@@ -89,13 +64,13 @@ class Stage:
                 *(most_bounded(sampling.p_ineq, field.neighbours), lag, lag + len(field.lags)),
             )
             channel, lag = channel + len(field.channels), lag + len(field.lags)
-            if field.blocks is not None:
-                self._blocks.add(field.blocks[0], index, channel - 1, field.blocks[1])
-        self._soft = StageSoft(domain.soft, domain.shape, self._fields["first_channel"], sampling)
+        self._kinds = [kind(Site(fields, domain, sampling)) for kind in KINDS]
+        self._penalties = sum(kind.penalties for kind in self._kinds)
+        self._weights = sum(kind.weights for kind in self._kinds)
         self._sampler = sampler_maker(sampling, self._layout, budget, tree)
         self._nodes = sum(field.compared * field.neighbours for field in fields)
-        work = self._layout.values.shape[1] * (self._nodes / 32 + self._blocks.most_per_cell)
-        work *= 1 if sampling.method == "direct" and not len(domain.soft.cells) else TIES_COST
+        work = self._layout.values.shape[1] * (self._nodes / 32 + self._penalties)
+        work *= 1 if sampling.method == "direct" and not self._weights else TIES_COST
         self._cells_per_call = max(1, int(WORK_PER_CALL / (work + 2000)))
 
     def run(
@@ -153,7 +128,7 @@ class Stage:
 
     def _can_share(self, work: loop.Workspace) -> bool:
         """Return whether a step depends on earlier ones through the values of its pattern alone."""
-        data = len(work.blocks.states) or len(work.soft.places) or len(work.indirect.offsets)
+        data = self._penalties or self._weights
         return self._sampling.method == "direct" and not data and BOUNDED not in work.canvas.status
 
     def knowledge(self, work: loop.Workspace) -> list[Knowledge]:
@@ -163,10 +138,13 @@ class Stage:
         return [Knowledge(*pair) for pair in zip(statuses, intervals, strict=True)]
 
     def recounted(self, work: loop.Workspace) -> loop.Workspace:
-        """Return a workspace whose blocks agree with its canvas, after cells were cleared."""
-        if not len(work.blocks.states):
+        """Return a workspace whose conditions agree with its canvas, after cells were cleared."""
+        if not self._penalties + self._weights:
             return work
-        return work._replace(blocks=self._blocks.start(self.knowledge(work), ()))
+        return work._replace(conditions=self._conditions(self.knowledge(work), ()))
+
+    def _conditions(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> Conditions:
+        return tuple(kind.start(data, trends) for kind in self._kinds)
 
     def workspace(
         self, data: Sequence[Knowledge], random: np.random.Generator, trends: Sequence[Floats] = ()
@@ -176,9 +154,9 @@ class Stage:
         pattern = empty_pattern(
             channels=len(self._layout.channels),
             nodes=self._nodes,
-            penalties=self._blocks.most_per_cell,
-            weights=self._soft.most_weights,
-            tables=self._soft.tables,
+            penalties=self._penalties,
+            weights=self._weights,
+            tables=max((kind.tables for kind in self._kinds), key=len),
         )
         return loop.Workspace(
             canvas=canvas_of(
@@ -195,9 +173,7 @@ class Stage:
                 found=np.zeros(neighbours.max() + STRETCH, np.int64),
                 neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
             ),
-            blocks=self._blocks.start(data, trends),
-            soft=self._soft.start(data),
-            indirect=no_indirect_data(),
+            conditions=self._conditions(data, trends),
             sources=np.zeros(0, np.int32),
             pattern=pattern,
             sampler=self._sampler(pattern, dice_from(random)),
@@ -206,12 +182,11 @@ class Stage:
 
 def _another(work: loop.Workspace) -> loop.Workspace:
     """Return a workspace for one more thread, which writes to the same values."""
-    own = copy.deepcopy((work.pattern, work.sampler, work.indirect))
+    pattern, sampler = copy.deepcopy((work.pattern, work.sampler))
     found = {key: getattr(work.neighbourhood, key).copy() for key in ("found", "neighbours")}
     return work._replace(
         canvas=work.canvas._replace(status=work.canvas.status.copy()),
         neighbourhood=work.neighbourhood._replace(**found),
-        pattern=own[0],
-        sampler=own[1],
-        indirect=own[2],
+        pattern=pattern,
+        sampler=sampler,
     )

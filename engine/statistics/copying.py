@@ -24,7 +24,7 @@ def largest_patch(realisation: Floats, image: Floats, sources: Integers) -> int:
         np.unravel_index(sources.ravel()[cells], image.shape),
         np.unravel_index(cells, realisation.shape),
     )
-    span = np.add(image.shape, realisation.shape)
+    span = np.add(image.shape, realisation.shape).tolist()
     keys = np.ravel_multi_index(tuple(shifts), span, mode="wrap")
     kinds, counts = np.unique(keys, return_counts=True)
     largest = 0

@@ -2,10 +2,16 @@ import sys
 
 from support.claims import run_sections
 
-from . import indirect, peers, preview, scale, speed, start_up
+from . import defaults, indirect, parallel, peers, preview, scale, speed, start_up
 
 SECTIONS = {
     "textbook": speed.against_the_textbook,
+    "quality": defaults.quality,
+    "gallery": defaults.gallery,
+    "defaults": defaults.cost,
+    "image_size": defaults.image_size,
+    "threads": parallel.threads,
+    "shell_start": parallel.shell_start,
     "scaling": speed.scaling,
     "memory": speed.memory,
     "large_map": scale.large_map,

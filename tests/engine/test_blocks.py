@@ -12,7 +12,8 @@ from support.jobs import block_errors, box, ensemble, job_of, semivariance, tile
 from terraloom.engine import Block, InputError, Sampling
 from terraloom.engine.conditioning import block_statistics
 from terraloom.engine.conditioning.block_targets import Targets
-from terraloom.engine.conditioning.blocks import StageBlocks, add_block_penalties
+from terraloom.engine.conditioning.blocks import StageBlocks
+from terraloom.engine.conditioning.kind import Domain, Field, Site
 from terraloom.engine.conditioning.knowledge import Knowledge
 from terraloom.engine.search.layout import Channel, lay_out
 from terraloom.engine.search.pattern import empty_pattern
@@ -67,7 +68,7 @@ def test_the_local_deviation_follows_its_relation_to_the_mean():
 
 @numba.njit
 def errors_at_cell(blocks, pattern, layout, cell):
-    add_block_penalties(blocks, pattern, cell)
+    blocks.ask(None, pattern, cell)
     return [penalty_of(layout, pattern, source) for source in range(layout.values.shape[1])]
 
 
@@ -84,12 +85,16 @@ def paper_errors(candidates, informed, deviation):
         deviation * one,
         np.array([[0, 1]]),
     )
-    blocks = StageBlocks(count, steered=False)
-    blocks.add(targets, 0, 0, Knowledge.exact(np.full((1, count), np.nan)))
+    channels = [Channel(candidates.reshape(1, 1, -1), 0.1)]
+    nothing = Knowledge.exact(np.full((1, count), np.nan))
+    field = Field(None, 0, channels, 1, 1, None, True, (targets, nothing))
+    blocks = StageBlocks(
+        Site([field], Domain((1, 1, count), None, None), Sampling(block_error="paper"))
+    )
     running = blocks.start([Knowledge.exact(np.array([[*informed, *[np.nan] * 5]]))], ())
     pattern = empty_pattern(1, 1, 1, 0, np.ones((0, 1)))
     pattern.terms["wanted"] = True
-    layout = lay_out([Channel(candidates.reshape(1, 1, -1), 0.1)])
+    layout = lay_out(channels)
     return np.array(errors_at_cell(running, pattern, layout, count - 1))
 
 

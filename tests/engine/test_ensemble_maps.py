@@ -63,7 +63,7 @@ def test_a_run_never_holds_the_ensemble_in_memory(tmp_path, monkeypatch):
     count, shape, image = 60, (200, 200), smooth_field((12, 12))
     run(job_of(image), tmp_path / "compiling")
     random = np.random.default_rng(0)
-    monkeypatch.setattr(Plan, "realise", lambda *_: {"v": random.choice(image[0], shape)})
+    monkeypatch.setattr(Plan, "realise", lambda *_, **__: {"v": random.choice(image[0], shape)})
     monkeypatch.setattr(maps, "STRIP_BYTES", 8 * count * 200 * 20)
 
     def start_measuring(fraction, activity):

@@ -23,7 +23,7 @@ from terraloom.engine import (
     Variable,
 )
 from terraloom.engine.compiling import OPTIONS
-from terraloom.engine.conditioning.indirect import Linearisation, add_innovation, add_likelihood
+from terraloom.engine.conditioning.indirect import Linearisation
 from terraloom.engine.conditioning.kriging import NUGGET, Proxy
 from terraloom.engine.physics.covariance import CovarianceModel
 from terraloom.engine.search.canvas import canvas_of
@@ -38,9 +38,9 @@ RAYS = np.array([[(0, a), (20, b)] for a in DEPTHS for b in DEPTHS if abs(a - b)
 
 @numba.njit(**OPTIONS)
 def likelihood_then_commit(batch, canvas, pattern, cell, value):
-    add_likelihood(batch, canvas, pattern)
+    batch.ask(canvas, pattern, cell)
     canvas.intervals[0, cell, 0] = value
-    add_innovation(batch, canvas, pattern, cell)
+    batch.leave(canvas, pattern, cell)
 
 
 def literal_log_likelihood(mean, covariance, matrix, data, field):

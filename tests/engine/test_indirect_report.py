@@ -132,8 +132,8 @@ def test_data_that_contradict_each_other_give_a_warning_of_a_poor_fit(tmp_path):
 def test_an_outlier_is_flagged_and_kept_and_can_be_left_out(tmp_path, monkeypatch, choice):
     realise, compared = Plan.realise, []
 
-    def with_one_aberrant(plan, index, *tick):
-        found = realise(plan, index, *tick)
+    def with_one_aberrant(plan, index, *tick, **more):
+        found = realise(plan, index, *tick, **more)
         return {"v": found["v"] + 1} if index == 2 and plan.job.realisations == 7 else found
 
     monkeypatch.setattr(Plan, "realise", with_one_aberrant)

@@ -17,8 +17,8 @@ def test_a_name_and_a_training_image_make_a_job(project):
     (variable,), grid = job.variables, job.grid
     assert_array_equal(variable.training_image, project.image)
     assert (grid.shape, grid.origin, grid.cell, grid.crs) == (SHAPE, (WEST, SOUTH), (10, 10), CRS)
-    assert (variable.kind, variable.neighbours, variable.threshold) == ("continuous", 30, 0.01)
-    assert (job.seed, job.sampling.scan_fraction, job.sampling.p_ineq) == (42, 0.3, 0.25)
+    assert (variable.kind, job.seed, job.sampling.p_ineq) == ("continuous", 42, 0.25)
+    assert variable.neighbours is variable.threshold is job.sampling.scan_fraction is None
     assert (job.pyramid.factor, job.pyramid.categories) == (2, "indicators")
     assert job.transform.is_identity and not job._warnings
 
@@ -92,11 +92,6 @@ def test_an_unknown_key_is_refused_with_the_nearest_one(project, part, text, nea
     message = refusal(project.load, **{part: text})
     assert message.startswith("job.toml")
     assert message.endswith(f"is not a known key. Did you mean '{nearest}'?")
-
-
-def test_keys_of_later_features_are_refused_by_name(project):
-    message = refusal(project.load, "[sampling]\ncleaning_passes = 1")
-    assert "'cleaning_passes' is not available in this version" in message
 
 
 @pytest.fixture

@@ -1,5 +1,7 @@
 """Several variables at once, each with its own search."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -36,9 +38,9 @@ def test_an_exhaustive_auxiliary_variable_steers_a_non_stationary_image(levels):
 
 def test_a_variable_whose_threshold_accepts_anything_leaves_the_other_alone():
     image, other = smooth_field((60, 60)), smooth_field((60, 60), seed=1)
-    variables = [Variable("v", image), Variable("idle", other, threshold=1)]
-    job = Job(variables, Grid((30, 30)), realisations=2, pyramid=Pyramid(0))
-    assert np.array_equal(ensemble(job), ensemble(job_of(image, (30, 30), levels=0, count=2)))
+    alone = job_of(image, (30, 30), levels=0, count=2)
+    job = replace(alone, variables=[*alone.variables, Variable("idle", other, threshold=1)])
+    assert np.array_equal(ensemble(job), ensemble(alone))
     assert semivariance(ensemble(job, "idle")) > 2 * semivariance(other)
 
 

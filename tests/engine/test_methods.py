@@ -142,5 +142,5 @@ def test_the_saved_job_holds_the_settings_that_were_worked_out(tmp_path):
     run(job, tmp_path)
     saved = load_job(tmp_path / "job.toml")
     filled = {"path": "preferential", "soft_neighbours": 1, "multiple_grids": 4, "template": 60}
-    assert saved.sampling == Sampling("snesim", **filled)
+    assert saved.sampling == Sampling("snesim", 0.3, cleaning_passes=0, **filled)
     assert np.array_equal(ensemble(saved), ensemble(job))

@@ -11,7 +11,17 @@ from numpy.testing import assert_array_equal
 from support.images import facies, smooth_field
 from support.jobs import box, job_of, rectangle, write_geojson
 from support.project import CRS, SOUTH, WEST, Project, read_tiff, refusal
-from terraloom.engine import Block, Cancelled, Grid, Inequality, Job, Variable, run, simulate
+from terraloom.engine import (
+    Block,
+    Cancelled,
+    Grid,
+    Inequality,
+    Job,
+    Variable,
+    load_job,
+    run,
+    simulate,
+)
 from terraloom.engine.statistics.fit import Fit
 
 INSIDE = box((12, 16), np.s_[:, :14])
@@ -56,15 +66,18 @@ def test_the_folder_has_the_layout_of_the_contract(finished):
     _, out = finished
     assert names(out) == {"job.toml", "report.json", "inputs", "head"}
     stems = [f"realisation_000{n}" for n in (1, 2, 3, 4)] + ["mean", "std", "p05", "p50", "p95"]
+    stems += [f"sources_000{n}" for n in (1, 2, 3)]
     assert names(out / "head") == {f"{stem}.tif" for stem in stems}
 
 
 def test_every_raster_has_the_grids_place_and_nodata_outside_the_mask(finished):
+    hard = load_job(finished[1] / "job.toml").variables[0].hard
     for path in (finished[1] / "head").iterdir():
         with rasterio.open(path) as file:
             assert file.crs.to_epsg() == 2056 and file.nodata is not None
             assert file.bounds == (WEST, SOUTH, WEST + 160, SOUTH + 120)
-            assert_array_equal(file.read_masks(1) > 0, INSIDE)
+            filled = INSIDE & np.isnan(hard) if "sources" in path.name else INSIDE
+            assert_array_equal(file.read_masks(1) > 0, filled)
 
 
 def test_the_rasters_hold_what_the_python_api_gives(finished):
@@ -109,7 +122,7 @@ def test_categories_keep_their_codes_and_get_a_probability_each(tmp_path, codes)
     job = job_of(facies((16, 16), codes), (12, 16), mask=INSIDE)
     assert run(job, tmp_path)["variables"]["v"]["categories"] == list(codes)
     stems = ["realisation_0001", "mode", "entropy", *(f"probability_{code}" for code in codes)]
-    assert names(tmp_path / "v") == {f"{stem}.tif" for stem in stems}
+    assert names(tmp_path / "v") == {f"{stem}.tif" for stem in [*stems, "sources_0001"]}
     for stem in stems[:2]:
         assert_array_equal(read_tiff(tmp_path / f"v/{stem}.tif"), next(simulate(job))["v"])
 
@@ -149,7 +162,8 @@ def test_a_cancel_keeps_the_finished_realisations_and_reports_on_them(tmp_path):
     report = read_report(tmp_path)
     kept = report["realisations"]
     assert report["status"] == "cancelled" and 2 in kept and len(kept) < 500
-    assert names(tmp_path / "v") == {f"realisation_{number:04d}.tif" for number in kept}
+    written = {name for name in names(tmp_path / "v") if not name.startswith("sources_")}
+    assert written == {f"realisation_{number:04d}.tif" for number in kept}
     expected = list(simulate(job_of(smooth_field((20, 20)), count=2)))[1]["v"]
     assert_array_equal(read_tiff(tmp_path / "v/realisation_0002.tif"), expected)
     assert not [t for t in threading.enumerate() if t.name.startswith("terraloom_")]

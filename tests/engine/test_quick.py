@@ -66,12 +66,11 @@ def test_joint_variables_add_their_mean_squares_relative_to_their_thresholds(see
     errors = np.nansum((windows(IMAGE) - values) ** 2, axis=(1, 2)) / (0.01 * np.ptp(IMAGE)) ** 2
     errors += (windows(codes) != categories).sum(axis=(1, 2)) / 0.05**2
     variables = [
-        Variable("v", IMAGE, hard=values),
-        Variable("c", codes, threshold=0.05, hard=categories),
+        Variable("v", IMAGE, neighbours=30, threshold=0.01, hard=values),
+        Variable("c", codes, neighbours=30, threshold=0.05, hard=categories),
     ]
-    job = Job(
-        variables, Grid((5, 5)), 1, sampling=Sampling("quick", candidates=1), pyramid=Pyramid(0)
-    )
+    sampling = Sampling("quick", candidates=1, cleaning_passes=0)
+    job = Job(variables, Grid((5, 5)), 1, sampling=sampling, pyramid=Pyramid(0))
     assert ensemble(job)[0, 2, 2] == windows(IMAGE)[errors.argmin(), 2, 2]
 
 

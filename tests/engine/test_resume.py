@@ -93,7 +93,7 @@ def test_a_cancelled_extension_keeps_no_map_of_the_smaller_ensemble(tmp_path):
     with pytest.raises(Cancelled):
         stop = (tmp_path / "rock/realisation_0003.tif").exists
         run(joint_job(50), tmp_path, 1, resume=True, cancelled=stop)
-    assert {path.stem[:11] for path in tmp_path.glob("*/*.tif")} == {"realisation"}
+    assert {path.stem[:11] for path in tmp_path.glob("*/*.tif")} == {"realisation", "sources_000"}
 
 
 def test_resuming_never_overwrites_what_no_run_wrote(project):
