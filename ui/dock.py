@@ -145,7 +145,7 @@ class Dock(QgsDockWidget):
         room, wrapping = QRect(0, 0, self.width() - 40, 0), Qt.TextFlag.TextWordWrap
         needed = metrics.boundingRect(room, wrapping, self.message.toPlainText()).height()
         lines = min(round(needed / metrics.lineSpacing()), most) * self.tabs.currentIndex()
-        self.message.setFixedHeight(max(lines, usual) * metrics.lineSpacing() + 12)
+        self.message.setFixedHeight(max(lines, usual) * (metrics.lineSpacing() + 1) + 10)
 
     def _job_tab(self) -> QWidget:
         self.scroll.setMinimumWidth(44 * self.fontMetrics().averageCharWidth() + 60)

@@ -60,7 +60,7 @@ def plot_cell(page, x, y):
 
 
 def form_beside_map(preview):
-    QApplication.activeWindow().setGeometry(10, 400, 400, 260)
+    QApplication.activeWindow().setGeometry(0, 420, 490, 250)
     yield lambda: preview.status.text().startswith("Realisation")
     yield from picture("tutorial_block")
 
