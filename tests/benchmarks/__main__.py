@@ -2,10 +2,11 @@ import sys
 
 from support.claims import run_sections
 
-from . import defaults, indirect, parallel, peers, preview, scale, speed, start_up
+from . import breakdown, defaults, indirect, parallel, peers, preview, scale, speed, start_up
 
 SECTIONS = {
     "textbook": speed.against_the_textbook,
+    "breakdown": breakdown.where_the_time_goes,
     "quality": defaults.quality,
     "gallery": defaults.gallery,
     "defaults": defaults.cost,
