@@ -17,7 +17,7 @@ from .variable import Variable
 
 NEIGHBOURS = (12, 30)  # the fewest and the most
 NEIGHBOURS_FOR_INDIRECT_DATA = {"continuous": 10, "categorical": 25}  # Levy et al. 2024, appendix B
-CATEGORICAL_THRESHOLD = 0.01
+CATEGORICAL_THRESHOLD = 0.025  # under one of the most neighbours, so only coarse levels feel it
 THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
 SCAN_FRACTION, FULL_SIZE, GROWTH = 0.3, 62_500, 0.3  # past that size, scans grow by this power
 LEVELS = (2, 4)

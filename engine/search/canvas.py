@@ -9,7 +9,7 @@ from ..arrays import Floats, Integers, Shape
 from ..compiling import inlined
 from .layout import place_of
 
-FREE, KNOWN, BOUNDED = 0, 1, 2
+FREE, KNOWN, BOUNDED = 0, 1, 2  # a bit each, which the search for neighbours relies on
 
 
 class Canvas(NamedTuple):

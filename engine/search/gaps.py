@@ -1,13 +1,14 @@
 """Direct sampling's error, from absolute gaps, with the two filters that go before it."""
 
+import math
 from typing import NamedTuple
 
 from ..arrays import Integers
 from ..compiling import with_methods
-from .distance import candidate_error
+from .distance import candidate_error, relative_error
 from .layout import ScanLayout
 from .pattern import Pattern
-from .planes import Planes, empty_planes, leap, reset
+from .planes import MOST_COUNTED, Planes, empty_planes, leap, reset
 from .sieve import Sieve, empty_sieve, load_pattern, sift, tighten
 
 
@@ -23,8 +24,19 @@ class Gaps(NamedTuple):
         load_pattern(layout, pattern, self.sieve, start)
         reset(layout, pattern, self.planes)
 
-    def is_quick_at_zero(self) -> bool:
-        return len(self.sieve.groups) == 1 and self.planes.state[0].channel >= 0
+    def hope(self, layout: ScanLayout, pattern: Pattern, rank: int) -> float:
+        if len(pattern.terms) > 1 or pattern.penalty_count[0] or self.planes.state[0].channel < 0:
+            return math.inf
+        channel, count = layout.channels[0], pattern.terms[0].count
+        mismatches = 0
+        while mismatches <= MOST_COUNTED and not relative_error(channel, mismatches + 1.0, count):
+            mismatches += 1
+        mismatches += rank
+        return (
+            relative_error(channel, float(mismatches), count)
+            if mismatches <= MOST_COUNTED
+            else math.inf
+        )
 
     def tighten(self, layout: ScanLayout, pattern: Pattern, bar: float) -> None:
         tighten(layout, pattern, self.sieve, bar)

@@ -211,3 +211,10 @@ def count_zeros(_: Any, vector: Any) -> Any:
         return builder.trunc(_call(builder, f"llvm.ctpop.i{LANES}", mask, bits), ir.IntType(64))
 
     return types.int64(vector), generate
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """Return the place of an integer's lowest set bit."""
+    signature = types.int64(types.int64)
+    return signature, lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))

@@ -118,6 +118,14 @@ def place_of(shape: Shape, cell: int) -> Shape:
 
 
 @inlined
+def value_at(layout: ScanLayout, channel: int, cell: int) -> float:
+    """Return the value at a cell that has one, from the smaller table if it is a category."""
+    if layout.channels[channel].categorical:
+        return float(layout.categories[channel, cell])
+    return float(layout.values[channel, cell])
+
+
+@inlined
 def run_of(layout: ScanLayout, channel: int, position: int) -> int:
     """Return where a channel's codes hold a position in 0 to 4 S, with S more to follow."""
     size = layout.values.shape[1]

@@ -7,10 +7,11 @@ import numpy as np
 from ..arrays import Floats, Integers, Records, Shape, record_type
 from ..compiling import inlined
 from .canvas import BOUNDED, FREE, KNOWN, Canvas
+from .lanes import lowest_bit
 from .layout import ScanLayout
 from .pattern import Pattern
 
-STRETCH = 16  # lags that are searched between two looks at the count
+STRETCH = 32  # lags that are searched between two looks at the count
 
 # Channels that are informed at the same cells, such as the indicators of one variable.
 FIELD = record_type(
@@ -141,18 +142,22 @@ def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int
     count = bounded = 0
     statuses, offsets = canvas.status[field], neighbourhood.offsets
     while count < wanted and index + STRETCH <= last:
-        for lag in range(index, index + STRETCH):
-            found[np.uintp(count)] = lag
-            count += statuses[np.uintp(slot + offsets[np.uintp(lag)])] != FREE
-        index += STRETCH
-    if count >= wanted:
-        count, index = wanted, found[wanted - 1] + 1
+        packed = 0  # two bits each: a store to a place that depends on a load stalls later loads
+        for step in range(STRETCH - 1, -1, -1):
+            packed = 4 * packed + statuses[np.uintp(slot + offsets[np.uintp(index + step)])]
+        while packed and count < wanted:
+            bit = lowest_bit(packed)
+            found[np.uintp(count)] = index + (bit >> 1)
+            count += 1
+            bounded += bit & 1
+            packed &= packed - 1
+        index = index + STRETCH if count < wanted else found[wanted - 1] + 1
     while count < wanted and index < last:
+        status = statuses[np.uintp(slot + offsets[np.uintp(index)])]
         found[np.uintp(count)] = index
-        count += statuses[np.uintp(slot + offsets[np.uintp(index)])] != FREE
+        count += status != FREE
+        bounded += status == BOUNDED
         index += 1
-    for lag in found[:count]:
-        bounded += statuses[np.uintp(slot + offsets[np.uintp(lag)])] == BOUNDED
     replaced = count
     while bounded > settings.most_bounded and index < last:
         if _status_at(canvas, neighbourhood, field, slot, index) == KNOWN:

@@ -81,8 +81,9 @@ def _find_runs(layout: ScanLayout, sieve: Sieve, planes: Planes) -> None:
     group = sieve.groups[state.channel]
     for probe in sieve.probes[group.first : group.last]:
         run = plane_of(layout, state.channel, probe.low & BYTE, probe.run)
-        planes.runs[np.uintp(count)] = run
-        count += run >= 0
+        if run >= 0:
+            planes.runs[np.uintp(count)] = run
+            count += 1
     while count % BATCH:
         planes.runs[count] = 0  # a plane with no mismatch
         count += 1

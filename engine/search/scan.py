@@ -19,8 +19,11 @@ class Metric(Protocol):
     def out(self) -> Integers:
         """The result of ``sift``, per lane: zero if the candidate is still in."""
 
-    def is_quick_at_zero(self) -> bool:
-        """Return whether, for the loaded pattern, a search for no error at all costs little."""
+    def hope(self, layout: ScanLayout, pattern: Pattern, rank: int) -> float:
+        """Return the least error but ``rank`` that there can be, if it is quickly searched for.
+
+        Otherwise return infinity.
+        """
 
     def load(self, layout: ScanLayout, pattern: Pattern, start: int) -> None:
         """Prepare a scan from position ``start``, with no bar yet."""
@@ -50,7 +53,7 @@ class Picker(Protocol):
     """What a method makes of a scan's candidates."""
 
     def begin(self, pattern: Pattern) -> bool:
-        """Forget the last scan, and return whether its first candidate with no error decides."""
+        """Forget the last scan, and return whether the first of the best candidates decides."""
 
     def offer(self, layout: ScanLayout, pattern: Pattern, candidate: Candidate) -> float:
         """Take a candidate, and return the error that later ones must be under. 0 ends the scan."""
@@ -77,18 +80,19 @@ class Scanner(NamedTuple):
         """
         size, (metric, picker, budget) = layout.values.shape[1], self
         metric.load(layout, pattern, start)
-        hoping = picker.begin(pattern) and metric.is_quick_at_zero()
-        bar, stop, done = math.inf, size, 0
-        if hoping:
-            bar, stop = just_above(0.0), budget
-            metric.tighten(layout, pattern, bar)
+        first_wins = picker.begin(pattern)
+        rank, floor, bar, stop, done = -1, 0.0, math.inf, 0, 0
         while True:
-            done = metric.leap(layout, done, stop)
+            done = metric.leap(layout, done, stop) if done < stop else done
             if done >= stop:
-                if not hoping:
+                if floor == math.inf:
                     return picker.pick(layout, pattern)
-                hoping, bar, stop, done = False, math.inf, size, 0
-                metric.tighten(layout, pattern, bar)
+                rank += 1  # nothing has a smaller error, so the first with this one is the best
+                floor = metric.hope(layout, pattern, rank) if first_wins else math.inf
+                bar, stop, done = just_above(floor), size if floor == math.inf else budget, 0
+                if rank or floor < math.inf:
+                    metric.tighten(layout, pattern, bar)
+                continue
             step = lane = LANES
             if metric.sift(layout, done) and not (
                 done + LANES <= stop
@@ -101,7 +105,7 @@ class Scanner(NamedTuple):
                 if error < bar:
                     candidate = Candidate(cell, (done + lane) / budget, error)
                     stop, lowered = budget, picker.offer(layout, pattern, candidate)
-                    if lowered == 0:
+                    if lowered == 0 or floor < math.inf:
                         return picker.pick(layout, pattern)
                     if lowered < bar:
                         bar, step = lowered, lane + 1

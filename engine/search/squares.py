@@ -63,8 +63,8 @@ class Squares(NamedTuple):
             self.ends[index] = used
         state.slack = math.sqrt(slack)
 
-    def is_quick_at_zero(self) -> bool:
-        return False
+    def hope(self, layout: ScanLayout, pattern: Pattern, rank: int) -> float:
+        return math.inf
 
     def tighten(self, layout: ScanLayout, pattern: Pattern, bar: float) -> None:
         state = self.state[0]

@@ -11,7 +11,7 @@ from ..conditioning.kinds import Conditions, ask_all, leave_all
 from ..methods.choice import Sampler
 from ..search.canvas import KNOWN, Canvas, slot_of
 from ..search.chance import AGAIN, TOO_FEW
-from ..search.layout import ScanLayout
+from ..search.layout import ScanLayout, value_at
 from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed, thin
 from ..search.pattern import Pattern
 from .sharing import MOST_WAITS, Share, is_own, is_waiting
@@ -111,6 +111,6 @@ def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: i
         if work.pattern.terms[field.first_channel].wanted:
             work.canvas.status[index, slot] = KNOWN
             for channel in range(field.first_channel, field.first_channel + field.channels):
-                value = layout.values[channel, source]
+                value = value_at(layout, channel, source)
                 work.canvas.intervals[channel, cell, 0] = value
                 work.canvas.intervals[channel, cell, 1] = value

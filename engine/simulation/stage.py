@@ -19,13 +19,13 @@ from ..methods.search_tree import SearchTree
 from ..search.canvas import BOUNDED, canvas_of, flat_offsets, padded_shape
 from ..search.chance import dice_from
 from ..search.layout import lay_out
-from ..search.neighbourhood import FIELD, NEIGHBOUR, STRETCH, Neighbourhood
+from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood
 from ..search.pattern import empty_pattern
 from . import loop
 from .path import ordered
 from .sharing import FEWEST_STEPS, Share, side_by_side
 
-WORK_PER_CALL = 5e7  # candidates of 32 nodes, at worst, between two chances to cancel
+WORK_PER_CALL = 1.5e8  # candidates of 32 nodes, at worst, between two chances to cancel
 TIES_COST = 10  # a scan that weighs every match takes up to so many times as long
 
 
@@ -170,7 +170,7 @@ class Stage:
                 lags=self._lags,
                 offsets=self._offsets,
                 transforms=self.domain.transforms,
-                found=np.zeros(neighbours.max() + STRETCH, np.int64),
+                found=np.zeros(neighbours.max() + 1, np.int64),
                 neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
             ),
             conditions=self._conditions(data, trends),

@@ -79,5 +79,7 @@ def where_the_time_goes(claims):
             f"a cell; {np.mean(steps['error'] > 0):.0%} of scans find no match",
         )
         names = ("neighbours and path", "loading the filter", "the filter", "finding the best")
-        shares = (f"{name} {part / seconds[-1]:.0%}" for name, part in zip(names, parts, strict=True))
+        shares = (
+            f"{name} {part / seconds[-1]:.0%}" for name, part in zip(names, parts, strict=True)
+        )
         claims.show(f"{label}, shares", ", ".join(shares))

@@ -46,7 +46,7 @@ def gathered(status, cell, neighbours, cap):
         lags=lags,
         offsets=flat_offsets(padded, lags),
         transforms=np.zeros((0, 3, 3)),
-        found=np.zeros(neighbours + search.STRETCH, int),
+        found=np.zeros(neighbours + 1, int),
         neighbours=found,
     )
     canvas = canvas_of(shape, padded, np.array([status]), np.zeros((1, 1, 2)))
