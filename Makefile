@@ -9,7 +9,7 @@ demo: environment
 	$(PYTHON) tools/demo.py
 
 test: lint
-	$(if $(shell command -v xvfb-run),$(HEADLESS)) $(PYTHON) -m pytest $(ARGS)
+	$(if $(shell command -v xvfb-run),$(HEADLESS)) $(PYTHON) -m pytest -n 2 --dist loadfile $(ARGS)
 
 # mypy names a package after its folder, and a checkout may have any name.
 lint: environment

@@ -1,16 +1,20 @@
 """How kernels are compiled, and where the compiled code is kept."""
 
+import gc
 import hashlib
 import inspect
 import os
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.types import unliteral
 from numba.extending import models, overload_method, register_model, typeof_impl
 
 from .kernel_cache import ForgivingCache
@@ -20,8 +24,14 @@ Class = TypeVar("Class", bound=type)
 
 # Kernels never allocate, so they go without Numba's reference counts: those are atomic, and
 # threads that share a training image would queue on them.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 INLINED = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_COLLECTING = threading.Lock()
 _EXPOSED: set[str] = set()  # methods of one name must have one list of arguments
 
 
@@ -42,7 +52,10 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, into each of its callers."""
-    return cast(Function, numba.njit(**INLINED)(function))
+    compiled = numba.njit(**INLINED)(function)
+    typed = compiled.get_call_template  # Numba would compile it anew for each constant argument
+    compiled.get_call_template = lambda given, named: typed(tuple(map(unliteral, given)), named)
+    return cast(Function, compiled)
 
 
 def variant(function: Function, name: str) -> Function:
@@ -82,6 +95,18 @@ def _expose(name: str, signature: inspect.Signature) -> None:
     choose.__signature__ = signature  # type: ignore[attr-defined]
     overload_method(TupleWithMethods, name, strict=False, jit_options=INLINED)(choose)
     _EXPOSED.add(name)
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """Spare the compiler most of Python's garbage collections, which find little to free."""
+    with _COLLECTING:
+        usual = gc.get_threshold()
+        gc.set_threshold(100_000)
+        try:
+            yield
+        finally:
+            gc.set_threshold(*usual)
 
 
 def is_cached(name: str) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 DIGEST_BYTES = 32
 
@@ -20,7 +21,8 @@ class ForgivingCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            rtsys.initialize(context)  # all that loading needs; Numba would import its compiler too
+            return self._load_overload(signature, context)
         except Exception:  # a damaged index can raise anything
             with suppress(OSError):
                 self.flush()

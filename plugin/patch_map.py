@@ -3,14 +3,13 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage
 
 from ..engine.arrays import Floats
 from ..engine.files.rasters import read_raster, write_raster
 from ..engine.files.results import Ensemble
 from ..engine.files.saved_job import INPUTS
 from ..engine.reviewing import Progress
-from ..engine.statistics.copying import GAP
+from ..engine.statistics.copying import patches
 
 SHIFTS_TRIED = 64
 
@@ -32,18 +31,9 @@ def patch_sizes(realisation: Floats, image: Floats, sources: Floats, progress: P
 
     Only the commonest shifts from source to cell are followed. Any other cell counts as alone.
     """
-    simulated, span = ~np.isnan(sources), np.add(image.shape, sources.shape).tolist()
-    places = np.unravel_index(sources[simulated].astype(np.int64), image.shape)
-    shifts, keys = np.subtract(places, np.nonzero(simulated)), np.full(sources.shape, -1)
-    keys[simulated] = np.ravel_multi_index(tuple(shifts), span, mode="wrap")
-    kinds, examples, counts = np.unique(keys[simulated], return_index=True, return_counts=True)
-    sizes = np.where(simulated, 1.0, np.nan)
-    for done, kind in enumerate(np.argsort(-counts, kind="stable")[:SHIFTS_TRIED]):
+    sizes, cells = np.where(np.isnan(sources), np.nan, 1.0), np.nan_to_num(sources, nan=-1)
+    found = patches(realisation, image, cells.astype(np.int64), SHIFTS_TRIED)
+    for done, (box, own) in enumerate(found):
         progress(done / SHIFTS_TRIED)
-        shift = shifts[:, examples[kind]]
-        first, last = np.maximum(-shift, 0), np.minimum(sources.shape, image.shape - shift)
-        here, there = (tuple(map(slice, first + by, last + by)) for by in (0, shift))
-        near = ndimage.maximum_filter(keys[here] == kinds[kind], 2 * GAP + 1)
-        labels = ndimage.label(near & simulated[here] & (realisation[here] == image[there]))[0]
-        sizes[here] = np.maximum(sizes[here], np.bincount(labels.ravel())[labels] * (labels > 0))
+        sizes[box] = np.maximum(sizes[box], own)
     return sizes

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import io, sparse
+import scipy
+from scipy import sparse
 
 from ..arrays import Floats
 from ..errors import InputError, counted
@@ -24,7 +25,7 @@ def read_matrix(path: Path, label: str) -> Any:
             return _from_numpy(path)
         if head.lower().startswith(b"%%matrixmarket"):
             with path.open("rb") as file:
-                return io.mmread(file)
+                return scipy.io.mmread(file)
     except MemoryError:
         raise out_of_memory(label) from None
     except Exception as error:  # the libraries' own errors share no base class

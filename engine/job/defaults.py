@@ -19,7 +19,7 @@ NEIGHBOURS = (12, 30)  # the fewest and the most
 NEIGHBOURS_FOR_INDIRECT_DATA = {"continuous": 10, "categorical": 25}  # Levy et al. 2024, appendix B
 CATEGORICAL_THRESHOLD = 0.025  # under one of the most neighbours, so only coarse levels feel it
 THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
-SCAN_FRACTION, FULL_SIZE, GROWTH = 0.3, 62_500, 0.3  # past that size, scans grow by this power
+SCAN_FRACTION, MOST_SCANNED = 0.3, 20_000  # of the image, and in cells
 LEVELS = (2, 4)
 REACH, FULL_REACH = 0.15, 0.5
 SOFT_NEIGHBOURS, CANDIDATES_FOR_INDIRECT_DATA = 3, 100.0
@@ -77,13 +77,12 @@ def _filled_sampling(job: Job, variables: list[Variable]) -> Sampling:
     given, (method, _) = job.sampling, loop_methods(job)
     soft, snesim = any(variable.soft is not None for variable in variables), method == "snesim"
     candidates = CANDIDATES_FOR_INDIRECT_DATA if job.indirect else DEFAULT_CANDIDATES
-    oversize = max(variables[0].training_image.size / FULL_SIZE, 1)
+    fraction = min(SCAN_FRACTION, MOST_SCANNED / variables[0].training_image.size)
     passes = given.cleaning_passes
     return replace(
         given,
         method=given.method or method,
-        scan_fraction=given.scan_fraction
-        or float(f"{SCAN_FRACTION / oversize ** (1 - GROWTH):.2g}"),
+        scan_fraction=given.scan_fraction or float(f"{fraction:.2g}"),
         path=given.path or ("preferential" if soft else "random"),
         soft_neighbours=given.soft_neighbours or (1 if snesim else SOFT_NEIGHBOURS),
         template=given.template or (2 * (variables[0].neighbours or 0) if snesim else None),

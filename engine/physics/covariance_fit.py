@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage, optimize
+import scipy  # its optimisers load on first use, which spares every other run a tenth of a second
+from scipy import ndimage
 
 from ..arrays import Floats
 from ..errors import InputError
@@ -112,7 +113,7 @@ def _ellipsoid(
     bounds = ((start - slack)[free], (start + slack)[free])
     turns = (0.0, 30.0, 60.0, 120.0) if free[3] else (0.0,)
     guesses = ((start + np.array([0, 0, 0, turn]))[free] for turn in turns)
-    fits = (optimize.least_squares(misfits, x, bounds=bounds, ftol=1e-6) for x in guesses)
+    fits = (scipy.optimize.least_squares(misfits, x, bounds=bounds, ftol=1e-6) for x in guesses)
     lengths, rotation = completed(min(fits, key=lambda fit: fit.cost).x)
     if not free[3]:
         return lengths, rotation

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..compiling import is_cached
+from ..compiling import is_cached, rare_collections
 from ..errors import Cancelled, InputError, InputWarning
 from ..job.capacity import threads_that_fit
 from ..job.indirect import Indirect
@@ -188,4 +188,4 @@ def _compilation(method: str, physics: str | None) -> "Future[Any]":
     job = Job(
         Variable("first", 1 + np.eye(2)), sampling=Sampling(method), indirect=indirect or None
     )
-    return in_background(lambda: Plan(job).realise(0))
+    return in_background(rare_collections()(lambda: Plan(job).realise(0)))

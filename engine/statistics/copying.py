@@ -1,5 +1,6 @@
 """How much of a realisation is taken verbatim from its training image."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,42 +14,42 @@ LARGE_SHARE, LARGE_PATCH = 0.25, 1000
 
 
 def largest_patch(realisation: Floats, image: Floats, sources: Integers) -> int:
-    """Return the simulated cells in the largest connected patch that is one piece of the image.
+    """Return the simulated cells in the largest connected patch that is one piece of the image."""
+    found = patches(realisation, image, sources, SHIFTS_TRIED)
+    return max((int(sizes.max(initial=0)) for _, sizes in found), default=0)
+
+
+def patches(
+    realisation: Floats, image: Floats, sources: Integers, most: int
+) -> Iterator[tuple[tuple[slice, ...], Integers]]:
+    """Yield, for the commonest shifts from source to cell, a box and its cells' patch sizes.
 
     ``sources`` has the image's flat cell for each cell of the grid, or -1. A value often comes from
     one of many equal places, so a patch includes the equal cells near those that were copied there.
     """
     realisation, image = as_volume(realisation), as_volume(image)
-    cells = np.flatnonzero(sources.ravel() >= 0)
-    shifts = np.subtract(
-        np.unravel_index(sources.ravel()[cells], image.shape),
-        np.unravel_index(cells, realisation.shape),
-    )
-    span = np.add(image.shape, realisation.shape).tolist()
-    keys = np.ravel_multi_index(tuple(shifts), span, mode="wrap")
-    kinds, counts = np.unique(keys, return_counts=True)
-    largest = 0
-    for key in kinds[np.argsort(-counts, kind="stable")[:SHIFTS_TRIED]]:
-        shift = shifts[:, (keys == key).argmax()]
-        first, last = np.maximum(-shift, 0), np.minimum(realisation.shape, image.shape - shift)
+    sources = sources.reshape(realisation.shape)
+    simulated, span = sources >= 0, np.add(image.shape, sources.shape).tolist()
+    shifts = np.subtract(np.unravel_index(sources[simulated], image.shape), np.nonzero(simulated))
+    keys = np.full(sources.shape, -1)
+    keys[simulated] = np.ravel_multi_index(tuple(shifts), span, mode="wrap")
+    kinds, examples, counts = np.unique(keys[simulated], return_index=True, return_counts=True)
+    for kind in np.argsort(-counts, kind="stable")[:most]:
+        shift = shifts[:, examples[kind]]
+        first, last = np.maximum(-shift, 0), np.minimum(sources.shape, image.shape - shift)
         here, there = (tuple(map(slice, first + by, last + by)) for by in (0, shift))
-        copied = np.zeros(realisation.shape, np.bool_)
-        copied.flat[cells[keys == key]] = True
-        patch = ndimage.maximum_filter(copied[here], 2 * GAP + 1) & (
-            realisation[here] == image[there]
-        )
-        labels = ndimage.label(patch & (sources.reshape(realisation.shape)[here] >= 0))[0]
-        largest = max(largest, int(np.bincount(labels.ravel())[1:].max(initial=0)))
-    return largest
+        near = ndimage.maximum_filter(keys[here] == kinds[kind], 2 * GAP + 1)
+        labels = ndimage.label(near & simulated[here] & (realisation[here] == image[there]))[0]
+        yield here, np.bincount(labels.ravel())[labels] * (labels > 0)
 
 
-def copying_summary(patches: dict[int, int], simulated: int) -> dict[str, Any]:
+def copying_summary(largest: dict[int, int], simulated: int) -> dict[str, Any]:
     """Return the report's part, from the largest patch of some realisations by their index."""
-    index = max(sorted(patches), key=patches.__getitem__)
+    index = max(sorted(largest), key=largest.__getitem__)
     return {
-        "realisations": [index + 1 for index in sorted(patches)],
-        "largest_patch": patches[index],
-        "share": patches[index] / max(simulated, 1),
+        "realisations": [index + 1 for index in sorted(largest)],
+        "largest_patch": largest[index],
+        "share": largest[index] / max(simulated, 1),
         "in_realisation": index + 1,
     }
 

@@ -11,6 +11,7 @@ from support.images import shared_image
 from terraloom.engine.compiling import OPTIONS, with_methods
 from terraloom.engine.methods import choice
 from terraloom.engine.search.lanes import LANES
+from terraloom.engine.search.layout import spreading_stride
 from terraloom.engine.search.scan import Scanner, just_above
 from terraloom.engine.simulation import loop
 from terraloom.engine.simulation.plan import Plan
@@ -19,6 +20,7 @@ from .speed import IMAGES, standard_job
 from .timing import side_by_side
 
 RECORD, COPY, LOAD, FILTER = range(4)
+PARTS = ("neighbours and path", "loading the filter", "the filter", "finding the best")
 STEP = np.dtype([("cell", np.int64), ("start", np.int64), ("seen", np.int64), ("error", float)])
 WALK = numba.njit(**OPTIONS)(loop.walk)
 
@@ -40,7 +42,7 @@ class Replay(NamedTuple):
             step.error = metric.error(layout, pattern, step.cell, math.inf)
         if self.depth >= LOAD:
             metric.load(layout, pattern, start)
-            metric.tighten(layout, pattern, just_above(step.error))
+            metric.tighten(layout, pattern, step.error * (1 - 1e-6) + just_above(0.0))
         if self.depth == FILTER:
             done = metric.leap(layout, 0, step.seen)
             while done < step.seen:
@@ -50,36 +52,36 @@ class Replay(NamedTuple):
 
 
 def where_the_time_goes(claims):
-    """The benchmark job. The filter alone is told each scan's final error beforehand."""
+    """The benchmark job. The filter alone only has to rule out beating each scan's best."""
     for label, name in IMAGES.items():
-        image = shared_image(name)
-        plan, steps = Plan(standard_job(image)), np.zeros(100 * 100, STEP)
-
-        def replay(depth, plan=plan, steps=steps):
-            def sampler(*parts):
-                return Replay(Scanner(*parts), depth, steps, np.zeros(1, int))
-
-            with (
-                mock.patch.object(loop, "compiled_walk", lambda _: WALK),
-                mock.patch.object(choice, "Scanner", sampler),
-            ):
-                plan.realise(0)
-
-        replay(RECORD), plan.realise(0)
-        position = steps["cell"] * pow(plan.stages.finest._layout.stride, -1, image.size)
-        reached = (position - steps["start"]) % image.size + 1
-        steps["seen"] = np.where(steps["error"] > 0, round(0.33 * image.size), reached)
-        replays = [lambda _, depth=depth: replay(depth) for depth in (COPY, LOAD, FILTER)]
-        seconds = side_by_side(*replays, lambda _, plan=plan: plan.realise(0), rounds=21)
-        parts, candidates = np.diff(seconds, prepend=0), steps["seen"].sum()
+        steps, seconds = _replays(shared_image(name))
+        parts, each = np.diff(seconds, prepend=0), 1e9 / steps["seen"].sum()
         claims.show(
             f"{label}, per candidate",
-            f"{1e9 * seconds[-1] / candidates:.2f} ns; the filter {1e9 * parts[2] / candidates:.2f}",
-            f"{candidates / len(steps):,.0f} candidates and {1e6 * seconds[-1] / len(steps):.1f} µs "
-            f"a cell; {np.mean(steps['error'] > 0):.0%} of scans find no match",
+            f"{each * seconds[-1]:.2f} ns, and {each * parts[2]:.2f} for the filter alone",
+            f"{steps['seen'].mean():,.0f} candidates a cell",
         )
-        names = ("neighbours and path", "loading the filter", "the filter", "finding the best")
-        shares = (
-            f"{name} {part / seconds[-1]:.0%}" for name, part in zip(names, parts, strict=True)
-        )
-        claims.show(f"{label}, shares", ", ".join(shares))
+        shares = zip(PARTS, parts / seconds[-1], strict=True)
+        claims.show(f"{label}, shares", ", ".join(f"{part} {share:.0%}" for part, share in shares))
+
+
+def _replays(image):
+    """Return each step's record, and the seconds of the three replays and of the real run."""
+    plan, steps = Plan(standard_job(image)), np.zeros(100 * 100, STEP)
+
+    def replay(depth):
+        def sampler(*parts):
+            return Replay(Scanner(*parts), depth, steps, np.zeros(1, int))
+
+        with (
+            mock.patch.object(loop, "compiled_walk", lambda _: WALK),
+            mock.patch.object(choice, "Scanner", sampler),
+        ):
+            plan.realise(0)
+
+    replay(RECORD), plan.realise(0)
+    stride, budget = spreading_stride((1, *image.shape)), round(0.33 * image.size)
+    reached = (steps["cell"] * pow(stride, -1, image.size) - steps["start"]) % image.size + 1
+    steps["seen"] = np.where(steps["error"] > 0, budget, reached)
+    replays = [lambda _, depth=depth: replay(depth) for depth in (COPY, LOAD, FILTER)]
+    return steps, side_by_side(*replays, lambda _: plan.realise(0), rounds=21)

@@ -65,7 +65,7 @@ def gallery(claims):
         claims.show(label, ", ".join(figures), "held back" * (label in HELD_BACK))
         for one, values in zip(row, [image, *found], strict=False):
             one.imshow(
-                values[len(values) // 2] if values.ndim == 3 else values,
+                values[::-1, :, values.shape[2] // 2] if values.ndim == 3 else values,
                 vmin=image.min(),
                 vmax=image.max(),
             )

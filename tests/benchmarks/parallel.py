@@ -42,7 +42,7 @@ def threads(claims):
 
 
 def shell_start(claims):
-    """The whole shell command on 2×2 cells, over importing Numba, SciPy and rasterio."""
+    """From the shell command to a first realisation of 2×2 cells, over importing the libraries."""
     with tempfile.TemporaryDirectory() as folder:
         job = Path(folder, "job.toml")
         job.write_text(
@@ -56,12 +56,17 @@ def shell_start(claims):
                 [sys.executable, *arguments], check=True, capture_output=True, env=environment
             )
 
-        def command(number):
-            python("-m", "terraloom", "run", job, "--out", Path(folder, str(number)))
+        def command(name):
+            start = time.time()
+            python("-m", "terraloom", "run", job, "--out", out := Path(folder, name))
+            return (out / "v" / "realisation_0001.tif").stat().st_mtime - start
 
-        start = time.perf_counter()
-        command("cold")
-        claims.show("with an empty cache", f"{time.perf_counter() - start:.1f} s")
-        ours, imports = side_by_side(command, lambda _: python("-c", IMPORTS))
+        def importing():
+            start = time.time()
+            python("-c", f"{IMPORTS}; open({str(mark := Path(folder, 'imported'))!r}, 'w').close()")
+            return mark.stat().st_mtime - start
+
+        claims.show("with an empty cache", f"{command('cold'):.1f} s")
+        ours, imports = np.median([(command(str(n)), importing()) for n in range(9)], axis=0)
     figure = f"{ours / imports:.2f} times ({ours:.2f} s against {imports:.2f} s)"
     claims.check("with a warm cache", figure, ours <= 1.5 * imports, "at most 1.5")
