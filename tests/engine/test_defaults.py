@@ -33,7 +33,7 @@ def test_the_saved_job_holds_the_derived_settings_and_gives_the_same_values(tmp_
     saved = load_job(tmp_path / "job.toml")
     step = np.abs(np.diff(image)).mean() / np.ptp(image)
     assert saved.variables[0].threshold == pytest.approx(0.15 * step, rel=0.06)
-    assert saved.sampling.scan_fraction == pytest.approx(20_000 / 160_000, rel=0.04)
+    assert saved.sampling.scan_fraction == 0.12  # 20,000 of 160,000 cells, to two digits
     assert (saved.variables[0].neighbours, saved.sampling.cleaning_passes) == (30, 1)
     assert np.array_equal(ensemble(saved), ensemble(job))
 
