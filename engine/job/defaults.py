@@ -1,7 +1,7 @@
 """The settings that follow from a job's training images, grid and data, where it gives none.
 
-The rules were tuned on two channel images, a dune field and a stone wall. `make bench` reports on
-other images too.
+The rules were tuned on two channel images, a dune field, a stone wall and two volumes.
+`make bench` reports on other images too.
 """
 
 import math
@@ -15,9 +15,9 @@ from .methods import DEFAULT_CANDIDATES, loop_methods
 from .settings import Sampling
 from .variable import Variable
 
-NEIGHBOURS = (12, 30)  # the fewest and the most
+NEIGHBOURS = (12, 30)  # the fewest and the most, on a map; a volume has twice as many
 NEIGHBOURS_FOR_INDIRECT_DATA = {"continuous": 10, "categorical": 25}  # Levy et al. 2024, appendix B
-CATEGORICAL_THRESHOLD = 0.025  # under one of the most neighbours, so only coarse levels feel it
+CATEGORICAL_THRESHOLD = 0.025  # under one neighbour on a map, so only coarse levels feel it
 THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
 SCAN_FRACTION, MOST_SCANNED = 0.3, 20_000  # of the image, and in cells
 LEVELS = (2, 4)
@@ -32,7 +32,8 @@ def with_defaults(job: Job) -> Job:
     reach = job.pyramid.reach
     if reach is None:
         categorical = all(variable.categorical for variable in variables)
-        reach = REACH if categorical and job.pyramid.levels is None else FULL_REACH
+        is_map = min(job.grid.volume) == 1
+        reach = REACH if categorical and is_map and job.pyramid.levels is None else FULL_REACH
     pyramid = replace(job.pyramid, reach=reach)
     return replace(
         job, variables=variables, sampling=_filled_sampling(job, variables), pyramid=pyramid
@@ -53,6 +54,7 @@ def _filled_variable(variable: Variable, job: Job) -> Variable:
     if neighbours is None:  # a small image has one match for a large pattern, and gets copied
         cells = np.count_nonzero(~np.isnan(variable.training_image))
         neighbours = int(np.clip(round(cells ** (1 / 3)), *NEIGHBOURS))
+        neighbours *= 2 if min(job.grid.volume) > 1 else 1
         if job.indirect:
             neighbours = min(neighbours, NEIGHBOURS_FOR_INDIRECT_DATA[str(variable.kind)])
     if threshold is None:

@@ -113,7 +113,8 @@ NEIGHBOURS = Parameter(
     name="neighbours",
     label="Neighbours (N)",
     help="How many informed cells around a cell make its pattern. More keep larger structures, "
-    "and take longer. By default 30, and fewer for a small image or with indirect data.",
+    "and take longer. By default 30, or 60 in a volume, and fewer for a small image or with "
+    "indirect data.",
     default=None,
     limits=(1, 256),
 )
@@ -291,7 +292,7 @@ REACH = Parameter(
     label="Reach",
     help="How far the coarsest level looks for neighbours, as a share of the training image's "
     "side. Farther keeps larger structures, but copies them, and from the image's middle. By "
-    "default 0.15 for categories with automatic levels, and otherwise 0.5.",
+    "default 0.15 for a map of categories with automatic levels, and otherwise 0.5.",
     default=None,
     limits=(0.01, 0.5),
 )

@@ -21,6 +21,15 @@ class Steps(NamedTuple):
     counts: Integers  # per ray; 0 where no path joins its ends
 
 
+class _Wave(NamedTuple):
+    """One source's first arrivals, which are one lane of the times."""
+
+    slowness: Floats
+    times: Floats
+    lane: int
+    source: Floats
+
+
 @kernel
 def follow_paths(
     graph: RayGraph, slowness: Floats, times: Floats, ends: Floats, lanes: Integers, out: Steps
@@ -28,8 +37,8 @@ def follow_paths(
     """Write the steps of rays (ray, end, axis), and return their number, or -1 for lack of room."""
     written = 0
     for ray in range(len(ends)):
-        first, source, lane = written, ends[ray, 0], lanes[ray]
-        cell, node, length = _last_step(graph, slowness, times, lane, source, ends[ray, 1])
+        first, wave = written, _Wave(slowness, times, lanes[ray], ends[ray, 0])
+        cell, node, length = _last_step(graph, wave, ends[ray, 1])
         while node != NO_PATH:
             if written == len(out.cells):
                 return -1
@@ -37,16 +46,15 @@ def follow_paths(
             written += length > 0
             if node == AT_SOURCE:
                 break
-            cell, node, length = _step_before(graph, slowness, times, lane, source, cell, node)
+            cell, node, length = _step_before(graph, wave, cell, node)
         out.counts[ray] = written - first
     return written
 
 
 @inlined
-def _last_step(
-    graph: RayGraph, slowness: Floats, times: Floats, lane: int, source: Floats, receiver: Floats
-) -> tuple[int, int, float]:
+def _last_step(graph: RayGraph, wave: _Wave, receiver: Floats) -> tuple[int, int, float]:
     """Return the cell, the first node and the length of the step that reaches a receiver."""
+    slowness, times, lane, source = wave
     earliest, step = np.inf, (0, NO_PATH, 0.0)
     for row in touching(receiver[0]):
         for column in touching(receiver[1]):
@@ -67,10 +75,9 @@ def _last_step(
 
 
 @inlined
-def _step_before(
-    graph: RayGraph, slowness: Floats, times: Floats, lane: int, source: Floats, at: int, node: int
-) -> tuple[int, int, float]:
+def _step_before(graph: RayGraph, wave: _Wave, at: int, node: int) -> tuple[int, int, float]:
     """Return the step that reaches a node of a cell. It starts earlier, so no path can loop."""
+    slowness, times, lane, source = wave
     now = times[at * graph.owned + graph.offsets[node], lane]
     earliest, step = np.inf, (0, NO_PATH, 0.0)
     for sharer in range(graph.sharing[node]):

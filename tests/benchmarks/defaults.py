@@ -13,14 +13,17 @@ from .speed import IMAGES, standard_job, timed
 from .timing import side_by_side
 
 COUNT = 20
-TUNED_ON = {"three facies": "ti.txt", "dunes": "dunes_3facies.SGEMS"}
+TUNED_ON = {
+    "three facies": "ti.txt",
+    "dunes": "dunes_3facies.SGEMS",
+    "aquifer, 3D": "TI1_3D.SGEMS",
+    "horizons, 3D": "TI_horizons_categorical.SGEMS",
+}
 HELD_BACK = {
     "Bangladesh": "bangladesh.sgems",
     "concrete": "concrete.gslib",
     "Walker Lake": "C_WLTICAT.sgems",
     "Herten": "herten.txt",
-    "aquifer, 3D": "TI1_3D.SGEMS",
-    "horizons, 3D": "TI_horizons_categorical.SGEMS",
 }
 
 

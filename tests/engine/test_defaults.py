@@ -42,6 +42,8 @@ def test_larger_structures_get_more_levels_and_smaller_images_fewer_neighbours()
     images = [facies((400, 400), (0, 1), length) for length in (2, 9, 30)]
     assert [Plan(job_of(image, (90, 90), derived=True)).levels for image in images] == [2, 3, 4]
     assert Plan(job_of(BLOBS[:80, :100], derived=True)).job.variables[0].neighbours == 20
+    volume = Plan(job_of(facies((20, 20, 20)), derived=True)).job
+    assert (volume.variables[0].neighbours, volume.pyramid.reach) == (40, 0.5)
 
 
 @pytest.mark.parametrize("shape", [(1, 9, 11), (7, 1, 9), (5, 6, 7), (1, 1, 30)])
