@@ -2,11 +2,13 @@
 
 import json
 import re
+import shutil
 
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
+from support.images import ROOT
 from support.project import read_tiff
 from support.scenarios import Profile
 from terraloom.engine import Grid
@@ -27,6 +29,7 @@ def folder(tmp_path_factory):
 def seen(folder):
     write_example("channels", folder / "site")
     write_raster(folder / "rough.tif", ROUGH, Grid((4, 3), CORNER, 200, "EPSG:2056"), np.float32)
+    shutil.copytree(ROOT / "tests/fixtures/format_1", folder / "format_1")
     return Profile(folder).play("drawn_data")
 
 
@@ -133,3 +136,59 @@ def test_a_reopened_map_takes_more_paint_from_a_canvas_in_degrees(seen):
 
 def test_unloading_the_plugin_takes_the_preview_away(seen):
     assert seen["previews_left"] == 0
+
+
+def holds(now, stored):
+    """Return whether settings have all that was stored. A later version may add fields."""
+    if isinstance(stored, dict):
+        return all(key in now and holds(now[key], value) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(now) == len(stored) and all(map(holds, now, stored))
+    return now == stored
+
+
+def test_a_project_of_format_1_opens_with_every_setting(seen):
+    found = seen["format_1"]
+    assert holds(found["settings"] | {"format": 1}, found["stored"])
+    typed = {
+        "variables": [{"name": "rock", "neighbours": 10, "threshold": "0,1"}],
+        "grid": {"extent": [2600000, 1200000, 2600160, 1200120]},
+        "sampling": {"scan_fraction": "0.5"},
+        "pyramid": {"levels": 1},
+        "transform": {"azimuth": {"number": "15"}},
+        "run": {"realisations": 2, "seed": "7"},
+    }
+    assert holds(found["settings"], typed)
+    assert found["problems"] == []
+
+
+def test_a_project_of_format_1_has_its_shapes_and_its_painted_map(seen):
+    drawn = {
+        "Known values": ([(25, 95)], {"value": 5}),
+        "Blocks": (
+            [(10, 30), (50, 30), (50, 60), (10, 60), (10, 30)],
+            {"target": 2.5, "tolerance": 0.5, "name": "field"},
+        ),
+        "Bounds": ([(100, 80), (140, 80), (140, 110), (100, 80)], {"allowed": "1,2"}),
+        "Probabilities": ([(75, 75)], {"p_1": 0.25, "p_2": 0.25, "p_5": 0.5}),
+    }
+    assert seen["format_1"]["shapes"] == {
+        name: [["EPSG:2056", np.add(vertices, CORNER).tolist(), attributes]]
+        for name, (vertices, attributes) in drawn.items()
+    }
+    painted = np.full((12, 16), np.nan)
+    painted[10, 8:12] = 2
+    assert same(seen["format_1"]["painted"], painted)
+
+
+def test_a_project_of_format_1_shows_its_run_and_runs_again(seen, folder):
+    found = seen["format_1"]
+    assert found["run"] == "format_1/results/run_001"
+    assert len(found["run_layers"]) == 7 and found["broken"] == []
+    assert found["summary"].startswith("run_002 complete: 2 realisations")
+    run = folder / "format_1/results/run_002"
+    fit = json.loads((run / "report.json").read_text())["variables"]["rock"]
+    assert [fit[key]["cells"] for key in ("hard", "lower", "soft")] == [1, 4, 1]
+    assert holds(fit["blocks"], [{"cells": 12, "target": 2.5}])
+    assert holds(fit["inequalities"], [{"allowed": [1, 2], "violations": 0}])
+    assert read_tiff(run / "rock/realisation_0002.tif")[2, 2] == 5

@@ -3,6 +3,7 @@
 import shutil
 import zipfile
 
+from old_project import open_format_1
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -209,6 +210,7 @@ def paint_in_degrees_and_unload(preview):
 
 def scenario():
     dock = yield from open_dock()
+    yield from open_format_1(dock)
     preview = yield from set_up(dock)
     yield from draw_shapes(preview)
     yield from paint(preview)
