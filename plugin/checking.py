@@ -104,7 +104,7 @@ class Checks(QObject):
             self._show([located(self._dock, trial.problem)])
         elif trial.warnings is not None and not trial.is_stale:
             warnings = [located(self._dock, text, False) for text in trial.warnings]
-            estimate = in_words(*trial.estimate) if trial.estimate else tr("Estimating…")
+            estimate = _estimate_in_words(*trial.estimate) if trial.estimate else tr("Estimating…")
             self._show(warnings, estimate, trial.filled_job)
         if has_ended:
             self._poll.stop()
@@ -132,7 +132,7 @@ class Checks(QObject):
             self._canvas.flashFeatureIds(layer, found)
 
 
-def in_words(seconds: float, size: float) -> str:
+def _estimate_in_words(seconds: float, size: float) -> str:
     """Return an estimate with no more digits than it deserves."""
     units = ((172_800, 86_400, tr("days")), (7200, 3600, tr("h")), (90, 60, tr("min")))
     length, unit = next(((n, word) for least, n, word in units if seconds >= least), (1, tr("s")))

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMessageBox, QProgressDialog, QWidget
 
 from ..engine.errors import InputError
 from ..ui.translation import tr
+from ..ui.widgets import plain_message
 from .errands import Errands
 from .run_layers import file_of, set_file
 
@@ -30,8 +30,7 @@ def copy_run(folder: Path, place: Path, parent: QWidget) -> Path | None:
     errands.cancel()
     waiting.deleteLater()
     for problem in problems:
-        box = QMessageBox(QMessageBox.Icon.Critical, "Terraloom", problem, parent=parent)
-        box.setTextFormat(Qt.TextFormat.PlainText)
+        box = plain_message(QMessageBox.Icon.Critical, "Terraloom", problem, parent)
         box.exec()
     for copy in copies:
         _repoint(folder, copy)

@@ -8,11 +8,12 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMessageBox
 
-from ..engine.errors import counted, listing
+from ..engine.errors import listing
 from ..engine.files.export_formats import Taken
 from ..ui.export_dialog import ExportDialog
 from ..ui.results_page import ResultsPage
-from ..ui.translation import tr
+from ..ui.translation import counted, tr
+from ..ui.widgets import plain_message
 from . import result_maps
 from .errands import Errands
 
@@ -37,7 +38,8 @@ def export_results(results: "Results", page: ResultsPage, errands: Errands) -> N
 
     def conclude(outcome: list[Path] | Taken) -> None:
         if not isinstance(outcome, Taken):
-            saved = outcome[0].name if len(outcome) == 1 else counted(len(outcome), "file")
+            files = counted(len(outcome), "{} file", "{} files")
+            saved = outcome[0].name if len(outcome) == 1 else files
             page.say(tr("Saved {} in {}").format(saved, folder))
         elif _may_replace(page, outcome.names):
             start(replace=True)
@@ -70,8 +72,7 @@ def _export(*arguments: Any) -> list[Path] | Taken:
 
 def _may_replace(page: ResultsPage, names: list[str]) -> bool:
     question = tr("The folder already holds {}. Replace them?").format(listing(names, 3))
-    box = QMessageBox(QMessageBox.Icon.Question, tr("Export"), question, parent=page)
-    box.setTextFormat(Qt.TextFormat.PlainText)
+    box = plain_message(QMessageBox.Icon.Question, tr("Export"), question, page)
     box.setStandardButtons(Button.Yes | Button.No)
     box.setDefaultButton(Button.No)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
 
 from ..ui.translation import tr
+from ..ui.widgets import plain_message
 
 Button = QMessageBox.StandardButton
 
@@ -113,11 +114,8 @@ class TemporaryResults(QObject):
         if not (folders := self._at_risk()):
             return True
         question = tr("These results are in a temporary folder, and will be deleted. Save them?")
-        box = QMessageBox(
-            QMessageBox.Icon.Warning, "Terraloom", "", parent=self._iface.mainWindow()
-        )
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setText("\n".join([question, "", *map(str, folders)]))
+        text = "\n".join([question, "", *map(str, folders)])
+        box = plain_message(QMessageBox.Icon.Warning, "Terraloom", text, self._iface.mainWindow())
         box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
         answer = box.exec()
         box.deleteLater()

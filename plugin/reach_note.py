@@ -12,8 +12,8 @@ from qgis.PyQt.QtWidgets import QApplication
 from ..engine.errors import InputError
 from ..engine.files.features import Features
 from ..engine.files.text import parse_number
-from ..ui.fields import plain_label
-from ..ui.translation import tr
+from ..ui.translation import counted, tr
+from ..ui.widgets import plain_label
 from .latest import Latest, Request
 from .snapshot import crs_text, without_layers
 from .stored_shapes import ROLE, plain
@@ -31,6 +31,7 @@ class ReachNotes(QObject):
     def __init__(self, dock: Any) -> None:
         super().__init__()
         self._dock = dock
+        self._notes: list[_Note] = []  # a parent that Python did not make keeps no child alive
         QApplication.instance().focusChanged.connect(self._notice)
 
     def close(self) -> None:
@@ -46,7 +47,8 @@ class ReachNotes(QObject):
             layer = form.layer()
             if layer.customProperty(ROLE) == "blocks" and layer in page.fields["blocks"].chosen:
                 dialog.setProperty(NAME, True)
-                _Note(dialog, form, page, self._dock.form.grid)
+                self._notes = [note for note in self._notes if not sip.isdeleted(note)]
+                self._notes.append(_Note(dialog, form, page, self._dock.form.grid))
                 return
 
 
@@ -104,19 +106,21 @@ class _Note(QObject):
     def _show(self) -> None:
         if self._reach is not None:
             target, tolerance = self._number("target"), self._number("tolerance")
-            self._label.setText(in_words(self._reach, target, tolerance if tolerance > 0 else 0))
+            self._label.setText(
+                _reach_in_words(self._reach, target, tolerance if tolerance > 0 else 0)
+            )
 
 
-def in_words(reach: Any, target: float, tolerance: float) -> str:
+def _reach_in_words(reach: Any, target: float, tolerance: float) -> str:
     """Return the note, which judges the target unless that is NaN."""
     low, high = reach.usual
     figures = (
         f"{x:.4g}" if abs(x) < 1e4 else f"{x:.0f}" for x in (reach.least, reach.most, low, high)
     )
     text = tr(
-        "In the training image, this shape ({} cells) has averages from {} to {}, and mostly "
+        "In the training image, this shape ({}) has averages from {} to {}, and mostly "
         "from {} to {}."
-    ).format(reach.cells, *figures)
+    ).format(counted(reach.cells, "{} cell", "{} cells"), *figures)
     if reach.shrunk:
         text += " " + tr("The shape does not fit in the image, so a smaller copy stood in.")
     if target < reach.least - tolerance or target > reach.most + tolerance:

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import counted
-from ..ui.translation import tr
+from ..ui.translation import counted, tr
 from .indirect_summary import fit_in_words
 
 Report = dict[str, Any]
@@ -28,8 +27,10 @@ def read_report(folder: Path) -> Report | None:
 def summary_of(report: Report, folder: Path) -> str:
     """Return what a user wants to know first of a run."""
     count, seconds = len(report["realisations"]), sum(report["timings"].values())
-    finished = counted(count, "realisation")
-    lines = [f"{folder.name} {tr(report['status'])}: {finished}, {seconds:.0f} s."]
+    finished = counted(count, "{} realisation", "{} realisations")
+    lines = [
+        tr("{} {}: {}, {:.0f} s.").format(folder.name, tr(report["status"]), finished, seconds)
+    ]
     if "indirect" in report:
         lines += fit_in_words(report["indirect"])
     for name, fit in report["variables"].items():
@@ -45,7 +46,7 @@ def summary_of(report: Report, folder: Path) -> str:
 def _facts(fit: Report) -> Iterator[str]:
     limits = [fit[key] for key in ("hard", "lower", "upper") if key in fit] + fit["inequalities"]
     if broken := sum(limit["violations"] for limit in limits):
-        yield tr("hard data and bounds are broken in {}.").format(counted(broken, "cell"))
+        yield tr("hard data and bounds are broken in {}.").format(_cells(broken))
     elif limits:
         yield tr("hard data and bounds hold in every cell.")
     if shares := [block["share_inside"] for block in fit["blocks"]]:
@@ -55,11 +56,15 @@ def _facts(fit: Report) -> Iterator[str]:
         yield tr(
             "the category that soft data favour occurs {:.0%} of the time, for a mean "
             "probability of {:.0%} ({})."
-        ).format(favoured["frequency"], favoured["probability"], counted(favoured["cells"], "cell"))
+        ).format(favoured["frequency"], favoured["probability"], _cells(favoured["cells"]))
+
+
+def _cells(count: int) -> str:
+    return counted(count, "{} cell", "{} cells")
 
 
 def _largest_patch(copying: Report) -> str:
-    cells, share = counted(copying["largest_patch"], "cell"), copying["share"]
+    cells, share = _cells(copying["largest_patch"]), copying["share"]
     sentence = tr("Largest patch copied from the training image: {}, {:.1%} of realisation {}.")
     return sentence.format(cells, share, copying["in_realisation"])
 

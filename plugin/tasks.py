@@ -26,7 +26,7 @@ def start(task: Any) -> None:
     QgsApplication.taskManager().addTask(task)
 
 
-def in_words(error: BaseException, folder: Path) -> str | None:
+def problem_in_words(error: BaseException, folder: Path) -> str | None:
     """Return the message for an error, or None if the fault is Terraloom's own."""
     if isinstance(error, InputError | ConnectionError):
         return str(error)
@@ -84,7 +84,7 @@ class EngineTask(QgsTask):
         except (Cancelled, Unloading):
             pass
         except Exception as error:
-            self.problem = in_words(error, self.folder)
+            self.problem = problem_in_words(error, self.folder)
             if self.problem is None:
                 message = tr("Terraloom failed: {!r}. The Log Messages panel has the details.")
                 self.problem, self.traceback = message.format(error), traceback.format_exc()

@@ -9,7 +9,7 @@ from typing import Any
 from ..engine.errors import Cancelled
 from ..ui.translation import tr
 from .shutdown import Unloading
-from .tasks import in_words, job_of
+from .tasks import job_of, problem_in_words
 
 
 class Trial(threading.Thread):
@@ -30,7 +30,7 @@ class Trial(threading.Thread):
             with suppress(Cancelled, Unloading):
                 self._try()
         except Exception as error:
-            self.problem = in_words(error, Path())
+            self.problem = problem_in_words(error, Path())
             if self.problem is None:
                 fault = tr("Checking failed: {!r}. The Log Messages panel has the details.")
                 self.problem, self.traceback = fault.format(error), traceback.format_exc()

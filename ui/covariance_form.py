@@ -7,8 +7,9 @@ import numpy as np
 from qgis.PyQt.QtWidgets import QLabel, QPushButton
 
 from ..engine.job import parameters
-from .fields import AUTOMATIC, Form, NumbersField, side_by_side
+from .fields import AUTOMATIC, Form, NumbersField
 from .translation import tr
+from .widgets import side_by_side
 
 LENGTHS_HELP = (
     "The covariance model's lengths along x, y and z before the rotation, in map units, or one for "

@@ -22,11 +22,12 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine.job import parameters
-from .fields import Form, group, plain_label, side_by_side
+from .fields import Form
 from .job_form import JobForm
 from .path_field import PathField
 from .pickers import Picker
 from .translation import tr
+from .widgets import group, plain_label, side_by_side
 
 NEWS, WARNING, ERROR = "#3c8dbc", "#e0a000", "#d9442e"
 MESSAGE_LINES = (4, 6)  # as a rule, and at most

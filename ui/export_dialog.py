@@ -16,9 +16,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine.files.export_formats import FORMATS
-from .fields import plain_label
 from .path_field import PathField
 from .translation import tr
+from .widgets import plain_label
 
 Button = QDialogButtonBox.StandardButton
 

@@ -4,8 +4,7 @@ import math
 import re
 from typing import Any
 
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsSpinBox
-from qgis.PyQt.QtCore import Qt
+from qgis.gui import QgsSpinBox
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -264,33 +263,3 @@ def field_for(parameter: Parameter) -> QWidget:
     if parameter.whole:
         return WholeField(parameter)
     return NumberField(parameter.default, AUTOMATIC * (parameter.default is None))
-
-
-def group(title: str, *widgets: QWidget, collapsed: bool = True) -> QWidget:
-    """Return a collapsible box around some widgets."""
-    box = QgsCollapsibleGroupBoxBasic(tr(title))
-    rows = QFormLayout(box)
-    rows.setContentsMargins(4, 6, 4, 4)
-    for widget in widgets:
-        rows.addRow(widget)
-    box.setCollapsed(collapsed)
-    return box
-
-
-def side_by_side(*widgets: QWidget) -> QWidget:
-    """Return a row of widgets."""
-    row = QWidget()
-    layout = QHBoxLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        layout.addWidget(widget, 1)
-    return row
-
-
-def plain_label() -> QLabel:
-    """Return a label that wraps, and that never takes a layer's name for markup."""
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
-    return label

@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolBut
 
 from ..engine.errors import InputError
 from .translation import tr
+from .widgets import plain_message
 
 OWN_SUFFIXES = (".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt", "")
 
@@ -58,10 +59,7 @@ class FileButton(QToolButton):
         finally:
             QApplication.restoreOverrideCursor()
         if messages:
-            box = QMessageBox(
-                QMessageBox.Icon.Warning, "Terraloom", "\n".join(messages), parent=self
-            )
-            box.setTextFormat(Qt.TextFormat.PlainText)
+            box = plain_message(QMessageBox.Icon.Warning, "Terraloom", "\n".join(messages), self)
             box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             box.open()
 

@@ -9,11 +9,12 @@ from qgis.gui import QgsExtentWidget
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..engine.errors import InputError, number
-from .fields import Form, NumberField, NumbersField, TextField, plain_label
+from .fields import Form, NumberField, NumbersField, TextField
 from .picker_list import PickerList
 from .pickers import AREAS, RASTERS, LayerBox, Picker
 from .raster_depth import depth_of
 from .translation import tr
+from .widgets import plain_label
 
 SNAP = 0.01  # of a cell; the extent widget rounds its coordinates
 DEPTH_KEYS = ("layers", "bottom", "thickness")

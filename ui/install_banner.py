@@ -1,11 +1,8 @@
 """The notice at the top of the dock, while Python packages are missing."""
 
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QFrame,
-    QHBoxLayout,
-    QLabel,
     QLineEdit,
     QProgressBar,
     QPushButton,
@@ -14,6 +11,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .translation import tr
+from .widgets import plain_label, side_by_side
 
 CALM, URGENT = "#3c8dbc", "#e0a000"
 
@@ -24,7 +22,7 @@ class InstallBanner(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("TerraloomInstallBanner")
-        self.text, self.where, self.command = _label(), _label(), QLineEdit()
+        self.text, self.where, self.command = plain_label(), plain_label(), QLineEdit()
         self.command.setReadOnly(True)
         self.progress = QProgressBar()
         self.progress.setRange(0, 0)
@@ -33,9 +31,11 @@ class InstallBanner(QFrame):
         self.close_button = QPushButton()
         self.copy_button = QPushButton(tr("Copy"))
         self.copy_button.clicked.connect(self._copy)
-        self._by_hand = _row(self.command, self.copy_button)
+        self._by_hand = side_by_side(self.command, self.copy_button, stretch=0)
         layout = QVBoxLayout(self)
-        buttons = _row(self.progress, self.install_button, self.cancel_button, self.close_button)
+        buttons = side_by_side(
+            self.progress, self.install_button, self.cancel_button, self.close_button, stretch=0
+        )
         for widget in (self.text, buttons, self.where, self._by_hand):
             layout.addWidget(widget)
         self.hide()
@@ -67,20 +67,3 @@ class InstallBanner(QFrame):
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(self.command.text())
-
-
-def _label() -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
-    return label
-
-
-def _row(*widgets: QWidget) -> QWidget:
-    row = QWidget()
-    layout = QHBoxLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        layout.addWidget(widget)
-    return row

@@ -7,13 +7,14 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from ..engine.job import parameters
-from .fields import FactorsField, Form, group
+from .fields import FactorsField, Form
 from .grid_page import GridPage
 from .indirect_form import IndirectForm
 from .number_or_map import NumberOrMap
 from .sampling_form import SamplingForm
 from .translation import tr
 from .variable_page import VariablePage
+from .widgets import group
 
 TRANSFORMS = {
     "rotation": (

@@ -7,8 +7,9 @@ from typing import Any
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from .fields import exact, plain_label
+from .fields import exact
 from .translation import tr
+from .widgets import plain_label
 
 
 class KeptSource(QWidget):

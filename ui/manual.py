@@ -7,9 +7,9 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QKeySequence
 from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
-from .fields import plain_label
 from .markdown_view import MarkdownView
 from .translation import tr
+from .widgets import plain_label
 
 CONTENTS = Path(__file__).parents[1] / "docs" / "index.md"
 

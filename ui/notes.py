@@ -6,9 +6,9 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from .dock import ERROR, WARNING, Dock
-from .fields import plain_label
 from .problems import Place, Problem
 from .translation import tr
+from .widgets import plain_label
 
 MOST_AT_A_FIELD = 3
 

@@ -4,9 +4,10 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
-from .fields import NumberField, side_by_side
+from .fields import NumberField
 from .pickers import RASTERS, Picker
 from .translation import tr
+from .widgets import side_by_side
 
 
 class NumberOrMap(QWidget):

@@ -4,10 +4,11 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QComboBox, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
 from ..engine.errors import InputError
-from .fields import Form, NumberField, group, plain_label, side_by_side
+from .fields import Form, NumberField
 from .pickers import RASTERS, LayerChoice, Picker, let_shrink
 from .preview_switch import PROBLEM_STYLE
 from .translation import tr
+from .widgets import group, plain_label, side_by_side
 
 USUAL_WIDTH, MOST_WIDTH = 10, 1000
 

@@ -30,11 +30,6 @@ class PickerList(QWidget):
         for picker in self.pickers:
             picker.adapt(variable, in_depth)
 
-    def add_tool(self, button: QWidget) -> None:
-        """Put a small button beside the first layer."""
-        row = self.pickers[0].top.layout()
-        row.insertWidget(row.count() - 1, button)
-
     @property
     def chosen(self) -> list[Any]:
         return [picker.layer for picker in self.pickers if picker.layer is not None]

@@ -9,10 +9,11 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
-from .fields import Form, NumberField, side_by_side
+from .fields import Form, NumberField
 from .file_button import FileButton
 from .kept_source import KeptSource
 from .translation import tr
+from .widgets import side_by_side
 
 Filter = QgsMapLayerProxyModel.Filter
 RASTERS = Filter.RasterLayer

@@ -5,8 +5,8 @@ from html import escape
 
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from .fields import plain_label
 from .translation import tr
+from .widgets import plain_label
 
 PROBLEM_STYLE = "QLabel { border: 1px solid #d9442e; padding: 2px; }"
 

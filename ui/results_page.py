@@ -22,10 +22,11 @@ from qgis.PyQt.QtWidgets import (
 from ..engine.errors import InputError
 from ..engine.files.text import parse_number
 from .dock import ERROR, NEWS, WARNING
-from .fields import Form, plain_label
+from .fields import Form
 from .pickers import let_shrink
 from .plot_view import PlotView
 from .translation import tr
+from .widgets import plain_label
 
 
 class ResultsPage(QWidget):

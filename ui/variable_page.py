@@ -14,22 +14,13 @@ from ..engine.errors import InputError
 from ..engine.job import parameters
 from ..engine.job.variable import MOST_CATEGORIES, detect_kind
 from .categories import distinct_values
-from .fields import (
-    AUTOMATIC,
-    ColumnsField,
-    Form,
-    NumberField,
-    NumbersField,
-    PairsField,
-    TextField,
-    group,
-    plain_label,
-)
+from .fields import AUTOMATIC, ColumnsField, Form, NumberField, NumbersField, PairsField, TextField
 from .path_field import PathField
 from .picker_list import PickerList
 from .pickers import RASTERS, SHAPES, LayerChoice, Option, Picker
 from .soft_picker import SoftPicker
 from .translation import tr
+from .widgets import group, plain_label
 
 DEPTH = (
     Option("top", "Top", "The elevation that it reaches up to.", constant=True, in_depth=True),

@@ -135,6 +135,6 @@ class Algorithm(QgsProcessingAlgorithm):
         except (Cancelled, Unloading):
             raise QgsProcessingException(self.cancelled_message()) from None
         except (InputError, OSError, MemoryError) as error:
-            from ..tasks import in_words
+            from ..tasks import problem_in_words
 
-            raise QgsProcessingException(in_words(error, self.destination)) from None
+            raise QgsProcessingException(problem_in_words(error, self.destination)) from None

@@ -1,5 +1,7 @@
 """A user's hands on the drawing bar, the brush and the live preview."""
 
+import gc
+
 import numpy as np
 from qgis.core import QgsPointXY, QgsProject
 from qgis.gui import QgsEditorWidgetWrapper
@@ -57,8 +59,11 @@ def sketch(key, shape, places, dragged=False, filled=(), **answers):
     elif shape in ("line", "polygon"):
         click_on_map(*places[-1], RIGHT)
     yield _form
+    _form().activateWindow()  # as a window manager would
+    if key == "blocks":
+        yield lambda: _note(_form())
+        gc.collect()  # which the note must survive, with nothing here holding its dialog
     dialog = _form()
-    dialog.activateWindow()  # as a window manager would
     accept = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
     offered = accept.isEnabled()
     for widget in dialog.findChildren((QLineEdit, QComboBox)):
