@@ -24,6 +24,7 @@ seen = {"python_errors": []}  # what the tests get to judge
 
 def play(scenario):
     """Run a scenario in QGIS's event loop, write down what it saw, and leave."""
+    faulthandler.enable(sys.__stderr__)
     sys.excepthook = lambda *error: seen["python_errors"].append(
         "".join(traceback.format_exception(*error))
     )
