@@ -15,7 +15,8 @@ from .methods import DEFAULT_CANDIDATES, loop_methods
 from .settings import Sampling
 from .variable import Variable
 
-NEIGHBOURS = (12, 30)  # the fewest and the most, on a map; a volume has twice as many
+NEIGHBOURS = (12, 30)  # the fewest and the most, on a map
+MORE_IN_A_VOLUME = 1.5  # with twice as many, a small volume is copied by halves
 NEIGHBOURS_FOR_INDIRECT_DATA = {"continuous": 10, "categorical": 25}  # Levy et al. 2024, appendix B
 CATEGORICAL_THRESHOLD = 0.025  # under one neighbour on a map, so only coarse levels feel it
 THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
@@ -54,7 +55,8 @@ def _filled_variable(variable: Variable, job: Job) -> Variable:
     if neighbours is None:  # a small image has one match for a large pattern, and gets copied
         cells = np.count_nonzero(~np.isnan(variable.training_image))
         neighbours = int(np.clip(round(cells ** (1 / 3)), *NEIGHBOURS))
-        neighbours *= 2 if min(job.grid.volume) > 1 else 1
+        if min(job.grid.volume) > 1:
+            neighbours = round(MORE_IN_A_VOLUME * neighbours)
         if job.indirect:
             neighbours = min(neighbours, NEIGHBOURS_FOR_INDIRECT_DATA[str(variable.kind)])
     if threshold is None:

@@ -113,7 +113,7 @@ NEIGHBOURS = Parameter(
     name="neighbours",
     label="Neighbours (N)",
     help="How many informed cells around a cell make its pattern. More keep larger structures, "
-    "and take longer. By default 30, or 60 in a volume, and fewer for a small image or with "
+    "and take longer. By default 30, or 45 in a volume, and fewer for a small image or with "
     "indirect data.",
     default=None,
     limits=(1, 256),

@@ -50,7 +50,7 @@ def runnable(name):
 
 def _scan_lines(job):
     variable, sampling = job.variables[0], job.sampling
-    direct = sampling.method == "direct"
+    direct = sampling.method in (None, "direct")
     return {
         "most matches": 1 if direct else sampling.most_matches or UNLIMITED,
         "neighbours": variable.neighbours,

@@ -43,7 +43,7 @@ def test_larger_structures_get_more_levels_and_smaller_images_fewer_neighbours()
     assert [Plan(job_of(image, (90, 90), derived=True)).levels for image in images] == [2, 3, 4]
     assert Plan(job_of(BLOBS[:80, :100], derived=True)).job.variables[0].neighbours == 20
     volume = Plan(job_of(facies((20, 20, 20)), derived=True)).job
-    assert (volume.variables[0].neighbours, volume.pyramid.reach) == (40, 0.5)
+    assert (volume.variables[0].neighbours, volume.pyramid.reach) == (30, 0.5)
 
 
 @pytest.mark.parametrize("shape", [(1, 9, 11), (7, 1, 9), (5, 6, 7), (1, 1, 30)])
