@@ -18,8 +18,7 @@ from .job.job import Job
 from .job.settings import Transform
 from .job.variable import MAPS, Variable
 from .simulation.ensemble import Monitor, compile_kernels, thread_count
-from .simulation.levels import Levels
-from .simulation.plan import TRACED, Plan, Realisation
+from .simulation.plan import Plan, Realisation
 
 SAMPLE_SECONDS = 1.0
 SAMPLE_CELLS = 2500
@@ -65,8 +64,7 @@ def estimate(
         seconds = pace * plan.cells_per_realisation
     rounds = math.ceil(job.realisations / min(thread_count(threads), plan.most_threads))
     size = sum(_bytes(job, variable, shown) for variable in job.variables)
-    if isinstance(plan.stages, Levels) and job.sampling.method != "metropolis":
-        size += min(job.realisations, TRACED) * SOURCE_BYTES * int(job.grid.active.sum())
+    size += min(job.realisations, plan.traced) * SOURCE_BYTES * int(job.grid.active.sum())
     return Estimate(seconds * rounds, size)
 
 

@@ -54,3 +54,8 @@ class Knowledge(NamedTuple):
     def with_zeros_at(self, cells: Integers) -> "Knowledge":
         """Return a copy in which some cells are known, for when their values do not matter."""
         return self.replaced(cells, Knowledge.exact(np.zeros((len(self.intervals), len(cells)))))
+
+
+def cleared(result: list[Knowledge], data: list[Knowledge], cells: Integers) -> list[Knowledge]:
+    """Return each variable's result, with only what the data say at some cells."""
+    return [own.replaced(cells, fixed.at(cells)) for own, fixed in zip(result, data, strict=True)]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers, Shape
-from ..conditioning.knowledge import Knowledge
+from ..conditioning.knowledge import Knowledge, cleared
 from ..job.settings import Sampling
 from .ladder import Ladder
 
@@ -97,9 +97,5 @@ class Cleaner:
             if not len(cells):
                 break
             cells = random.permutation(cells)[: max(int(MOST_SHARE * len(self._cells)), 1)]
-            kept = [
-                own.replaced(cells, fixed.at(cells))
-                for own, fixed in zip(result, data, strict=True)
-            ]
-            result = redraw(kept, cells)
+            result = redraw(cleared(result, data, cells), cells)
         return result

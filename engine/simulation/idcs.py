@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..conditioning.indirect import IndirectData, Linearisation
 from ..conditioning.kinds import replaced
-from ..conditioning.knowledge import Knowledge
+from ..conditioning.knowledge import Knowledge, cleared
 from ..errors import InputError
 from ..job.job import Job
 from ..memory import in_words, usable_bytes
@@ -72,10 +72,7 @@ class Idcs:
             cells = cells_to_refine(
                 self._stage.domain, gradient, self._indirect.proxy.metric, random
             )
-            kept = [
-                own.replaced(cells, data.at(cells))
-                for own, data in zip(best.known, self._data, strict=True)
-            ]
+            kept = cleared(best.known, self._data, cells)
             trial = self._pass(kept, None, random, lambda _: tick(0), cells)
             idle = 0 if trial.misfit < best.misfit else idle + 1
             best = best if idle else trial._replace(curve=best.curve)

@@ -23,7 +23,7 @@ from .multiple_grids import MultipleGrids
 from .stage import Errand
 
 Realisation = dict[str, Floats]
-TRACED = 3  # the first so many realisations record where their cells came from
+TRACED = 3  # realisations
 FEWEST_COUNTED = 10  # matches, for soft data to choose among
 
 
@@ -77,6 +77,11 @@ class Plan:
         """How much work ``realise`` reports in all, on average."""
         return (self._chains or self.stages).cells_per_realisation
 
+    @property
+    def traced(self) -> int:
+        """How many realisations, the first ones, record where their cells came from."""
+        return TRACED if isinstance(self.stages, Levels) and not self._chains else 0
+
     def realise(
         self,
         index: int,
@@ -95,7 +100,8 @@ class Plan:
             outcome = self.stages.outcome(random, tick)
             result, self.misfit_curves[index] = outcome.known, outcome.curve
         elif isinstance(self.stages, Levels):
-            sources = np.full(self.job.grid.cell_count, -1, np.int32) if index < TRACED else None
+            cells = self.job.grid.cell_count
+            sources = np.full(cells, -1, np.int32) if index < self.traced else None
             shown = (lambda known: glimpse(self._on_grid(known))) if glimpse else None
             result = self.stages.simulate(random, tick, shown, Errand(threads, sources))
             if sources is not None:
