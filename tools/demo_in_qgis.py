@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import tomllib
-from qgis.core import QgsProject, QgsRasterLayer, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsRectangle, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface, plugins
@@ -67,6 +67,7 @@ def photograph() -> None:
     iface.mainWindow().grab().save(SCREENSHOT)
     print(plugins["terraloom"].controller.dock.message.toPlainText(), flush=True)
     QgsProject.instance().setDirty(False)
+    QgsSettings().setValue("app/askToSaveMemoryLayers", False)  # or about any in a temporary folder
     iface.actionExit().trigger()
 
 
