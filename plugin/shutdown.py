@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from qgis.core import QgsApplication, QgsTask
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
 
 PACKAGE = __name__.partition(".")[0]
 PATIENCE_SECONDS, POLL_SECONDS = 20.0, 0.02
@@ -45,9 +46,10 @@ def stop_everything() -> None:
     with _compilations_ending():
         while _is_busy(tasks) and time.monotonic() < deadline:
             time.sleep(POLL_SECONDS)
+            # A task's status changes only as its queued calls are delivered. `waitForFinished`
+            # would do that, but before QGIS 3.40 a second call of it never returns.
             for task in tasks:
-                if task.status() == QgsTask.TaskStatus.Running:
-                    task.waitForFinished(1)  # its status changes only as Qt's events are handled
+                QCoreApplication.sendPostedEvents(task, QEvent.Type.MetaCall)
 
 
 def forget_modules() -> None:

@@ -72,10 +72,15 @@ def test_opening_the_dock_compiles_the_default_method(seen):
     assert not seen["banner"]
 
 
-@pytest.mark.parametrize("moment", ["while_compiling", "while_running"])
+@pytest.mark.parametrize("moment", ["while_compiling", "while_running", "while_slow_to_stop"])
 def test_a_reload_leaves_nothing_behind(seen, moment):
     found = seen[moment]
     assert (found["threads"], found["stale"], found["docks"], found["tasks"]) == ([], [], 0, 0)
+
+
+def test_a_reload_waits_for_work_that_is_slow_to_stop_and_no_longer(seen):
+    assert seen["while_slow_to_stop"]["slow_task_ended"]
+    assert not seen["while_slow_to_stop"]["gave_up"]
 
 
 @pytest.mark.parametrize("run", ["reloaded/run_001", "closed/run_001", "cancelled"])

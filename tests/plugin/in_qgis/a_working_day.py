@@ -31,8 +31,9 @@ def reload(moment):
     old, start = {n: m for n, m in sys.modules.items() if "terraloom" in n}, time.monotonic()
     reloadPlugin("terraloom")
     seen[moment] = {
-        "seconds": time.monotonic() - start,
+        "gave_up": time.monotonic() - start > old["terraloom.plugin.shutdown"].PATIENCE_SECONDS,
         "threads": our_threads(),
+        "slow_task_ended": "slow_task_ended" in seen,
         "stale": [name for name, module in old.items() if sys.modules.get(name) is module],
     }
     yield pause(0.5)
@@ -55,6 +56,25 @@ def start_long_run(image, wells, results):
     dock = yield from dock_with(image, wells, results, 5000)
     click(dock.run_button)
     yield (FOLDER / results / "run_001" / "ti" / "realisation_0003.tif").exists
+
+
+def start_slow_task():
+    """Start work that takes a while to stop, as a run does on a busy machine."""
+    from terraloom.plugin.tasks import EngineTask, start
+
+    class Slow(EngineTask):
+        __module__ = EngineTask.__module__
+
+        def _work(self):
+            begun.set()
+            while not self.isCanceled():
+                time.sleep(0.01)
+            time.sleep(0.5)
+            seen["slow_task_ended"] = True
+
+    begun = threading.Event()
+    start(Slow("slow", FOLDER))
+    yield begun.is_set
 
 
 def leave():
@@ -85,6 +105,8 @@ def scenario():
     )
     yield from start_long_run(image, wells, "reloaded")
     yield from reload("while_running")
+    yield from start_slow_task()
+    yield from reload("while_slow_to_stop")
 
     yield from press_run((yield from dock_with(image, wells, "dock", 10)))
     yield lambda: not QgsApplication.taskManager().countActiveTasks()
