@@ -15,6 +15,10 @@ AXES = {
     "y": ("y", "northing", "north", "latitude", "lat", "y_coord", "ycoord", "utm_y", "utmy", "n"),
     "z": ("z", "z_coord", "zcoord", "utm_z", "utmz", "elevation"),
 }
+FULL_NAME = "report_name"  # the column in which a run's inputs keep their rows' full names
+PLACED = re.compile(
+    r".*?, (?:(?:unsaved )?feature|row|block|band|datum) \d+[^(]*(?:\((.*)\))?", re.S
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,13 @@ class Features:
         """Each row with any name that it has, such as "row 14 (Well B)"."""
         names = self.find("name") or [None] * len(self.rows)
         return [row + f" ({name})" * bool(name) for row, name in zip(self.rows, names, strict=True)]
+
+    @property
+    def full_names(self) -> list[str]:
+        """What messages and the report call each row, such as "wells.csv, row 14 (Well B)"."""
+        kept = self.find(FULL_NAME) or [None] * len(self.rows)
+        pairs = zip(kept, self.titles, strict=True)
+        return [str(name or f"{self.label}, {title}") for name, title in pairs]
 
     def find(self, *names: str) -> list[Any] | None:
         """Return the values of the first of these columns that there is."""
@@ -87,3 +98,11 @@ class Features:
                 f"{self.label}: it has no column {wanted} (it has {have}). Add one, or pick "
                 f'another with {{ path = "…", {key} = "…" }}.'
             )
+
+
+def name_columns(full_name: str) -> dict[str, str]:
+    """Return the columns from which a row gets its full name again, and a layer its own name."""
+    name = full_name
+    while found := PLACED.fullmatch(name):
+        name = found[1] or ""
+    return {"name": name, FULL_NAME: full_name}

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..errors import InputError, counted
 from ..job import parameters
 from ..job.indirect import NEEDS, Indirect, check_needs
-from .data_reader import DataReader, names_of
+from .data_reader import DataReader
 from .features import Features
 from .indirect_columns import COLUMNS, ENDS
 from .matrices import read_matrix
@@ -58,7 +58,7 @@ class IndirectReader:
         if maps := sources_of(fields.pop("reference", None), self.folder, "[indirect], reference"):
             files["reference"] = maps[0].label
             fields["reference"] = self.reader.values("reference", maps)
-        names = [name for features, _ in opened for name in names_of(features)]
+        names = [name for features, _ in opened for name in features.full_names]
         return Indirect(**fields, _names=names, _files=files)
 
     def _open(self, source: Source) -> Features:

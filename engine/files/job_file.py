@@ -17,7 +17,8 @@ from ..job.job import Job
 from ..job.parameters import KIND, is_number
 from ..job.settings import Metropolis, Pyramid, Sampling, Transform
 from ..job.variable import MAPS, Variable, check_name, detect_kind
-from .data_reader import BLOCK_OPTIONS, INEQUALITY_OPTIONS, DataReader
+from .block_reader import BLOCK_OPTIONS, BlockReader
+from .data_reader import INEQUALITY_OPTIONS, DataReader
 from .indirect_reader import INDIRECT_KEYS, IndirectReader
 from .rasters import Raster, crs_differs, parse_crs
 from .sizes import check_image
@@ -155,7 +156,11 @@ class _Builder:
             for key in MAPS
             if key == "hard" or not is_number(table.get(key))
         }
-        data["blocks"] = [b for s in sources("blocks", BLOCK_OPTIONS) for b in reader.blocks(s)]
+        data["blocks"] = [
+            block
+            for source in sources("blocks", BLOCK_OPTIONS)
+            for block in BlockReader(reader).read(source)
+        ]
         data["inequalities"] = [
             inequality
             for source in sources("inequalities", INEQUALITY_OPTIONS)

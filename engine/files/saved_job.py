@@ -15,6 +15,7 @@ from ..job.job import Job
 from ..job.parameters import parameters_of
 from ..job.variable import MAPS, Variable
 from .atomic import replacing, write_text
+from .features import name_columns
 from .geojson import as_geojson
 from .indirect_columns import ENDS
 from .job_file import FORMAT
@@ -115,7 +116,8 @@ class _Writer:
 
     def _measurements(self, data: Indirect) -> str:
         columns = {"value": data.values.tolist(), "sd": data.sd.tolist()}
-        columns["name"] = [data.name(datum) for datum in range(len(data.values))]
+        names = [name_columns(data.name(datum)) for datum in range(len(data.values))]
+        columns |= {key: [row[key] for row in names] for key in names[0]}
         if data.rays is not None:
             ends = (key for key in ENDS if key[-1] in "xyz"[: len(self.grid.size)])
             places = data.rays.reshape(len(data.rays), -1).T.tolist()
@@ -144,7 +146,7 @@ class _Writer:
         features = (
             (
                 as_geometry(datum.cells, self.grid),
-                {k: v for k, v in vars(datum).items() if k != "cells"},
+                {k: v for k, v in vars(datum).items() if k != "cells"} | name_columns(datum.name),
             )
             for datum in data
         )

@@ -6,6 +6,7 @@ import pytest
 from support.jobs import rectangle, write_geojson
 from support.project import refusal, source, write_tiff
 from terraloom.engine import Grid
+from terraloom.engine.files.block_reader import BlockReader
 from terraloom.engine.files.data_reader import DataReader
 
 GRID = Grid((6, 4), (100, 200), 10)
@@ -15,7 +16,7 @@ DEESSE = "2\n\n2 3.5 0.25 0 1\n0 0 0\n1 0 0\n\n1 7 0.5 0.1 0.9  # the pit\n5 3 0
 
 def blocks(path, content=None, grid=GRID, warnings=None, **options):
     reader = DataReader("v", grid, [] if warnings is None else warnings)
-    found = reader.blocks(source(path, content, **options))
+    found = BlockReader(reader).read(source(path, content, **options))
     return [(b.cells.tolist(), b.target, b.tolerance, b.active_min, b.active_max) for b in found]
 
 

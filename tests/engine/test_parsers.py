@@ -11,6 +11,7 @@ from support.parsers import AREA, LINE, PARSERS, collection, parse
 from support.project import refusal, source
 from terraloom.engine import Grid
 from terraloom.engine.files import rasters
+from terraloom.engine.files.block_reader import BlockReader
 from terraloom.engine.files.data_reader import DataReader
 from terraloom.engine.files.geojson import as_geojson
 
@@ -72,7 +73,7 @@ def test_deesse_blocks_keep_their_cells_and_numbers(tmp_path_factory, blocks):
     for cells, target, tolerance in blocks:
         lines += [f"{len(cells)} {target} {tolerance} 0 1", *(f"{x} {y} {z}" for x, y, z in cells)]
     file = source(tmp_path_factory.mktemp("blocks") / "blocks.dat", "\n".join(lines))
-    found = DataReader("v", Grid((4, 3, 2)), []).blocks(file)
+    found = BlockReader(DataReader("v", Grid((4, 3, 2)), [])).read(file)
     for block, (cells, *numbers) in zip(found, blocks, strict=True):
         layer, row, column = np.unravel_index(block.cells, (2, 3, 4))
         assert set(zip(column, 2 - row, layer, strict=True)) == cells

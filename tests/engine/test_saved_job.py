@@ -1,5 +1,7 @@
 """The job.toml that a run saves gives the same rasters again."""
 
+import json
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -20,8 +22,9 @@ from terraloom.engine import (
     run,
 )
 from terraloom.engine.files.job_file import tomllib
-from terraloom.engine.files.saved_job import as_toml
+from terraloom.engine.files.saved_job import as_toml, save_job
 from terraloom.engine.job.parameters import PARAMETERS
+from terraloom.resources.examples import write_example
 
 IMAGE, FACIES = smooth_field((24, 28)), facies((24, 28), (-1, 3, 8))
 SHAPE, DEEP = (10, 12), (4, 6, 7)
@@ -97,14 +100,46 @@ JOBS = {
 @pytest.mark.filterwarnings("ignore:The given matrix is equal to Affine.identity")
 @pytest.mark.parametrize("name", JOBS)
 def test_the_saved_job_gives_the_same_rasters_after_a_move(tmp_path, name):
-    run(Job(**JOBS[name](), realisations=2), tmp_path / "first", 2)
+    report = run(Job(**JOBS[name](), realisations=2), tmp_path / "first", 2)
     first, second = (tmp_path / "first").rename(tmp_path / "moved"), tmp_path / "second"
-    run(load_job(first / "job.toml"), second, 1)
+    assert run(load_job(first / "job.toml"), second, 1)["variables"] == report["variables"]
     paths = [path.relative_to(first) for path in first.glob("*/*.tif")]
     assert len(paths) >= 7
     for path in paths:
         assert_array_equal(read_tiff(second / path), read_tiff(first / path), str(path))
     assert (second / "job.toml").read_bytes() == (first / "job.toml").read_bytes()
+
+
+def names(job):
+    (variable,), data = job.variables, job.indirect
+    found = [datum.name for datum in (*variable.blocks, *variable.inequalities)]
+    return found + [data.name(datum) for datum in range(len(data.values) if data else 0)]
+
+
+@pytest.mark.parametrize("example", ["blocks", "downscaling", "channels", "crosshole"])
+def test_data_keep_their_names_however_often_the_job_is_saved(tmp_path, example):
+    job = load_job(write_example(example, tmp_path))
+    expected = names(job)
+    assert expected
+    for folder in (tmp_path / "first", tmp_path / "second"):
+        save_job(job, folder)
+        job = load_job(folder / "job.toml")
+        assert names(job) == expected
+
+
+@pytest.mark.parametrize(
+    ("full", "own"),
+    [
+        ("tests.geojson, feature 3 (Rich (north))", "Rich (north)"),
+        ("inputs/v/blocks.geojson, feature 1 (Blocks: v, unsaved feature 1 (field))", "field"),
+        ("coarse.tif, band 2, row 3, column 4", ""),
+        ("Süd", "Süd"),
+    ],
+)
+def test_a_layer_of_saved_blocks_has_their_own_names_alone(tmp_path, full, own):
+    save_job(Job(Variable("v", IMAGE, blocks=[Block([5, 6], 0, 0.2, full)])), tmp_path)
+    (saved,) = json.loads((tmp_path / "inputs/v/blocks.geojson").read_text())["features"]
+    assert saved["properties"]["name"] == own
 
 
 def test_the_saved_job_spells_out_every_parameter(project):

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from terraloom.engine.errors import InputError
+from terraloom.engine.files.block_reader import BlockReader
 from terraloom.engine.files.data_reader import DataReader
 from terraloom.engine.files.indirect_reader import IndirectReader
 from terraloom.engine.files.job_file import load_job
@@ -35,7 +36,7 @@ def _hard(path):
 def _others(path):
     source, reader = Source(path.name, path), DataReader("v", GRID, [])
     with suppress(InputError):
-        reader.blocks(source)
+        BlockReader(reader).read(source)
     with suppress(InputError):
         reader.inequalities(source)
     with suppress(InputError):
