@@ -34,16 +34,13 @@ class _Prepared:
         from ..simulation.ensemble import Monitor, compile_kernels, threads_for
         from ..simulation.plan import Plan
 
-        self.plan, self.over = Plan(job), threading.Event()
+        self.plan = Plan(job)
         self.room = threading.Semaphore(threads_for(self.plan, job.realisations))
         compile_kernels(job, Monitor())
 
-    def tick(self, _: int) -> None:
-        if self.over.is_set():
-            raise Cancelled
-
 
 _runs: dict[str, _Prepared] = {}
+_over: set[str] = set()  # a run may end while it is being prepared, before ``_runs`` has it
 _preparing = threading.Lock()
 
 
@@ -60,14 +57,10 @@ def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
 
     address = get_worker().address
     check_versions(f"worker {address}", versions(), wanted)
-    with _preparing:
-        earlier = _runs.pop(run, None)
-        prepared = _runs[run] = earlier or _Prepared(parcel.job)
-        for old in list(_runs)[:-RUNS_KEPT]:
-            _runs.pop(old, None)
+    prepared = _prepared(run, parcel.job)
     plan = prepared.plan
     with prepared.room:
-        values = plan.realise(index, prepared.tick)
+        values = plan.realise(index, lambda _: _check_going(run))
     chain = copy.deepcopy(plan.chain_records.get(chain_of(plan.job, index)))
     curve, sources = plan.misfit_curves.pop(index, None), plan.sources.pop(index, None)
     return Result(values, curve, sources, chain, address)
@@ -75,5 +68,22 @@ def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
 
 def forget(run: str) -> None:
     """Stop a run's realisations, and free its memory."""
-    if prepared := _runs.pop(run, None):
-        prepared.over.set()
+    _over.add(run)
+    _runs.pop(run, None)
+
+
+def _prepared(run: str, job: Any) -> _Prepared:
+    with _preparing:
+        _check_going(run)
+        earlier = _runs.pop(run, None)
+        prepared = _runs[run] = earlier or _Prepared(job)
+        for old in list(_runs)[:-RUNS_KEPT]:
+            _runs.pop(old, None)
+    _check_going(run)
+    return prepared
+
+
+def _check_going(run: str) -> None:
+    if run in _over:
+        _runs.pop(run, None)
+        raise Cancelled

@@ -4,6 +4,7 @@ import json
 import shutil
 import socket
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -13,7 +14,8 @@ from support.project import refusal
 from support.runs import JOBS, contents, joint_job
 from terraloom.__main__ import main
 from terraloom.engine import Cancelled, load_job, run
-from terraloom.engine.cluster import client, dispatch
+from terraloom.engine.cluster import client, dispatch, worker
+from terraloom.engine.cluster.versions import versions
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +63,15 @@ def test_a_cancel_keeps_what_has_arrived(cluster, tmp_path):
     assert report["status"] == "cancelled" and 2 in report["realisations"]
 
 
+def test_a_worker_drops_a_run_that_is_cancelled_while_it_compiles(monkeypatch):
+    monkeypatch.setattr("distributed.get_worker", lambda: SimpleNamespace(address="here"))
+    compiling = "terraloom.engine.simulation.ensemble.compile_kernels"
+    monkeypatch.setattr(compiling, lambda *_: worker.forget("cancelled"))
+    with pytest.raises(Cancelled):
+        worker.realise("cancelled", versions(), worker.Parcel(joint_job(1)), 0)
+    assert not worker._runs
+
+
 def test_an_unreachable_scheduler_is_named_and_nothing_is_written(tmp_path, monkeypatch):
     monkeypatch.setattr(client, "CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
@@ -87,12 +98,12 @@ def test_a_worker_with_another_version_is_named(cluster, tmp_path, absent, words
     )
     (other / "__init__.py").touch()
     (other / "metadata.txt").write_text("[general]\nversion=0.0.1\n")
-    worker = cluster.add_worker(PYTHONPATH=str(other.parent))
+    stranger = cluster.add_worker(PYTHONPATH=str(other.parent))
     try:
         message = refusal(run, joint_job(1), tmp_path / "out", scheduler=cluster.address)
     finally:
-        worker.kill()
-        worker.wait()
+        stranger.kill()
+        stranger.wait()
     assert message.startswith("worker tcp://127.0.0.1:") and words in message
 
 
