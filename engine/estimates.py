@@ -1,34 +1,38 @@
 """How long a run will take and how much it will write, from a small sample of it."""
 
 import math
+import tempfile
 import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats
 from .errors import InputError
-from .files.rasters import storage_for
+from .files.rasters import read_rows, storage_for, write_raster
 from .job.grid import Grid
 from .job.job import Job
 from .job.settings import Transform
 from .job.variable import MAPS, Variable
-from .simulation.ensemble import Monitor, compile_kernels, thread_count
+from .simulation.ensemble import Monitor, compile_kernels, thread_count, threads_for
 from .simulation.plan import Plan, Realisation
+from .statistics.maps import ensemble_maps
 
 SAMPLE_SECONDS = 1.0
 SAMPLE_CELLS = 2500
 PACKED_CELLS = 250_000
+FILED_SIDE, FILED_CELLS, FILED_COUNT = 200, 40_000, 8  # of the files whose handling is timed
 CONTINUOUS_MAPS, MAP_PACKING = 5, 0.8  # their float32 values hardly compress
 FILE_BYTES, SOURCE_BYTES = 500, 2.5
 
 
 class Estimate(NamedTuple):
-    seconds: float  # without compiling
+    seconds: float  # from the plan on, without compiling
     bytes: float
 
 
@@ -45,27 +49,64 @@ class _Enough(Exception):
 def estimate(
     plan: Plan, threads: int | None = None, cancelled: Callable[[], bool] | None = None
 ) -> Estimate:
-    """Return the cost of a plan's run on this machine. The plan is used up by that.
-
-    A realisation that ends within a second is simply timed. Otherwise its pace so far, on the
-    coarse levels, is averaged with that of a whole one on a small grid, which lacks the data.
-    """
+    """Return the cost of a plan's run on this machine. The plan is used up by that."""
     job, monitor = plan.job, Monitor(None, cancelled)
     compile_kernels(job, monitor)
-    sample = _sample(plan, monitor)
-    seconds, shown = sample.seconds, sample.realisation
-    if shown is None:
-        pace = sample.seconds / max(sample.cells, 1)
-        if job.indirect is None and job.sampling.method != "metropolis":
-            with suppress(InputError):  # its pyramid or its search may not fit a small grid
-                small = _sample(Plan(_small_job(plan.job)), monitor)
-                pace = math.sqrt(pace * small.seconds / max(small.cells, 1))
-                shown = small.realisation
-        seconds = pace * plan.cells_per_realisation
-    rounds = math.ceil(job.realisations / min(thread_count(threads), plan.most_threads))
-    size = sum(_bytes(job, variable, shown) for variable in job.variables)
-    size += min(job.realisations, plan.traced) * SOURCE_BYTES * int(job.grid.active.sum())
-    return Estimate(seconds * rounds, size)
+    each, shown = _realisation_seconds(plan, monitor)
+    rounds = math.ceil(job.realisations / threads_for(plan, thread_count(threads)))
+    seconds = each * rounds
+    size = min(job.realisations, plan.traced) * SOURCE_BYTES * int(job.grid.active.sum())
+    for variable in job.variables:
+        monitor.report(0.0, "Estimating")
+        values = shown[variable.name] if shown else variable.training_image
+        with suppress(OSError):  # a run needs no temporary folder, so one that fails is no fault
+            seconds += _filing_seconds(job, variable, values, rounds)
+        size += _bytes(job, variable, values)
+    return Estimate(seconds, size)
+
+
+def _realisation_seconds(plan: Plan, monitor: Monitor) -> tuple[float, Realisation | None]:
+    """Return how long a realisation takes, and one of some size if any was finished.
+
+    One that ends within a second is simply timed. Otherwise its pace so far, on the coarse levels,
+    is averaged with that of a whole one on a small grid, which lacks the data. The further it got,
+    the more its own pace counts.
+    """
+    job, sample = plan.job, _sample(plan, monitor)
+    if sample.realisation is not None:
+        return sample.seconds, sample.realisation
+    pace, shown = sample.seconds / max(sample.cells, 1), None
+    if job.indirect is None and job.sampling.method != "metropolis":
+        with suppress(InputError):  # its pyramid or its search may not fit a small grid
+            small = _sample(Plan(_small_job(job)), monitor)
+            weight = (1 + min(sample.cells / plan.cells_per_realisation, 1)) / 2
+            pace = pace**weight * (small.seconds / max(small.cells, 1)) ** (1 - weight)
+            shown = small.realisation
+    return pace * plan.cells_per_realisation, shown
+
+
+def _filing_seconds(job: Job, variable: Variable, values: Floats, rounds: int) -> float:
+    """Return the time to write a variable's realisations and to map them, from a small file's."""
+    layers, rows, columns = job.grid.volume
+    rows, columns = min(rows, FILED_SIDE), min(columns, FILED_SIDE)
+    shape = (min(layers, FILED_CELLS // (rows * columns)), rows, columns)
+    grid = Grid(shape[::-1], job.grid.origin, job.grid.cell, job.grid.crs)
+    count = min(job.realisations, FILED_COUNT)
+    part = np.resize(values[~np.isnan(values)][:FILED_CELLS], shape)
+    storage = storage_for(variable.distinct_values, variable.categorical)
+    with tempfile.TemporaryDirectory(prefix="terraloom-", ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "realisation.tif")
+
+        def read(layer: int, strip: slice) -> Floats:
+            return np.array([read_rows(path, layer + 1, strip) for _ in range(count)])
+
+        start = time.thread_time()
+        write_raster(path, part, grid, storage)
+        written = time.thread_time()
+        maps = ensemble_maps(variable, shape, count, read, lambda _: None)
+        writing, mapping = written - start, time.thread_time() - written
+    seconds = writing * (rounds + len(maps)) + mapping * job.realisations / count
+    return seconds * job.grid.cell_count / grid.cell_count
 
 
 def _sample(plan: Plan, monitor: Monitor) -> _Sample:
@@ -100,11 +141,11 @@ def _small_job(job: Job) -> Job:
     return replace(job, variables=variables, grid=small, transform=Transform(rotation, scale))
 
 
-def _bytes(job: Job, variable: Variable, shown: Realisation | None) -> float:
+def _bytes(job: Job, variable: Variable, shown: Floats) -> float:
     """Return the size of a variable's realisations, its maps and the copy of its inputs."""
     image, cells = variable.training_image, int(job.grid.active.sum())
     storage = storage_for(variable.distinct_values, variable.categorical)
-    each = _packed(shown[variable.name] if shown else image, storage)
+    each = _packed(shown, storage)
     maps = CONTINUOUS_MAPS * 4 * MAP_PACKING
     if variable.categorical:  # probabilities take few different values
         maps = (len(variable.distinct_values) + 1) * min(math.log2(job.realisations + 1) / 4, 3)

@@ -17,7 +17,7 @@ from .trial import Trial
 
 PAUSE_MS, POLL_MS = 500, 100
 MOST_FEATURES, MOST_CELLS = 20_000, 20_000_000  # beyond these, typing or memory would suffer
-ESTIMATE_HELP = "From a second of this job on this computer. Compiling, once, is extra."
+ESTIMATE_HELP = "From a sample of this job on this computer. Compiling, once, is extra."
 
 
 class Checks(QObject):

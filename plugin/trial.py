@@ -1,6 +1,7 @@
 """Reading and preparing a job as a run would, and then timing a little of it."""
 
 import threading
+import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
@@ -39,9 +40,12 @@ class Trial(threading.Thread):
         from ..engine.estimates import estimate
         from ..engine.simulation.plan import Plan
 
+        start = time.thread_time()
         job = job_of(self._description)
         if not self.is_stale:
             plan = Plan(job)
             self.filled_job = plan.filled_job()
             self.warnings = list(plan.warnings)
-            self.estimate = estimate(plan, cancelled=lambda: self.is_stale)
+            preparing = time.thread_time() - start  # which a run does again
+            rest = estimate(plan, cancelled=lambda: self.is_stale)
+            self.estimate = rest._replace(seconds=preparing + rest.seconds)
