@@ -14,7 +14,6 @@ from qgis.core import (
 )
 
 from ..ui.translation import tr
-from .drawn_roles import IN_DEPTH as IN_DEPTH
 from .drawn_roles import role_of, soft_fields
 from .drawn_styles import outline_and_label
 from .legend_order import reveal

@@ -53,10 +53,9 @@ class ImportTask(QgsTask):
     def __init__(self) -> None:
         super().__init__(tr("Terraloom: loading"), QgsTask.Flag.CancelWithoutPrompt)
         self.faults: list[str] = []
-        self.problem: str | None = None
 
     def run(self) -> bool:
-        self.faults, self.problem = broken(), missing_packages()
+        self.faults = broken()
         return True
 
     def finished(self, _: bool) -> None:
@@ -150,20 +149,3 @@ class FitTask(EngineTask):
 
         fitting = partial(covariance_model, self._job(self._description))
         self.model = self._awaited(fitting, tr("Fitting the covariance model"))._asdict()
-
-
-class ExampleTask(EngineTask):
-    """Writes the crosshole example, unless the folder holds it already."""
-
-    def __init__(self, folder: Path) -> None:
-        super().__init__(tr("example"), folder)
-        self.written = False
-
-    def _work(self) -> None:
-        from ..resources.examples import write_example
-
-        if not (self.folder / "job.toml").is_file():
-            self._awaited(
-                partial(write_example, "crosshole", self.folder), tr("Writing the example")
-            )
-        self.written = True

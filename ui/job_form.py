@@ -32,7 +32,6 @@ IN_DEPTH = ("dip", "plunge", "z")
 
 class JobForm(QWidget):
     draw_requested = pyqtSignal(VariablePage, str)
-    variable_added = pyqtSignal(VariablePage)
 
     def __init__(self, canvas: Any) -> None:
         super().__init__()
@@ -72,7 +71,6 @@ class JobForm(QWidget):
         page.changed.connect(self._follow_variables)
         self.tabs.setCurrentIndex(self.tabs.addTab(page, ""))
         self._follow_variables()
-        self.variable_added.emit(page)
         return page
 
     def remove_variable(self, index: int) -> None:
