@@ -10,15 +10,14 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProject,
-    QgsWkbTypes,
 )
 from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence, QTransform
 
 from ..engine.arrays import Booleans
+from .outline import Outline, retire
 from .painted_maps import Sheet
-from .shape_tool import outline_band
 
 Place = tuple[float, float]  # in cells, east and south of the north-west corner
 
@@ -33,13 +32,11 @@ class Brush(QgsMapTool):
         self.sheet: Sheet | None = None
         self.width = 1  # in cells
         self._path: list[Place] = []
-        self._band = outline_band(canvas)
+        self._band = Outline(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def close(self) -> None:
-        self.canvas().unsetMapTool(self)
-        self.canvas().scene().removeItem(self._band)
-        self.deleteLater()
+        retire(self, self._band)
 
     def deactivate(self) -> None:
         self._forget()
@@ -71,7 +68,7 @@ class Brush(QgsMapTool):
 
     def _forget(self) -> None:
         self._path = []
-        self._band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
+        self._band.clear()
 
     def _places(self, event: Any) -> list[Place]:
         """Return where the mouse is, unless the grid's CRS has no such place."""

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from qgis.core import QgsCsException, QgsGeometry, QgsPointXY, QgsRectangle, QgsWkbTypes
-from qgis.gui import QgsMapToolAdvancedDigitizing, QgsRubberBand, QgsSnapIndicator
+from qgis.core import QgsCsException, QgsGeometry, QgsPointXY, QgsRectangle
+from qgis.gui import QgsMapToolAdvancedDigitizing, QgsSnapIndicator
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QColor
 
 from ..ui.translation import tr
+from .outline import Outline, retire
 
 CIRCLE_CORNERS = 72
 LEAST_DRAG = 6  # pixels; anything less is a click
@@ -21,7 +21,7 @@ class ShapeTool(QgsMapToolAdvancedDigitizing):
         super().__init__(iface.mapCanvas(), iface.cadDockWidget())
         self._iface, self._shape, self._layer_id = iface, "rectangle", ""
         self._start: Any = None
-        self._band, self._snap = outline_band(self.canvas()), QgsSnapIndicator(self.canvas())
+        self._band, self._snap = Outline(self.canvas()), QgsSnapIndicator(self.canvas())
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def begin(self, layer: Any, shape: str) -> None:
@@ -29,9 +29,7 @@ class ShapeTool(QgsMapToolAdvancedDigitizing):
         self.canvas().setMapTool(self)
 
     def close(self) -> None:
-        self.canvas().unsetMapTool(self)
-        self.canvas().scene().removeItem(self._band)
-        self.deleteLater()
+        retire(self, self._band)
 
     def deactivate(self) -> None:
         self._forget()
@@ -91,12 +89,4 @@ class ShapeTool(QgsMapToolAdvancedDigitizing):
 
     def _forget(self) -> None:
         self._start = None
-        self._band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
-
-
-def outline_band(canvas: Any) -> QgsRubberBand:
-    """Return a translucent polygon to show on the map while the mouse shapes it."""
-    band = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.PolygonGeometry)
-    band.setStrokeColor(QColor(255, 0, 0))
-    band.setFillColor(QColor(255, 0, 0, 50))
-    return band
+        self._band.clear()
