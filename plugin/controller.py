@@ -9,8 +9,9 @@ from qgis.core import QgsMessageLog, QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QObject, QStandardPaths, Qt, pyqtSignal
 
 from ..engine.errors import InputError
-from ..ui.dock import ERROR, NEWS, WARNING, Dock
+from ..ui.dock import Dock
 from ..ui.translation import tr
+from ..ui.widgets import ERROR, NEWS, WARNING
 from . import results
 from .checking import Checks
 from .drawing_controller import DrawingController

@@ -4,10 +4,10 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject
 
-from ..ui.dock import ERROR
 from ..ui.drawing_bar import DrawingBar
 from ..ui.pickers import LayerChoice
 from ..ui.translation import tr
+from ..ui.widgets import ERROR
 from . import drawing
 from .drawn_roles import IN_DEPTH, soft_fields
 from .painting import Painter

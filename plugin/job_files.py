@@ -9,9 +9,10 @@ from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
 
 from ..engine.errors import InputError
-from ..ui.dock import ERROR, Dock
+from ..ui.dock import Dock
 from ..ui.settings import Restorer, settings_of
 from ..ui.translation import tr
+from ..ui.widgets import ERROR
 from .example import EXAMPLES, present
 from .job_layers import JobLayers
 from .job_reading import ReadJobTask

@@ -8,9 +8,9 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..ui.dock import WARNING
 from ..ui.results_page import ResultsPage, fill
 from ..ui.translation import tr
+from ..ui.widgets import WARNING
 from . import keeping, styles, watching
 from .browsing import Browser
 from .errands import Errands, reviewing

@@ -7,9 +7,10 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject
 
-from ..ui.dock import WARNING, Dock
+from ..ui.dock import Dock
 from ..ui.settings import Restorer, settings_of
 from ..ui.translation import tr
+from ..ui.widgets import WARNING
 
 SCOPE, KEY, FORMAT = "terraloom", "settings", 1
 

@@ -7,7 +7,8 @@ import numpy as np
 from qgis.PyQt.QtWidgets import QLabel, QPushButton
 
 from ..engine.job import parameters
-from .fields import AUTOMATIC, Form, NumbersField
+from .fields import AUTOMATIC, NumbersField
+from .form import Form
 from .translation import tr
 from .widgets import side_by_side
 

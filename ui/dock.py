@@ -22,14 +22,13 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine.job import parameters
-from .fields import Form
+from .form import Form
 from .job_form import JobForm
 from .path_field import PathField
 from .pickers import Picker
 from .translation import tr
-from .widgets import group, plain_label, side_by_side
+from .widgets import NEWS, group, plain_label, side_by_side
 
-NEWS, WARNING, ERROR = "#3c8dbc", "#e0a000", "#d9442e"
 MESSAGE_LINES = (4, 6)  # as a rule, and at most
 HELP = {
     "folder": "Each run writes a new numbered folder in here.",

@@ -9,7 +9,8 @@ from qgis.gui import QgsExtentWidget
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..engine.errors import InputError, number
-from .fields import Form, NumberField, NumbersField, TextField
+from .fields import NumberField, NumbersField, TextField
+from .form import Form
 from .picker_list import PickerList
 from .pickers import AREAS, RASTERS, LayerBox, Picker
 from .raster_depth import depth_of

@@ -12,12 +12,13 @@ from ..engine.files.indirect_columns import COLUMNS, ENDS
 from ..engine.job import parameters
 from ..engine.job.indirect import NEEDS
 from .covariance_form import CovarianceForm
-from .fields import Form
+from .form import Form
 from .path_field import PathField
 from .picker_list import PickerList
-from .pickers import RASTERS, SHAPES, Filter, Option, Picker, let_shrink
+from .pickers import RASTERS, SHAPES, Filter, Option, Picker
 from .translation import tr
 from .variable_page import DEPTH
+from .widgets import let_shrink
 
 MEASURED = (
     Option("value", "Value", "The measurement.", required=True, names=COLUMNS["value"]),

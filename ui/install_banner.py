@@ -11,9 +11,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .translation import tr
-from .widgets import plain_label, side_by_side
-
-CALM, URGENT = "#3c8dbc", "#e0a000"
+from .widgets import NEWS, WARNING, plain_label, side_by_side
 
 
 class InstallBanner(QFrame):
@@ -57,7 +55,7 @@ class InstallBanner(QFrame):
         self._show(text, False, {self.progress: True, self.cancel_button: True})
 
     def _show(self, text: str, urgent: bool, shown: dict[QWidget, bool]) -> None:
-        border = f"border: 2px solid {URGENT if urgent else CALM}; border-radius: 3px;"
+        border = f"border: 2px solid {WARNING if urgent else NEWS}; border-radius: 3px;"
         self.setStyleSheet(f"#{self.objectName()} {{ {border} }}")
         self.text.setText(text)
         buttons = (self.install_button, self.cancel_button, self.close_button)

@@ -7,7 +7,8 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from ..engine.job import parameters
-from .fields import FactorsField, Form
+from .fields import FactorsField
+from .form import Form
 from .grid_page import GridPage
 from .indirect_form import IndirectForm
 from .number_or_map import NumberOrMap

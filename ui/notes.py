@@ -5,10 +5,10 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
-from .dock import ERROR, WARNING, Dock
+from .dock import Dock
 from .problems import Place, Problem
 from .translation import tr
-from .widgets import plain_label
+from .widgets import ERROR, WARNING, plain_label
 
 MOST_AT_A_FIELD = 3
 

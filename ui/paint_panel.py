@@ -4,11 +4,11 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QComboBox, QPushButton, QSpinBox, QVBoxLayout, QWidget
 
 from ..engine.errors import InputError
-from .fields import Form, NumberField
-from .pickers import RASTERS, LayerChoice, Picker, let_shrink
-from .preview_switch import PROBLEM_STYLE
+from .fields import NumberField
+from .form import Form
+from .pickers import RASTERS, LayerChoice, Picker
 from .translation import tr
-from .widgets import group, plain_label, side_by_side
+from .widgets import PROBLEM_STYLE, group, let_shrink, plain_label, side_by_side
 
 USUAL_WIDTH, MOST_WIDTH = 10, 1000
 

@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 from qgis.core import QgsMapLayerProxyModel, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox, QgsRasterBandComboBox
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
-from .fields import Form, NumberField
+from .fields import NumberField
 from .file_button import FileButton
+from .form import Form
 from .kept_source import KeptSource
 from .translation import tr
-from .widgets import side_by_side
+from .widgets import let_shrink, side_by_side
 
 Filter = QgsMapLayerProxyModel.Filter
 RASTERS = Filter.RasterLayer
@@ -200,9 +201,3 @@ class Picker(QWidget):
         if isinstance(self.layer, QgsVectorLayer):
             return self._in_depth or not option.in_depth
         return self.layer is not None and option.constant and not option.in_depth
-
-
-def let_shrink(box: QComboBox) -> None:
-    """Keep a long name from widening the dock."""
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(3)

@@ -5,9 +5,8 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QDialog, QPushButton, QVBoxLayout, QWidget
 
-from .pickers import let_shrink
 from .translation import tr
-from .widgets import plain_label, side_by_side
+from .widgets import let_shrink, plain_label, side_by_side
 
 HEIGHT = 230  # pixels
 

@@ -6,9 +6,7 @@ from html import escape
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from .translation import tr
-from .widgets import plain_label
-
-PROBLEM_STYLE = "QLabel { border: 1px solid #d9442e; padding: 2px; }"
+from .widgets import PROBLEM_STYLE, plain_label
 
 
 class PreviewSwitch(QWidget):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..engine.errors import InputError
 from .dock import Dock
-from .fields import Form
+from .form import Form
 from .number_or_map import NumberOrMap
 from .path_field import PathField
 from .picker_list import PickerList

@@ -21,12 +21,10 @@ from qgis.PyQt.QtWidgets import (
 
 from ..engine.errors import InputError
 from ..engine.files.text import parse_number
-from .dock import ERROR, NEWS, WARNING
-from .fields import Form
-from .pickers import let_shrink
+from .form import Form
 from .plot_view import PlotView
 from .translation import tr
-from .widgets import plain_label
+from .widgets import ERROR, NEWS, WARNING, let_shrink, plain_label
 
 
 class ResultsPage(QWidget):

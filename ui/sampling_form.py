@@ -5,7 +5,7 @@ from typing import Any
 from ..engine.job import parameters
 from ..engine.job.methods import OWNERS
 from ..engine.job.settings import Metropolis
-from .fields import Form
+from .form import Form
 
 CHAINS = parameters.parameters_of(Metropolis)
 

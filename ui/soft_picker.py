@@ -12,9 +12,10 @@ from ..engine.errors import InputError
 from ..engine.files.features import AXES, Features
 from ..engine.files.soft_columns import candidate_fields, code_in, default_columns
 from ..engine.job.soft import is_enough
-from .fields import Form
-from .pickers import RASTERS, SHAPES, Filter, LayerChoice, Option, Picker, let_shrink
+from .form import Form
+from .pickers import RASTERS, SHAPES, Filter, LayerChoice, Option, Picker
 from .translation import tr
+from .widgets import let_shrink
 
 PLACE = tuple(
     Option(axis, axis, "The coordinate, in the grid's CRS.", required=True, names=AXES[axis])

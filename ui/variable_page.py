@@ -14,7 +14,8 @@ from ..engine.errors import InputError
 from ..engine.job import parameters
 from ..engine.job.variable import MOST_CATEGORIES, detect_kind
 from .categories import distinct_values
-from .fields import AUTOMATIC, ColumnsField, Form, NumberField, NumbersField, PairsField, TextField
+from .fields import AUTOMATIC, ColumnsField, NumberField, NumbersField, PairsField, TextField
+from .form import Form
 from .path_field import PathField
 from .picker_list import PickerList
 from .pickers import RASTERS, SHAPES, LayerChoice, Option, Picker

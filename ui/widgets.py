@@ -1,10 +1,13 @@
-"""Small widgets that hold no value: boxes, rows, labels and messages."""
+"""Small widgets that hold no value: boxes, rows, labels and messages, and their colours."""
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
 
 from .translation import tr
+
+NEWS, WARNING, ERROR = "#3c8dbc", "#e0a000", "#d9442e"
+PROBLEM_STYLE = f"QLabel {{ border: 1px solid {ERROR}; padding: 2px; }}"
 
 
 def group(title: str, *widgets: QWidget, collapsed: bool = True) -> QWidget:
@@ -42,3 +45,9 @@ def plain_message(icon: QMessageBox.Icon, title: str, text: str, parent: QWidget
     box = QMessageBox(icon, title, text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
+
+
+def let_shrink(box: QComboBox) -> None:
+    """Keep a long name from widening the dock."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(3)

@@ -26,7 +26,7 @@ from terraloom.engine.files.sources import Source
 from terraloom.engine.job.parameters import PARAMETERS
 from terraloom.plugin.snapshot import Snapshot, replaced, without_layers
 from terraloom.ui.dock import Dock
-from terraloom.ui.fields import Form
+from terraloom.ui.form import Form
 from terraloom.ui.pickers import LayerChoice
 
 SQUARE = QgsRectangle(WEST + 50, SOUTH + 100, WEST + 150, SOUTH + 200)
