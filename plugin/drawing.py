@@ -13,6 +13,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..ui.layers import vector_layer
 from ..ui.translation import tr
 from .drawn_roles import role_of, soft_fields
 from .drawn_styles import outline_and_label
@@ -70,9 +71,7 @@ def memory_layer(
 ) -> QgsVectorLayer:
     """Return an empty layer, whose features will be saved with the project."""
     columns = "&".join(f"field={name}:{kind}" for name, kind in fields)
-    options = QgsVectorLayer.LayerOptions()
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(f"{geometry}?{columns}", title, "memory", options)
+    layer = vector_layer(f"{geometry}?{columns}", title, "memory")
     layer.setCrs(crs)
     layer.setCustomProperty(ROLE, role)
     return layer

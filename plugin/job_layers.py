@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
@@ -10,12 +10,11 @@ from ..engine.job.parameters import parameters_of
 from ..ui.dock import Dock
 from ..ui.grid_page import DEPTH_KEYS
 from ..ui.job_form import TRANSFORMS
+from ..ui.layers import raster_layer, vector_layer
 from ..ui.pickers import LayerChoice, Picker
 from ..ui.translation import tr
 from .job_reading import DATA, RASTER, SHAPES, FileSource, ReadJobTask
-from .snapshot import crs_text
-
-PASSED_ON = ("active_min", "active_max")  # fields that a snapshot takes with no box for them
+from .snapshot import PASSED_ON, crs_text
 
 
 class JobLayers:
@@ -126,13 +125,11 @@ class JobLayers:
 
 
 def _opened(source: FileSource) -> Any:
-    kind = QgsRasterLayer if source.kind == RASTER else QgsVectorLayer
-    options, name = kind.LayerOptions(), str(source.path)
-    options.skipCrsValidation = True
+    name = str(source.path)
     if "layer" in source.options:
         name += f"|layername={source.options['layer']}"
     title = source.options.get("layer", source.path.stem)
-    return kind(name, title, "gdal" if source.kind == RASTER else "ogr", options)
+    return (raster_layer if source.kind == RASTER else vector_layer)(name, title)
 
 
 def _holds(picker: Picker, layer: Any, source: FileSource) -> bool:

@@ -8,13 +8,13 @@ from qgis.core import (
     QgsProject,
     QgsRasterBlock,
     QgsRasterFileWriter,
-    QgsRasterLayer,
     QgsRasterProjector,
     QgsRectangle,
 )
 
 from ..engine.arrays import Floats
 from ..engine.errors import InputError
+from ..ui.layers import raster_layer
 from ..ui.translation import tr
 from . import styles
 from .legend_order import above_rasters
@@ -62,7 +62,7 @@ def empty_map(key: str, variable: str, sheet: Sheet) -> Any:
     if provider is not None:
         provider.setNoDataValue(1, np.nan)
     _write(provider, np.full((sheet.rows, sheet.columns), np.nan), 0, 0, title)
-    layer = _opened(path, title)
+    layer = raster_layer(path, title, default_style=False)
     layer.setCrs(sheet.crs)
     layer.setCustomProperty(ROLE, key)
     _colour(layer, np.zeros(1))
@@ -100,7 +100,8 @@ def values_of(layer: Any) -> Floats:
 def put_values(layer: Any, values: Floats, row: int, column: int) -> None:
     """Overwrite a rectangle of a painted map, from its north-west cell."""
     path, crs = layer.source(), layer.crs()
-    writable = _opened(path, "")  # the layer's own provider is shared with the map's threads
+    # The layer's own provider is shared with the map's threads.
+    writable = raster_layer(path, "", default_style=False)
     writable.dataProvider().setEditable(True)
     _write(writable.dataProvider(), values, row, column, layer.name())
     layer.setDataSource(path, layer.name(), "gdal")
@@ -109,12 +110,6 @@ def put_values(layer: Any, values: Floats, row: int, column: int) -> None:
     layer.dataChanged.emit()
     layer.triggerRepaint()
     QgsProject.instance().setDirty(True)
-
-
-def _opened(path: str, title: str) -> Any:
-    options = QgsRasterLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True
-    return QgsRasterLayer(path, title, "gdal", options)
 
 
 def _write(provider: Any, values: Floats, row: int, column: int, title: str) -> None:

@@ -4,9 +4,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsRasterLayer
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ..ui.layers import raster_layer
 from . import styles
 from .legend_order import above_rasters, reveal
 from .stored_shapes import ROLE
@@ -69,9 +70,7 @@ class PreviewLayer(QObject):
         QgsProject.instance().layerRemoved.disconnect(self._notice)
 
     def _add(self, path: Path, title: str) -> Any:
-        options = QgsRasterLayer.LayerOptions()
-        options.skipCrsValidation = True
-        layer = QgsRasterLayer(str(path), title, "gdal", options)
+        layer = raster_layer(path, title)
         layer.setCustomProperty(ROLE, PREVIEW)
         self._colours, self._hidden = "", False
         self._enter(layer)

@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..engine.errors import InputError
 from ..ui.job_form import JobForm
+from ..ui.layers import vector_layer
 from ..ui.pickers import LayerChoice
 from ..ui.translation import tr
 from . import styles
@@ -46,9 +47,7 @@ class TableRays(QObject):
 
 def residual_layer(path: Path, title: str, crs: Any) -> QgsVectorLayer:
     """Return a run's rays, coloured by their mean residual."""
-    options = QgsVectorLayer.LayerOptions()
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(str(path), title, "ogr", options)
+    layer = vector_layer(path, title)
     layer.setCrs(crs)  # GeoJSON without one would count as longitude and latitude
     styles.colour_by_residual(layer)
     return layer

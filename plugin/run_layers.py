@@ -7,10 +7,9 @@ from qgis.core import (
     QgsLayerTreeGroup,
     QgsLayerTreeLayer,
     QgsProject,
-    QgsRasterLayer,
-    QgsVectorLayer,
 )
 
+from ..ui.layers import raster_layer, vector_layer
 from ..ui.translation import tr
 from . import result_maps, styles
 from .legend_order import above_rasters
@@ -85,8 +84,8 @@ class VariableLayers:
         """Return the same, after adding it if it is not there."""
         if (layer := self.find(path)) is not None:
             return layer
-        source, options = path or self.ensemble.path(self.ensemble.numbers[0]), _raster_options()
-        layer = QgsRasterLayer(str(source), self._name(source), "gdal", options)
+        source = path or self.ensemble.path(self.ensemble.numbers[0])
+        layer = raster_layer(source, self._name(source))
         if layer.isValid():
             model = self.find(None)
             colours = self._colours if model is None else styles.colours_of(model)
@@ -171,10 +170,8 @@ class VariableLayers:
         return group
 
     def _add_blocks(self, path: Path) -> None:
-        options = QgsVectorLayer.LayerOptions()
-        options.skipCrsValidation = True
         name = tr("{} blocks: how well met").format(self.ensemble.name)
-        layer = QgsVectorLayer(str(path), name, "ogr", options)
+        layer = vector_layer(path, name)
         layer.setCrs(self.raster(None).crs())  # GeoJSON without one would count as WGS 84
         layer.setReadOnly(True)
         styles.colour_by_fit(layer)
@@ -216,12 +213,6 @@ def _key(layer: Any) -> Path | None:
 
 def _steps(node: Any) -> bool:
     return isinstance(node, QgsLayerTreeLayer) and bool(node.layer()) and not _key(node.layer())
-
-
-def _raster_options() -> Any:
-    options = QgsRasterLayer.LayerOptions()
-    options.skipCrsValidation = True
-    return options
 
 
 def _show_band(layer: Any, band: int) -> None:

@@ -13,7 +13,8 @@ from ..ui.pickers import LayerChoice
 from ..ui.translation import tr
 from .stored_shapes import plain
 
-FOUND_BY_NAME = ("name", "active_min", "active_max")  # fields that the dock has no box for
+PASSED_ON = ("active_min", "active_max")  # options that the dock has no box for
+FOUND_BY_NAME = ("name", *PASSED_ON)
 
 
 class Snapshot(NamedTuple):

@@ -15,6 +15,7 @@ from qgis.PyQt.QtCore import Qt, QUrl, QUrlQuery
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton
 
 from ..engine.errors import InputError
+from .layers import raster_layer, vector_layer
 from .translation import tr
 from .widgets import plain_message
 
@@ -105,15 +106,10 @@ def _native(path: Path) -> Any:
 
 
 def _layer(copy: Any) -> Any:
-    """Return a copy as a layer. One with no CRS is in the grid's, so QGIS must not ask for one."""
     if not copy.axes:
-        options = QgsRasterLayer.LayerOptions()
-        options.skipCrsValidation = True
-        return QgsRasterLayer(str(copy.path), copy.name, "gdal", options)
+        return raster_layer(copy.path, copy.name)
     url, query = QUrl.fromLocalFile(str(copy.path)), QUrlQuery("type=csv&encoding=UTF-8")
     for axis, column in copy.axes.items():
         query.addQueryItem(f"{axis}Field", column.replace("%", "%25"))
     url.setQuery(query)
-    options = QgsVectorLayer.LayerOptions()
-    options.skipCrsValidation = True
-    return QgsVectorLayer(bytes(url.toEncoded()).decode(), copy.name, "delimitedtext", options)
+    return vector_layer(bytes(url.toEncoded()).decode(), copy.name, "delimitedtext")
