@@ -12,7 +12,6 @@ from ..engine.errors import InputError
 from ..ui.dock import Dock
 from ..ui.translation import tr
 from ..ui.widgets import ERROR, NEWS, WARNING
-from . import results
 from .checking import Checks
 from .drawing_controller import DrawingController
 from .edits import Edits
@@ -23,6 +22,8 @@ from .preview import LivePreview
 from .ray_layers import TableRays
 from .readiness import Readiness
 from .results_controller import ResultsController
+from .run_folders import last_run_folder, next_run_folder, report_of
+from .run_summary import summary_of
 from .snapshot import without_layers
 from .stored_settings import StoredSettings
 from .tasks import EngineTask, FitTask, RunTask, start
@@ -73,11 +74,11 @@ class Controller(QObject):
         self.deleteLater()
 
     def run(self) -> None:
-        self._run(results.next_run_folder(self.parent_folder()), resume=False)
+        self._run(next_run_folder(self.parent_folder()), resume=False)
 
     def resume(self) -> None:
         """Complete or extend the last run. With an empty dock, its folder's own job serves."""
-        if folder := self._last_run():
+        if folder := last_run_folder(self.parent_folder()):
             self._run(folder, resume=True)
 
     def fit(self) -> None:
@@ -163,8 +164,8 @@ class Controller(QObject):
 
     def _show_run(self, task: RunTask) -> None:
         lines, colour = ([task.problem], ERROR) if task.problem else ([], NEWS)
-        if report := _report_of(task.folder):
-            lines.append(results.summary_of(report, task.folder))
+        if report := report_of(task.folder):
+            lines.append(summary_of(report, task.folder))
             colour = WARNING if report["warnings"] and not task.problem else colour
             if fit := report.get("indirect"):
                 self.dock.form.indirect.covariance.show_fitted(fit["covariance"])
@@ -174,15 +175,11 @@ class Controller(QObject):
         self.dock.show_message("\n".join(lines) or tr("Cancelled before any realisation."), colour)
         self.run_ended.emit(task.folder)
 
-    def _last_run(self) -> Path | None:
-        following = results.next_run_folder(self.parent_folder())
-        folder = following.with_name(f"run_{int(following.name.partition('_')[2]) - 1:03d}")
-        return folder if (folder / "job.toml").is_file() else None
-
     def _offer_resume(self) -> None:
         """Show Resume while the last run is unfinished, or has fewer realisations than wanted."""
-        folder, wanted = self._last_run(), self.dock.ensemble.fields["realisations"].value()
-        report = (folder and _report_of(folder)) or {}
+        folder = last_run_folder(self.parent_folder())
+        wanted = self.dock.ensemble.fields["realisations"].value()
+        report = (folder and report_of(folder)) or {}
         is_done = report.get("status") == "complete" and len(report["realisations"]) >= wanted
         self.dock.resume_button.setVisible(folder is not None and not is_done)
 
@@ -197,13 +194,6 @@ class Controller(QObject):
     def _suggest_folder(self) -> None:
         self.dock.suggest_folder(_home() / RESULTS)
         self._offer_resume()
-
-
-def _report_of(folder: Path) -> dict[str, Any] | None:
-    try:
-        return results.read_report(folder)
-    except (OSError, ValueError):  # opening the results says what is wrong with it
-        return None
 
 
 def _home() -> Path:

@@ -16,8 +16,8 @@ from .browsing import Browser
 from .errands import Errands, reviewing
 from .exporting import export_results
 from .plotting import Plotter
-from .results import summary_of
 from .run_layers import VariableLayers, add_run, drop_maps, runs_in_project
+from .run_summary import summary_of
 
 if TYPE_CHECKING:
     from ..engine.files.results import Results

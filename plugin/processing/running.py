@@ -58,7 +58,7 @@ class RunningAlgorithm(Algorithm):
     def work(self, progress: Progress) -> Values:
         from ...engine.files.results import read_results
         from ...engine.reviewing import open_results
-        from ..results import summary_of
+        from ..run_summary import summary_of
 
         job, folder = progress.awaited(self.job, tr("Reading the data")), self.destination
         report = engine.run(job, folder, progress=progress.report, **self.options)

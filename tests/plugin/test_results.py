@@ -13,8 +13,10 @@ from support.jobs import box, job_of
 from support.project import read_tiff, write_tiff
 from terraloom.engine import Block, Job, Metropolis, Sampling, Variable, run
 from terraloom.engine.reviewing import open_results, write_map
-from terraloom.plugin import results, styles
+from terraloom.plugin import styles
+from terraloom.plugin.run_folders import next_run_folder
 from terraloom.plugin.run_layers import VariableLayers, add_run
+from terraloom.plugin.run_summary import summary_of
 
 pytestmark = pytest.mark.usefixtures("qgis_new_project")
 
@@ -103,7 +105,7 @@ def test_the_summary_tells_of_soft_data_and_of_the_chains(tmp_path, chains, r_ha
         sampling=Sampling("metropolis"),
         metropolis=Metropolis(chains=chains, burn_in=20, thinning=50),
     )
-    summary = results.summary_of(report := run(job, tmp_path), tmp_path)
+    summary = summary_of(report := run(job, tmp_path), tmp_path)
     assert "occurs 100% of the time, for a mean probability of 100% (2 cells)" in summary
     assert f"{report['metropolis']['acceptance_rate']:.0%} of steps accepted. {r_hat}" in summary
 
@@ -111,4 +113,4 @@ def test_the_summary_tells_of_soft_data_and_of_the_chains(tmp_path, chains, r_ha
 def test_a_new_run_never_takes_an_earlier_ones_number(tmp_path):
     for name in ("run_002", "run_011", "run_old"):
         (tmp_path / name).mkdir()
-    assert results.next_run_folder(tmp_path).name == "run_012"
+    assert next_run_folder(tmp_path).name == "run_012"

@@ -1,7 +1,5 @@
-"""A run's folder, and its report in words."""
+"""A run's report in words."""
 
-import json
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,18 +8,6 @@ from ..ui.translation import counted, tr
 from .indirect_summary import fit_in_words
 
 Report = dict[str, Any]
-
-
-def next_run_folder(parent: Path) -> Path:
-    """Return a folder whose number is above that of every earlier run."""
-    found = (re.fullmatch(r"run_([0-9]+)", path.name) for path in parent.glob("run_*"))
-    return parent / f"run_{max((int(match[1]) for match in found if match), default=0) + 1:03d}"
-
-
-def read_report(folder: Path) -> Report | None:
-    """Return a run's report, or None if it finished no realisation."""
-    path = folder / "report.json"
-    return dict(json.loads(path.read_bytes())) if path.is_file() else None
 
 
 def summary_of(report: Report, folder: Path) -> str:
