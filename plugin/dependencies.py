@@ -8,7 +8,6 @@ from ..ui.translation import tr
 from .packages.by_hand import command_for, where_to_type
 from .packages.folders import activate
 from .packages.needs import OPTIONAL, REQUIRED, Package
-from .packages.projections import use_own_database
 
 
 def absent(packages: Iterable[Package] = REQUIRED + OPTIONAL) -> list[Package]:
@@ -25,8 +24,6 @@ def broken(packages: Iterable[Package] = REQUIRED) -> list[str]:
             continue
         try:
             import_module(package.module)
-            if package.module == "rasterio":
-                use_own_database()
         except Exception as error:  # a numba built for another NumPy raises SystemError
             message = tr(
                 "{title}: it is installed but broken ({error}). Update it, or remove it so that "

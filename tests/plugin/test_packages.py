@@ -1,6 +1,5 @@
-"""Finding QGIS's Python, a pip for it, and the right database for rasterio."""
+"""Finding QGIS's Python, and a pip for it."""
 
-import os
 import subprocess
 import sys
 import venv
@@ -9,14 +8,6 @@ import pytest
 
 from support.images import ROOT
 from terraloom.plugin.packages import interpreter
-
-WITH_ANOTHER_DATABASE = """
-import os, rasterio
-from terraloom.plugin.packages.projections import use_own_database
-use_own_database()
-with rasterio.Env():
-    print(rasterio.CRS.from_epsg(2056).linear_units, os.environ["PROJ_DATA"])
-"""
 
 
 @pytest.mark.parametrize(
@@ -41,12 +32,3 @@ def test_a_python_without_pip_uses_the_wheel_that_it_ships(tmp_path, monkeypatch
     pip = interpreter.find_pip(tmp_path / "bin" / "python", lambda _: False)
     assert ".whl" in pip[1]
     assert subprocess.check_output([*pip, "--version"]).startswith(b"pip ")
-
-
-def test_a_rasterio_wheel_ignores_the_database_that_qgis_names(tmp_path):
-    (tmp_path / "proj.db").touch()
-    command = [sys.executable, "-c", WITH_ANOTHER_DATABASE]
-    said = subprocess.check_output(
-        command, env=os.environ | {"PROJ_DATA": str(tmp_path)}, text=True
-    )
-    assert said.strip() == f"metre {tmp_path}"
