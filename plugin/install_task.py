@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 
 from ..engine.errors import Cancelled
 from ..ui.translation import tr
-from .dependencies import titles
+from .dependencies import broken, titles
 from .packages.installer import InstallError, install
 from .packages.needs import OPTIONAL, Package
 
@@ -26,6 +26,7 @@ class InstallTask(QgsTask):
         self._optional = [package for package in packages if package in OPTIONAL]
         self._activity = ""
         self.problems: list[str] = []
+        self.faults: list[str] = []  # from importing the packages afterwards
         self.log = ""
 
     def run(self) -> bool:
@@ -35,6 +36,7 @@ class InstallTask(QgsTask):
                     self._install([package])
         except Cancelled:
             self.problems.append(tr("The install was cancelled."))
+        self.faults = broken()  # QGIS 3.22 may never run a task that starts just as this one ends
         return not self.problems
 
     def finished(self, _: bool) -> None:

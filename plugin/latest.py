@@ -15,6 +15,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..engine.errors import Cancelled, InputError
 from ..ui.translation import tr
 from .dependencies import missing_packages
+from .shutdown import Unloading
 
 CLOSING_SECONDS = 1.0
 
@@ -67,7 +68,7 @@ class Latest(QObject):
             self._turn.release()
 
     def _serve(self, request: Request) -> None:
-        with self._turn, suppress(Cancelled):
+        with self._turn, suppress(Cancelled, Unloading):
             try:
                 request.check()
                 if problem := missing_packages():

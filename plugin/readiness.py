@@ -72,10 +72,10 @@ class Readiness(QObject):
         self._problems = self.task.problems
         if self.task.log:
             QgsMessageLog.logMessage(self.task.log, "Terraloom")
-        self._check()
+        self._checked()
 
     def _checked(self) -> None:
-        assert isinstance(self.task, ImportTask)
+        assert self.task is not None
         faults, self.task, lacking = self.task.faults, None, absent()
         works = not faults and not absent(REQUIRED)
         self._show(faults, lacking, works)
