@@ -17,12 +17,18 @@ SMALLEST_DIVISOR = 1e-4  # stands in for a threshold of zero, which the error is
 def cell_at(layout: ScanLayout, pattern: Pattern, position: int) -> int:
     """Return the flat cell at a position of the scan, or -1 if the pattern overhangs there."""
     cell = int(np.int64(np.uint64(position * layout.stride) % np.uint64(layout.values.shape[1])))
+    return cell if fits(layout, pattern, cell) else -1
+
+
+@inlined
+def fits(layout: ScanLayout, pattern: Pattern, cell: int) -> bool:
+    """Return whether all of a pattern lies in the image when it is centred on a cell."""
     place, inside = place_of(layout.shape, cell), True
     for axis in range(3):
         inside &= (pattern.window[axis, 0] <= place[axis]) & (
             place[axis] <= pattern.window[axis, 1]
         )
-    return cell if inside else -1
+    return inside
 
 
 @inlined

@@ -48,6 +48,7 @@ class ScanLayout(NamedTuple):
     categories: Integers  # (channel, cell): the same as small integers, where they are categories
     codes: Integers  # per channel: the bytes in scan order twice, then LANES more
     stride: int
+    inverse: int  # of the stride
     shifts: Integers  # (axis, lag): positions between a cell and its neighbour; lags wrap around
     sets: Booleans  # (set, category); the last category is a hole, which no set has
     planes: Integers  # the codes' mismatches with single categories, as bits; see `plane_of`
@@ -76,7 +77,8 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         categories=_categories(values, records["categorical"], sets.shape[1]),
         codes=np.concatenate(codes),
         stride=stride,
-        shifts=_shifts(shape, pow(stride, -1, size)),
+        inverse=(inverse := pow(stride, -1, size)),
+        shifts=_shifts(shape, inverse),
         sets=np.pad(sets, ((0, 0), (0, 1))),
         planes=planes,
         plane_starts=plane_starts,
@@ -115,6 +117,12 @@ def place_of(shape: Shape, cell: int) -> Shape:
     layer = np.uint32(line) // np.uint32(shape[1]) if shape[0] > 1 else np.uint32(0)
     layers, lines = np.int64(layer), np.int64(line)
     return int(layers), int(lines - layers * shape[1]), int(cell - lines * shape[2])
+
+
+@inlined
+def position_of(layout: ScanLayout, cell: int) -> int:
+    """Return where the scan has a flat cell."""
+    return int(np.int64(np.uint64(cell * layout.inverse) % np.uint64(layout.values.shape[1])))
 
 
 @inlined

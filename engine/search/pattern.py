@@ -35,6 +35,7 @@ LIKELIHOOD = record_type(
 )
 
 ANY_CATEGORY = -np.inf
+HINTS = 16
 
 
 class Pattern(NamedTuple):
@@ -49,6 +50,7 @@ class Pattern(NamedTuple):
     weight_count: Integers  # one element
     tables: Floats  # (table, category), at most 1; the last entry is for a hole or off the image
     likelihood: Records  # one element
+    hints: Integers  # cells that may match well. They speed a scan up, and never change its result
 
 
 def empty_pattern(
@@ -65,6 +67,7 @@ def empty_pattern(
         weight_count=np.zeros(1, np.int64),
         tables=tables,
         likelihood=np.zeros(1, LIKELIHOOD),
+        hints=np.full(HINTS, -1, np.int64),
     )
 
 

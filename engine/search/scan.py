@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 from ..arrays import Integers
 from ..compiling import inlined, with_methods
 from . import lanes
-from .distance import cell_at
+from .distance import cell_at, fits
 from .lanes import LANES
-from .layout import ScanLayout
+from .layout import ScanLayout, position_of
 from .pattern import Pattern
 
 
@@ -78,41 +78,70 @@ class Scanner(NamedTuple):
 
         If none of those is admissible, return the next that is, or -1 if the image has none.
         """
-        size, (metric, picker, budget) = layout.values.shape[1], self
-        metric.load(layout, pattern, start)
-        first_wins = picker.begin(pattern)
-        rank, floor, bar, stop, done = -1, 0.0, math.inf, 0, 0
-        while True:
-            done = metric.leap(layout, done, stop) if done < stop else done
-            if done >= stop:
-                if floor == math.inf:
-                    return picker.pick(layout, pattern)
-                rank += 1  # nothing has a smaller error, so the first with this one is the best
-                floor = metric.hope(layout, pattern, rank) if first_wins else math.inf
-                bar, stop, done = just_above(floor), size if floor == math.inf else budget, 0
-                if rank or floor < math.inf:
+        self.metric.load(layout, pattern, start)
+        first_wins, rank = self.picker.begin(pattern), 0
+        while True:  # a low bar makes a sweep quick, so the least errors are tried in turn
+            hoped = self.metric.hope(layout, pattern, rank) if first_wins else math.inf
+            floor = ceiling = hoped
+            if hoped == math.inf:
+                floor = 0.0
+                ceiling = _best_hint(self, layout, pattern, start) if first_wins else math.inf
+            if _sweep(self, layout, pattern, start, (floor, ceiling)) or hoped == math.inf:
+                return self.picker.pick(layout, pattern)
+            rank += 1
+
+
+@inlined
+def _best_hint(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int) -> float:
+    """Return the least error among the hints that the scan will come to, or infinity."""
+    size, best, last = layout.values.shape[1], math.inf, -1
+    for cell in pattern.hints:
+        if 0 <= cell < size and cell != last:
+            last = cell
+            ahead = _wrapped(position_of(layout, cell) + size - start, size)
+            if ahead < scanner.budget and fits(layout, pattern, cell):
+                best = min(best, scanner.metric.error(layout, pattern, cell, best))
+                if best == 0:
+                    break
+    return best
+
+
+@inlined
+def _sweep(
+    scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int, errors: tuple[float, float]
+) -> bool:
+    """Offer the candidates with errors up to a ceiling, and return whether there were any.
+
+    ``errors`` has a floor that none is under, and that ceiling.
+    """
+    size, (metric, picker, budget) = layout.values.shape[1], scanner
+    floor, bar, done, offered = errors[0], just_above(errors[1]), 0, False
+    stop = budget if bar < math.inf else size
+    metric.tighten(layout, pattern, bar)
+    while True:
+        done = metric.leap(layout, done, stop)
+        if done >= stop:
+            return offered
+        step = lane = LANES
+        if metric.sift(layout, done) and not (
+            done + LANES <= stop
+            and picker.absorb(pattern, metric.out, _wrapped(start + done, size))
+        ):
+            lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, 0)
+        while lane < LANES and done + lane < stop:
+            cell = cell_at(layout, pattern, start + done + lane)
+            error = metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
+            if error < bar:
+                candidate = Candidate(cell, (done + lane) / budget, error)
+                stop, offered, lowered = budget, True, picker.offer(layout, pattern, candidate)
+                if lowered <= floor:
+                    return True
+                if lowered < bar:
+                    bar, step = lowered, lane + 1
                     metric.tighten(layout, pattern, bar)
-                continue
-            step = lane = LANES
-            if metric.sift(layout, done) and not (
-                done + LANES <= stop
-                and picker.absorb(pattern, metric.out, _wrapped(start + done, size))
-            ):
-                lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, 0)
-            while lane < LANES and done + lane < stop:
-                cell = cell_at(layout, pattern, start + done + lane)
-                error = metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
-                if error < bar:
-                    candidate = Candidate(cell, (done + lane) / budget, error)
-                    stop, lowered = budget, picker.offer(layout, pattern, candidate)
-                    if lowered == 0 or floor < math.inf:
-                        return picker.pick(layout, pattern)
-                    if lowered < bar:
-                        bar, step = lowered, lane + 1
-                        metric.tighten(layout, pattern, bar)
-                        break  # a fresh pass drops those that no longer pass, often many
-                lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, lane + 1)
-            done += step
+                    break  # a fresh pass drops those that no longer pass, often many
+            lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, lane + 1)
+        done += step
 
 
 @inlined

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Integers
 from ..compiling import inlined, variant
 from ..conditioning.inequality import ask_for_bounds
@@ -35,7 +37,7 @@ class Workspace(NamedTuple):
     canvas: Canvas
     neighbourhood: Neighbourhood
     conditions: Conditions
-    sources: Integers  # per cell: the image's cell that it copies; empty if nobody asks
+    sources: Integers  # per cell: the image's cell that it copies, or -1
     pattern: Pattern
     sampler: Sampler
 
@@ -67,6 +69,7 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
                 count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
                 fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
                 if not is_waiting(path.share, work.pattern):
+                    _give_hints(work)
                     source = work.sampler.draw(layout, work.pattern, path.starts[step])
                 elif (waits := waits + 1) == MOST_WAITS:
                     return step
@@ -103,9 +106,17 @@ def _ask_for_values(work: Workspace, cell: int, slot: int, attempt: int) -> bool
 
 
 @inlined
+def _give_hints(work: Workspace) -> None:
+    """Suggest the cells that would continue what the nearest neighbours copied."""
+    hints, count = work.pattern.hints, work.pattern.terms[0].count
+    for index in range(min(len(hints), count)):
+        source = work.sources[np.uintp(work.neighbourhood.neighbours[index].cell)]
+        hints[index] = source - work.pattern.nodes[index].offset if source >= 0 else -1
+
+
+@inlined
 def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: int) -> None:
-    if len(work.sources):
-        work.sources[cell] = source
+    work.sources[cell] = source
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
         if work.pattern.terms[field.first_channel].wanted:

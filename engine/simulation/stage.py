@@ -1,6 +1,7 @@
 """One pass of the sequential loop over one grid, prepared once and run for every realisation."""
 
 import copy
+import math
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -174,7 +175,7 @@ class Stage:
                 neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
             ),
             conditions=self._conditions(data, trends),
-            sources=np.zeros(0, np.int32),
+            sources=np.full(math.prod(self.domain.shape), -1, np.int32),
             pattern=pattern,
             sampler=self._sampler(pattern, dice_from(random)),
         )
