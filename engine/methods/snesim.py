@@ -67,9 +67,9 @@ def _place_nodes(search: TreeSearch, pattern: Pattern) -> int:
         search.asked[index] = -1
     for node in pattern.nodes[: pattern.terms[0].count]:
         while (
-            template[level, 2] != node.column
-            or template[level, 1] != node.row
-            or template[level, 0] != node.layer
+            template[level, 2] != node.lag[2]
+            or template[level, 1] != node.lag[1]
+            or template[level, 0] != node.lag[0]
         ):
             level = level + 1 if level + 1 < len(template) else 0
         search.asked[level], depth = int(node.low), max(depth, level + 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Records
 from ..compiling import inlined
-from .layout import ScanLayout, place_of
+from .layout import ScanLayout, cell_of, place_of
 from .pattern import ANY_CATEGORY, Pattern
 from .penalties import penalty_of
 
@@ -16,7 +16,7 @@ SMALLEST_DIVISOR = 1e-4  # stands in for a threshold of zero, which the error is
 @inlined
 def cell_at(layout: ScanLayout, pattern: Pattern, position: int) -> int:
     """Return the flat cell at a position of the scan, or -1 if the pattern overhangs there."""
-    cell = int(np.int64(np.uint64(position * layout.stride) % np.uint64(layout.values.shape[1])))
+    cell = cell_of(layout, position)
     return cell if fits(layout, pattern, cell) else -1
 
 

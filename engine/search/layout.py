@@ -48,8 +48,8 @@ class ScanLayout(NamedTuple):
     categories: Integers  # (channel, cell): the same as small integers, where they are categories
     codes: Integers  # per channel: the bytes in scan order twice, then LANES more
     stride: int
-    inverse: int  # of the stride
-    shifts: Integers  # (axis, lag): positions between a cell and its neighbour; lags wrap around
+    to_cell: np.uint64  # the stride as a fraction of S, and its inverse; see `_times`
+    to_position: np.uint64
     sets: Booleans  # (set, category); the last category is a hole, which no set has
     planes: Integers  # the codes' mismatches with single categories, as bits; see `plane_of`
     plane_starts: Integers  # (channel, forbidden bits): an index into `planes`, or -1
@@ -77,8 +77,8 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         categories=_categories(values, records["categorical"], sets.shape[1]),
         codes=np.concatenate(codes),
         stride=stride,
-        inverse=(inverse := pow(stride, -1, size)),
-        shifts=_shifts(shape, inverse),
+        to_cell=_fraction(stride, size),
+        to_position=_fraction(pow(stride, -1, size), size),
         sets=np.pad(sets, ((0, 0), (0, 1))),
         planes=planes,
         plane_starts=plane_starts,
@@ -120,9 +120,24 @@ def place_of(shape: Shape, cell: int) -> Shape:
 
 
 @inlined
+def cell_of(layout: ScanLayout, position: int) -> int:
+    """Return the flat cell at a position of the scan."""
+    return _times(layout, position, layout.to_cell)
+
+
+@inlined
 def position_of(layout: ScanLayout, cell: int) -> int:
-    """Return where the scan has a flat cell."""
-    return int(np.int64(np.uint64(cell * layout.inverse) % np.uint64(layout.values.shape[1])))
+    """Return where the scan has a flat cell. One off the image wraps around."""
+    return _times(layout, cell, layout.to_position)
+
+
+@inlined
+def _times(layout: ScanLayout, number: int, fraction: np.uint64) -> int:
+    """Return a product modulo S without a division: whole multiples of S overflow the 64 bits."""
+    half = np.uint64(32)
+    share = (np.uint64(number) * fraction) >> half
+    rounded = np.int64((share * np.uint64(layout.values.shape[1]) + np.uint64(2**31)) >> half)
+    return int(rounded) if rounded < layout.values.shape[1] else 0
 
 
 @inlined
@@ -135,11 +150,8 @@ def value_at(layout: ScanLayout, channel: int, cell: int) -> float:
 
 @inlined
 def run_of(layout: ScanLayout, channel: int, position: int) -> int:
-    """Return where a channel's codes hold a position in 0 to 4 S, with S more to follow."""
-    size = layout.values.shape[1]
-    position -= 2 * size if position >= 2 * size else 0
-    position -= size if position >= size else 0
-    return channel * (2 * size + LANES) + position
+    """Return where a channel's codes hold a position, with S more to follow."""
+    return channel * (2 * layout.values.shape[1] + LANES) + position
 
 
 @inlined
@@ -211,9 +223,5 @@ def _as_bytes(values: Floats, channel: Records) -> Integers:
     return steps.astype(np.uint8) ^ np.uint8(MIDDLE)
 
 
-def _shifts(shape: tuple[int, ...], inverse: int) -> Integers:
-    _, rows, columns = shape
-    size, longest = math.prod(shape), max(shape)
-    lags = np.concatenate([np.arange(longest), np.arange(-longest, 0)])
-    steps = [cells * inverse % size for cells in (rows * columns, columns, 1)]
-    return np.outer(np.array(steps, np.int64), lags) % size
+def _fraction(factor: int, size: int) -> np.uint64:
+    return np.uint64((((factor % size) << 64) + size // 2) // size)

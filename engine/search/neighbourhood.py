@@ -1,12 +1,13 @@
 """Gathering a cell's pattern from the grid that is being simulated."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, Shape, record_type
 from ..compiling import inlined
-from .canvas import BOUNDED, FREE, KNOWN, Canvas
+from .canvas import BOUNDED, FREE, KNOWN, Canvas, flat_offsets
 from .lanes import lowest_bit
 from .layout import ScanLayout
 from .pattern import Pattern
@@ -25,19 +26,31 @@ FIELD = record_type(
     last_lag=np.int64,
 )
 
-# A neighbour's cell in the grid, and its lag in the training image.
-NEIGHBOUR = record_type(cell=np.int64, field=np.int64, lag=(np.int32, 3))
+# A lag of the grid, until a transform turns it into one of the training image.
+NEIGHBOUR = record_type(
+    lag=(np.int32, 3),
+    step=np.int32,  # the same, in flat cells of the grid
+    field=np.int32,
+)
 
 
 class Neighbourhood(NamedTuple):
     """Where to look for neighbours, and a thread's room for those found."""
 
     fields: Records
-    lags: Integers  # (lag, axis): per field the nearest first, starting with the cell itself
+    lags: Records  # all possible neighbours: per field the nearest first, from the cell itself
     offsets: Integers  # the same lags, between the canvas's slots
     transforms: Floats  # matrices from grid lags to image lags: none, one, or one per cell
-    found: Integers  # indices into `lags`
-    neighbours: Records
+    neighbours: Records  # with room for one more than are wanted
+
+
+def lag_table(lags: Sequence[Integers], shape: Shape) -> Records:
+    """Return each field's lags on a grid as neighbours."""
+    table = np.empty(sum(map(len, lags)), NEIGHBOUR)
+    table["lag"] = np.concatenate(lags)
+    table["step"] = flat_offsets(shape, table["lag"])
+    table["field"] = np.repeat(np.arange(len(lags)), list(map(len, lags)))
+    return table
 
 
 @inlined
@@ -52,19 +65,9 @@ def widest_pattern(length: int) -> int:
 @inlined
 def gather(canvas: Canvas, neighbourhood: Neighbourhood, cell: int, slot: int) -> int:
     """Find every field's nearest informed cells, and return how many there are in all."""
-    _, rows, columns = canvas.shape
     total = 0
     for field in range(len(neighbourhood.fields)):
-        for index in neighbourhood.found[: _nearest(canvas, neighbourhood, field, slot)]:
-            neighbour, lag = (
-                neighbourhood.neighbours[np.uintp(total)],
-                neighbourhood.lags[np.uintp(index)],
-            )
-            neighbour.cell = cell + (lag[0] * rows + lag[1]) * columns + lag[2]
-            neighbour.field = field
-            for axis in range(3):
-                neighbour.lag[axis] = lag[axis]
-            total += 1
+        total += _nearest(canvas, neighbourhood, field, slot, neighbourhood.neighbours[total:])
     transform_lags(neighbourhood.transforms, cell, neighbourhood.neighbours[:total])
     return total
 
@@ -110,71 +113,74 @@ def thin(neighbours: Records, count: int) -> int:
 
 @inlined
 def fill_nodes(
-    canvas: Canvas, neighbourhood: Neighbourhood, layout: ScanLayout, pattern: Pattern, count: int
+    canvas: Canvas,
+    neighbourhood: Neighbourhood,
+    layout: ScanLayout,
+    pattern: Pattern,
+    around: tuple[int, int],
 ) -> None:
-    """Turn the first ``count`` neighbours into the pattern's nodes."""
-    _, rows, columns = layout.shape
+    """Turn neighbours into the pattern's nodes. ``around`` has their cell, and how many count."""
+    (_, rows, columns), (cell, count) = layout.shape, around
     first = used = 0
     for index in range(len(neighbourhood.fields)):
-        field, last = neighbourhood.fields[index], first
-        while last < count and neighbourhood.neighbours[last].field == index:
-            last += 1
+        field, last = neighbourhood.fields[index], min(first + neighbourhood.fields[index].neighbours, count)
+        while last > first and neighbourhood.neighbours[np.uintp(last - 1)].field != index:
+            last -= 1
         for channel in range(field.first_channel, field.first_channel + field.compared):
             pattern.terms[channel].first, pattern.terms[channel].count = used, last - first
+            intervals = canvas.intervals[channel]
             for neighbour in neighbourhood.neighbours[first:last]:
-                node = pattern.nodes[np.uintp(used)]
-                node.layer, node.row = neighbour.lag[0], neighbour.lag[1]
-                node.column = neighbour.lag[2]
-                node.offset = (node.layer * rows + node.row) * columns + node.column
-                node.low = canvas.intervals[channel, np.uintp(neighbour.cell), 0]
-                node.high = canvas.intervals[channel, np.uintp(neighbour.cell), 1]
+                node, place = pattern.nodes[np.uintp(used)], np.uintp(cell + neighbour.step)
+                layer, row, column = neighbour.lag[0], neighbour.lag[1], neighbour.lag[2]
+                node.low, node.high = intervals[place, 0], intervals[place, 1]
+                node.lag[0], node.lag[1], node.lag[2] = layer, row, column
+                node.offset, node.cell = (layer * rows + row) * columns + column, place
                 used += 1
         first = last
 
 
 @inlined
-def _nearest(canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int) -> int:
+def _nearest(
+    canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int, found: Records
+) -> int:
     """Fill ``found`` with a field's neighbours (Straubhaar and Renard 2021, section 2.4)."""
-    settings, found = neighbourhood.fields[field], neighbourhood.found
+    settings, (_, lags, offsets, _, _) = neighbourhood.fields[field], neighbourhood
     wanted, index, last = settings.neighbours, settings.first_lag, settings.last_lag
-    if settings.simulated and _status_at(canvas, neighbourhood, field, slot, index) != KNOWN:
+    statuses, count, bounded = canvas.status[field], 0, 0
+    if settings.simulated and statuses[slot] != KNOWN:
         index += 1  # its own bounds are asked of the candidate's centre instead
-    count = bounded = 0
-    statuses, offsets = canvas.status[field], neighbourhood.offsets
     while count < wanted and index + STRETCH <= last:
-        packed = 0  # two bits each: a store to a place that depends on a load stalls later loads
+        packed = bit = 0  # two bits each: a store whose place depends on a load stalls later loads
         for step in range(STRETCH - 1, -1, -1):
             packed = 4 * packed + statuses[np.uintp(slot + offsets[np.uintp(index + step)])]
         while packed and count < wanted:
             bit = lowest_bit(packed)
-            found[np.uintp(count)] = index + (bit >> 1)
+            found[np.uintp(count)] = lags[np.uintp(index + (bit >> 1))]
             count += 1
             bounded += bit & 1
             packed &= packed - 1
-        index = index + STRETCH if count < wanted else found[wanted - 1] + 1
+        index += STRETCH if count < wanted else (bit >> 1) + 1
     while count < wanted and index < last:
         status = statuses[np.uintp(slot + offsets[np.uintp(index)])]
-        found[np.uintp(count)] = index
+        found[np.uintp(count)] = lags[np.uintp(index)]
         count += status != FREE
         bounded += status == BOUNDED
         index += 1
     replaced = count
     while bounded > settings.most_bounded and index < last:
-        if _status_at(canvas, neighbourhood, field, slot, index) == KNOWN:
+        if statuses[np.uintp(slot + offsets[np.uintp(index)])] == KNOWN:
             replaced -= 1
-            while _status_at(canvas, neighbourhood, field, slot, found[replaced]) != BOUNDED:
+            while statuses[slot + _slots_apart(canvas, found[replaced].lag)] != BOUNDED:
                 replaced -= 1
-            found[replaced] = index
+            found[replaced] = lags[index]
             bounded -= 1
         index += 1
     return count
 
 
 @inlined
-def _status_at(
-    canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int, lag: int
-) -> int:
-    return canvas.status[np.uintp(field), np.uintp(slot + neighbourhood.offsets[np.uintp(lag)])]
+def _slots_apart(canvas: Canvas, lag: Integers) -> int:
+    return int((lag[0] * canvas.padded[1] + lag[1]) * canvas.padded[2] + lag[2])
 
 
 @inlined

@@ -9,10 +9,9 @@ from ..compiling import inlined
 
 # A known value is an interval of zero width. On a categorical channel, `low` is a set's index.
 NODE = record_type(
-    layer=np.int32,
-    row=np.int32,
-    column=np.int32,
+    lag=(np.int32, 3),
     offset=np.int32,  # the same lag, in flat training-image cells
+    cell=np.int32,  # of the grid
     low=np.float64,
     high=np.float64,
 )
@@ -35,7 +34,6 @@ LIKELIHOOD = record_type(
 )
 
 ANY_CATEGORY = -np.inf
-HINTS = 16
 
 
 class Pattern(NamedTuple):
@@ -50,11 +48,11 @@ class Pattern(NamedTuple):
     weight_count: Integers  # one element
     tables: Floats  # (table, category), at most 1; the last entry is for a hole or off the image
     likelihood: Records  # one element
-    hints: Integers  # cells that may match well. They speed a scan up, and never change its result
+    sources: Integers  # per cell of the grid: the image's cell that it copies, or -1
 
 
 def empty_pattern(
-    channels: int, nodes: int, penalties: int, weights: int, tables: Floats
+    channels: int, nodes: int, penalties: int, weights: int, tables: Floats, cells: int = 0
 ) -> Pattern:
     """Return a pattern with room for so many of each."""
     return Pattern(
@@ -67,7 +65,7 @@ def empty_pattern(
         weight_count=np.zeros(1, np.int64),
         tables=tables,
         likelihood=np.zeros(1, LIKELIHOOD),
-        hints=np.full(HINTS, -1, np.int64),
+        sources=np.full(cells, -1, np.int32),
     )
 
 

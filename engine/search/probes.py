@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Records, record_type
 from ..compiling import inlined
 from . import lanes
-from .layout import BYTE, MIDDLE, ScanLayout, run_of
+from .layout import BYTE, MIDDLE, ScanLayout, position_of, run_of
 from .pattern import ANY_CATEGORY, Pattern
 from .penalties import values_within
 
@@ -27,10 +27,9 @@ PROBE = record_type(
 
 
 @inlined
-def run_at(layout: ScanLayout, channel: int, node: Records, start: int) -> int:
-    """Return where the codes hold a node of the candidates from position ``start`` on."""
-    shift = layout.shifts[0, node.layer] + layout.shifts[1, node.row]
-    return run_of(layout, channel, start + shift + layout.shifts[2, node.column])
+def run_at(layout: ScanLayout, channel: int, node: Records, first: int) -> int:
+    """Return where the codes hold a node of the candidates from the cell ``first`` on."""
+    return run_of(layout, channel, position_of(layout, first + node.offset))
 
 
 @inlined

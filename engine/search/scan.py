@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from ..arrays import Integers
 from ..compiling import inlined, with_methods
 from . import lanes
@@ -10,6 +12,8 @@ from .distance import cell_at, fits
 from .lanes import LANES
 from .layout import ScanLayout, position_of
 from .pattern import Pattern
+
+HINTS = 16
 
 
 class Metric(Protocol):
@@ -93,10 +97,16 @@ class Scanner(NamedTuple):
 
 @inlined
 def _best_hint(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int) -> float:
-    """Return the least error among the hints that the scan will come to, or infinity."""
+    """Return the least error among the hints that the scan will come to, or infinity.
+
+    A hint is the cell that would continue what a near neighbour copied. One is often close to the
+    best, and a bar that starts there changes the speed of the scan but never its result.
+    """
     size, best, last = layout.values.shape[1], math.inf, -1
-    for cell in pattern.hints:
-        if 0 <= cell < size and cell != last:
+    for node in pattern.nodes[: min(pattern.terms[0].count, HINTS)]:
+        source = pattern.sources[np.uintp(node.cell)]
+        cell = source - node.offset
+        if source >= 0 and 0 <= cell < size and cell != last:
             last = cell
             ahead = _wrapped(position_of(layout, cell) + size - start, size)
             if ahead < scanner.budget and fits(layout, pattern, cell):

@@ -13,7 +13,7 @@ from ..arrays import Integers, Records, record_type
 from ..compiling import inlined
 from . import lanes
 from .distance import error_divisor, relative_error
-from .layout import BYTE, ScanLayout
+from .layout import BYTE, ScanLayout, cell_of
 from .pattern import Pattern
 from .penalties import ROUNDING, least_penalty
 from .probes import (
@@ -90,7 +90,10 @@ def load_pattern(layout: ScanLayout, pattern: Pattern, sieve: Sieve, start: int)
     for index in range(len(pattern.terms)):
         term, channel, group = pattern.terms[index], layout.channels[index], sieve.groups[index]
         group.first = used
-        _load_nodes(layout, pattern, sieve, index, start)
+        if channel.categorical:
+            _load_categories(layout, pattern, sieve, index, cell_of(layout, start))
+        else:
+            _load_values(layout, pattern, sieve, index, cell_of(layout, start))
         used += term.count
         while used % BATCH:
             sieve.probes[used].run = sieve.gates[index].run
@@ -101,23 +104,36 @@ def load_pattern(layout: ScanLayout, pattern: Pattern, sieve: Sieve, start: int)
 
 
 @inlined
-def _load_nodes(layout: ScanLayout, pattern: Pattern, sieve: Sieve, index: int, start: int) -> None:
+def _load_categories(
+    layout: ScanLayout, pattern: Pattern, sieve: Sieve, index: int, first: int
+) -> None:
+    """Fill a channel's probes, with the far nodes first: those tell candidates apart."""
+    term, sets = pattern.terms[index], layout.forbidden[layout.channels[index].first_set :]
+    probes, last = sieve.probes[sieve.groups[index].first :], term.first + term.count - 1
+    for number in range(term.count):
+        node = pattern.nodes[np.uintp(last - number)]
+        probes[number].run = run_at(layout, index, node, first)
+        probes[number].low = sets[np.uintp(int(node.low))]
+
+
+@inlined
+def _load_values(layout: ScanLayout, pattern: Pattern, sieve: Sieve, index: int, first: int) -> None:
     """Fill a channel's probes: whole batches of single values, and then the other nodes."""
     term, channel, group = pattern.terms[index], layout.channels[index], sieve.groups[index]
     values = 0
-    for node in pattern.nodes[term.first : term.first + term.count * (not channel.categorical)]:
+    for node in pattern.nodes[term.first : term.first + term.count]:
         values += node.low == node.high
     group.intervals = group.first + (values & -BATCH)
     next_value, next_interval, slack = group.first, group.intervals, 0.0
     for number in range(term.first + term.count - 1, term.first - 1, -1):
-        node = pattern.nodes[np.uintp(number)]  # far nodes first: they tell candidates apart
+        node = pattern.nodes[np.uintp(number)]
         if next_value < group.intervals and node.low == node.high:
             probe, next_value = sieve.probes[np.uintp(next_value)], next_value + 1
             slack += aim_at_value(channel, probe, node.low)
         else:
             probe, next_interval = sieve.probes[np.uintp(next_interval)], next_interval + 1
             aim(layout, channel, probe, node.low, node.high)
-        probe.run = run_at(layout, index, node, start)
+        probe.run = run_at(layout, index, node, first)
     group.slack = math.ceil(slack)
 
 

@@ -13,7 +13,7 @@ from ..arrays import Floats, Integers, Records, record_type
 from ..compiling import inlined, with_methods
 from . import lanes, probes
 from .distance import centre_is_admissible, error_divisor, gap_at, is_in_set
-from .layout import BYTE, ScanLayout
+from .layout import BYTE, ScanLayout, cell_of
 from .pattern import Pattern
 from .penalties import ROUNDING, least_penalty, penalty_of
 from .probes import BATCH, PROBE, WORD
@@ -40,7 +40,7 @@ class Squares(NamedTuple):
     out: Integers  # the result of `sift`, per lane: zero if the candidate is still in
 
     def load(self, layout: ScanLayout, pattern: Pattern, start: int) -> None:
-        state, used, slack = self.state[0], 0, 0.0
+        state, used, slack, first = self.state[0], 0, 0.0, cell_of(layout, start)
         state.heaviest = _weigh_nodes(self, layout, pattern)
         state.floor, state.shift, state.limit = least_penalty(layout, pattern), 0, WORD
         probes.load_gates(layout, pattern, self.gates, start)
@@ -48,7 +48,7 @@ class Squares(NamedTuple):
             term, channel = pattern.terms[index], layout.channels[index]
             for number in range(term.first + term.count - 1, term.first - 1, -1):
                 node, probe = pattern.nodes[number], self.probes[used]
-                probe.run = probes.run_at(layout, index, node, start)
+                probe.run = probes.run_at(layout, index, node, first)
                 share = self.coefficients[number] / state.heaviest
                 probe.weight = int(share * (BYTE * BYTE if channel.categorical else WORD))
                 if channel.categorical or node.low != node.high:
@@ -141,8 +141,8 @@ def _weigh_nodes(squares: Squares, layout: ScanLayout, pattern: Pattern) -> floa
         term, nearest, total = pattern.terms[index], math.inf, 0.0
         own = range(term.first, term.first + term.count)
         for number in own:
-            node = pattern.nodes[number]
-            coefficients[number] = math.sqrt(node.layer**2 + node.row**2 + node.column**2)
+            lag = pattern.nodes[number].lag
+            coefficients[number] = math.sqrt(lag[0] ** 2 + lag[1] ** 2 + lag[2] ** 2)
             nearest = min(nearest, coefficients[number])
         for number in own:
             coefficients[number] = math.exp(squares.kernel * (nearest - coefficients[number]))

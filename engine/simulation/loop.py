@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from ..arrays import Integers
 from ..compiling import inlined, variant
 from ..conditioning.inequality import ask_for_bounds
@@ -37,7 +35,6 @@ class Workspace(NamedTuple):
     canvas: Canvas
     neighbourhood: Neighbourhood
     conditions: Conditions
-    sources: Integers  # per cell: the image's cell that it copies, or -1
     pattern: Pattern
     sampler: Sampler
 
@@ -67,9 +64,8 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
             source = AGAIN
             while source < -1:
                 count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
-                fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, count)
+                fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, (cell, count))
                 if not is_waiting(path.share, work.pattern):
-                    _give_hints(work)
                     source = work.sampler.draw(layout, work.pattern, path.starts[step])
                 elif (waits := waits + 1) == MOST_WAITS:
                     return step
@@ -106,17 +102,8 @@ def _ask_for_values(work: Workspace, cell: int, slot: int, attempt: int) -> bool
 
 
 @inlined
-def _give_hints(work: Workspace) -> None:
-    """Suggest the cells that would continue what the nearest neighbours copied."""
-    hints, count = work.pattern.hints, work.pattern.terms[0].count
-    for index in range(min(len(hints), count)):
-        source = work.sources[np.uintp(work.neighbourhood.neighbours[index].cell)]
-        hints[index] = source - work.pattern.nodes[index].offset if source >= 0 else -1
-
-
-@inlined
 def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: int) -> None:
-    work.sources[cell] = source
+    work.pattern.sources[cell] = source
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
         if work.pattern.terms[field.first_channel].wanted:

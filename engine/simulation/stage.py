@@ -20,7 +20,7 @@ from ..methods.search_tree import SearchTree
 from ..search.canvas import BOUNDED, canvas_of, flat_offsets, padded_shape
 from ..search.chance import dice_from
 from ..search.layout import lay_out
-from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood
+from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood, lag_table
 from ..search.pattern import empty_pattern
 from . import loop
 from .path import ordered
@@ -54,18 +54,18 @@ class Stage:
     ) -> None:
         self.domain, self._sampling = domain, sampling
         self._layout = lay_out([channel for field in fields for channel in field.channels])
-        self._lags = np.concatenate([field.lags for field in fields]).astype(np.int32)
-        self._padded = padded_shape(domain.shape, self._lags)
-        self._offsets = flat_offsets(self._padded, self._lags)
+        self._padded = padded_shape(domain.shape, np.concatenate([field.lags for field in fields]))
+        self._lags = lag_table([field.lags for field in fields], domain.shape)
+        self._offsets = flat_offsets(self._padded, self._lags["lag"])
+        site, lag = Site(fields, domain, sampling), 0
         self._fields = np.zeros(len(fields), FIELD)
-        channel = lag = 0
-        for index, field in enumerate(fields):
+        for index, (field, channel) in enumerate(zip(fields, site.first_channels, strict=False)):
             self._fields[index] = (
                 *(field.simulated, channel, field.compared, len(field.channels), field.neighbours),
                 *(most_bounded(sampling.p_ineq, field.neighbours), lag, lag + len(field.lags)),
             )
-            channel, lag = channel + len(field.channels), lag + len(field.lags)
-        self._kinds = [kind(Site(fields, domain, sampling)) for kind in KINDS]
+            lag += len(field.lags)
+        self._kinds = [kind(site) for kind in KINDS]
         self._penalties = sum(kind.penalties for kind in self._kinds)
         self._weights = sum(kind.weights for kind in self._kinds)
         self._sampler = sampler_maker(sampling, self._layout, budget, tree)
@@ -86,7 +86,7 @@ class Stage:
         work = self.workspace(data, random, trends)
         path = self.path(random) if errand.cells is None else errand.cells
         if errand.sources is not None:
-            work = work._replace(sources=errand.sources)
+            work = work._replace(pattern=work.pattern._replace(sources=errand.sources))
         self.walk(work, path, random, tick, errand.threads)
         return self.knowledge(work)
 
@@ -151,13 +151,13 @@ class Stage:
         self, data: Sequence[Knowledge], random: np.random.Generator, trends: Sequence[Floats] = ()
     ) -> loop.Workspace:
         """Return a thread's room for one realisation."""
-        neighbours = self._fields["neighbours"]
         pattern = empty_pattern(
             channels=len(self._layout.channels),
             nodes=self._nodes,
             penalties=self._penalties,
             weights=self._weights,
             tables=max((kind.tables for kind in self._kinds), key=len),
+            cells=math.prod(self.domain.shape),
         )
         return loop.Workspace(
             canvas=canvas_of(
@@ -171,11 +171,9 @@ class Stage:
                 lags=self._lags,
                 offsets=self._offsets,
                 transforms=self.domain.transforms,
-                found=np.zeros(neighbours.max() + 1, np.int64),
-                neighbours=np.zeros(neighbours.sum(), NEIGHBOUR),
+                neighbours=np.zeros(self._fields["neighbours"].sum() + 1, NEIGHBOUR),
             ),
             conditions=self._conditions(data, trends),
-            sources=np.full(math.prod(self.domain.shape), -1, np.int32),
             pattern=pattern,
             sampler=self._sampler(pattern, dice_from(random)),
         )
@@ -183,11 +181,11 @@ class Stage:
 
 def _another(work: loop.Workspace) -> loop.Workspace:
     """Return a workspace for one more thread, which writes to the same values."""
-    pattern, sampler = copy.deepcopy((work.pattern, work.sampler))
-    found = {key: getattr(work.neighbourhood, key).copy() for key in ("found", "neighbours")}
+    sources, neighbours = work.pattern.sources, work.neighbourhood.neighbours.copy()
+    pattern, sampler = copy.deepcopy((work.pattern, work.sampler), {id(sources): sources})
     return work._replace(
         canvas=work.canvas._replace(status=work.canvas.status.copy()),
-        neighbourhood=work.neighbourhood._replace(**found),
+        neighbourhood=work.neighbourhood._replace(neighbours=neighbours),
         pattern=pattern,
         sampler=sampler,
     )

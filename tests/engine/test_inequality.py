@@ -40,17 +40,16 @@ def gather(canvas, around, cell):
 def gathered(status, cell, neighbours, cap):
     shape = (1, 1, len(status))
     lags = Search().lags(shape, (1, 1, 1000))
-    padded, found = padded_shape(shape, lags), np.zeros(neighbours, search.NEIGHBOUR)
+    padded, found = padded_shape(shape, lags), np.zeros(neighbours + 1, search.NEIGHBOUR)
     around = search.Neighbourhood(
         fields=np.array([(True, 0, 1, 1, neighbours, cap, 0, len(lags))], search.FIELD),
-        lags=lags,
+        lags=search.lag_table([lags], shape),
         offsets=flat_offsets(padded, lags),
         transforms=np.zeros((0, 3, 3)),
-        found=np.zeros(neighbours + 1, int),
         neighbours=found,
     )
     canvas = canvas_of(shape, padded, np.array([status]), np.zeros((1, 1, 2)))
-    return sorted(found["cell"][: gather(canvas, around, cell)])
+    return sorted(cell + found["step"][: gather(canvas, around, cell)])
 
 
 def test_the_farthest_bounds_give_way_to_known_values_as_in_section_2_4():
