@@ -1,14 +1,13 @@
 """Direct sampling's error, from absolute gaps, with the two filters that go before it."""
 
-import math
 from typing import NamedTuple
 
 from ..arrays import Integers
 from ..compiling import with_methods
-from .distance import candidate_error, relative_error
+from .distance import candidate_error, cell_at, centre_is_admissible, relative_error
 from .layout import ScanLayout
-from .pattern import Pattern
-from .planes import MOST_COUNTED, Planes, empty_planes, leap, reset
+from .pattern import ANY_CATEGORY, Pattern
+from .planes import MOST_COUNTED, Planes, count_runs, empty_planes, next_within, reset
 from .sieve import Sieve, empty_sieve, load_pattern, sift, tighten
 
 
@@ -22,21 +21,28 @@ class Gaps(NamedTuple):
 
     def load(self, layout: ScanLayout, pattern: Pattern, start: int) -> None:
         load_pattern(layout, pattern, self.sieve, start)
-        reset(layout, pattern, self.planes)
+        reset(layout, pattern, self.planes, start)
 
-    def hope(self, layout: ScanLayout, pattern: Pattern, rank: int) -> float:
-        if len(pattern.terms) > 1 or pattern.penalty_count[0] or self.planes.state[0].channel < 0:
-            return math.inf
-        channel, count = layout.channels[0], pattern.terms[0].count
-        mismatches = 0
-        while mismatches <= MOST_COUNTED and not relative_error(channel, mismatches + 1.0, count):
-            mismatches += 1
-        mismatches += rank
-        return (
-            relative_error(channel, float(mismatches), count)
-            if mismatches <= MOST_COUNTED
-            else math.inf
-        )
+    def first_best(self, layout: ScanLayout, pattern: Pattern, start: int, budget: int) -> int:
+        """Where the planes alone give the error, try the least errors in turn."""
+        channel, term = layout.channels[0], pattern.terms[0]
+        alone = len(pattern.terms) == 1 and not pattern.penalty_count[0]
+        if not alone or term.low != ANY_CATEGORY or layout.sets.shape[1] > 9:
+            return -1
+        reset(layout, pattern, self.planes, start)
+        if self.planes.state[0].channel < 0 or count_runs(layout, pattern, self.planes) < term.count:
+            return -1
+        for most in range(MOST_COUNTED + 1):
+            done = 0 if relative_error(channel, most + 1.0, term.count) else budget
+            while True:
+                done = next_within(layout, self.planes, most, done, budget)
+                if done >= budget:
+                    break
+                cell = cell_at(layout, pattern, start + done)
+                if cell >= 0 and centre_is_admissible(layout, pattern, cell):
+                    return cell
+                done += 1
+        return -1
 
     def tighten(self, layout: ScanLayout, pattern: Pattern, bar: float) -> None:
         tighten(layout, pattern, self.sieve, bar)
@@ -44,8 +50,12 @@ class Gaps(NamedTuple):
     def sift(self, layout: ScanLayout, done: int) -> bool:
         return sift(layout, self.sieve, done)
 
-    def leap(self, layout: ScanLayout, done: int, stop: int) -> int:
-        return leap(layout, self.sieve, self.planes, done, stop)
+    def leap(self, layout: ScanLayout, pattern: Pattern, done: int, stop: int) -> int:
+        channel = self.planes.state[0].channel
+        if channel < 0 or self.sieve.groups[channel].most > MOST_COUNTED:
+            return done
+        count_runs(layout, pattern, self.planes)
+        return next_within(layout, self.planes, self.sieve.groups[channel].most, done, stop)
 
     def error(self, layout: ScanLayout, pattern: Pattern, cell: int, bar: float) -> float:
         return candidate_error(layout, pattern, cell, bar)

@@ -214,6 +214,30 @@ def count_zeros(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def extent(_: Any, records: Any) -> Any:
+    """Return the least and the greatest of zero and each of the records' first four ``int32``."""
+    corner, four = types.UniTuple(types.int32, 4), ir.VectorType(ir.IntType(32), 4)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        view = context.make_array(records)(context, builder, values[0])
+        ends = {name: cgutils.alloca_once_value(builder, four(None)) for name in ("smin", "smax")}
+        with cgutils.for_range(builder, view.nitems) as loop:
+            address = builder.bitcast(builder.gep(view.data, [loop.index]), four.as_pointer())
+            numbers = builder.load(address, align=1, typ=four)
+            for name, end in ends.items():
+                builder.store(
+                    _call(builder, f"llvm.{name}.v4i32", four, builder.load(end), numbers), end
+                )
+        corners = [
+            [builder.extract_element(builder.load(end), ir.IntType(32)(n)) for n in range(4)]
+            for end in ends.values()
+        ]
+        return cgutils.pack_array(builder, [cgutils.pack_array(builder, c) for c in corners])
+
+    return types.UniTuple(corner, 2)(records), generate
+
+
+@intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
     """Return the place of an integer's lowest set bit."""
     signature = types.int64(types.int64)

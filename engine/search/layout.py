@@ -52,7 +52,7 @@ class ScanLayout(NamedTuple):
     to_position: np.uint64
     sets: Booleans  # (set, category); the last category is a hole, which no set has
     planes: Integers  # the codes' mismatches with single categories, as bits; see `plane_of`
-    plane_starts: Integers  # (channel, forbidden bits): an index into `planes`, or -1
+    plane_starts: Integers  # per set: where its plane starts, or 0 if it has none
     forbidden: Integers  # per set: the bits that none of its categories' codes has
 
 
@@ -68,8 +68,9 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         np.resize(_as_bytes(image, record)[cells], 2 * size + LANES)
         for image, record in zip(values, records, strict=True)
     ]
-    planes, plane_starts = _bit_planes(codes, channels)
     category_codes = np.uint8(1) << (np.arange(sets.shape[1]) % 8).astype(np.uint8)
+    forbidden = ~np.bitwise_or.reduce(sets * category_codes, axis=1)
+    planes, plane_starts = _bit_planes(codes, channels, forbidden)
     return ScanLayout(
         shape=(layers, rows, columns),
         channels=records,
@@ -82,7 +83,7 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         sets=np.pad(sets, ((0, 0), (0, 1))),
         planes=planes,
         plane_starts=plane_starts,
-        forbidden=~np.bitwise_or.reduce(sets * category_codes, axis=1),
+        forbidden=forbidden,
     )
 
 
@@ -155,14 +156,12 @@ def run_of(layout: ScanLayout, channel: int, position: int) -> int:
 
 
 @inlined
-def plane_of(layout: ScanLayout, channel: int, forbidden: int, run: int) -> int:
-    """Return where the planes hold the mismatches of a run of codes, or -1 if they do not.
+def plane_of(layout: ScanLayout, position: int) -> int:
+    """Return the byte of a plane at which the bits from a position on start.
 
     Each plane comes in eight copies, shifted by a bit each, so that any run starts on a byte.
     """
-    size, start = layout.values.shape[1], layout.plane_starts[channel, forbidden]
-    position = run - channel * (2 * size + LANES)
-    return start + (position & 7) * _plane_bytes(size) + (position >> 3) if start >= 0 else -1
+    return (position & 7) * _plane_bytes(layout.values.shape[1]) + (position >> 3)
 
 
 @inlined
@@ -171,16 +170,18 @@ def _plane_bytes(size: int) -> int:
 
 
 def _bit_planes(
-    codes: Sequence[Integers], channels: Sequence[Channel]
+    codes: Sequence[Integers], channels: Sequence[Channel], forbidden: Integers
 ) -> tuple[Integers, Integers]:
-    size = channels[0].image.size
+    size, first = channels[0].image.size, 0
     length = _plane_bytes.py_func(size)  # type: ignore[attr-defined]
-    planes, starts = [np.zeros(length, np.uint8)], np.full((len(channels), BYTE + 1), -1, np.int64)
-    for index, channel in enumerate(channels):
-        for bit in range(0 if channel.sets is None else min(channel.sets.shape[1], 8)):
-            forbidden = BYTE - (1 << bit)
-            mismatches = np.resize(codes[index][:size] & forbidden, 8 * length + 8) != 0
-            starts[index, forbidden] = len(planes) * length
+    planes, starts = [np.zeros(length, np.uint8)], np.zeros(len(forbidden), np.int64)
+    for own, (_, _, sets) in zip(codes, channels, strict=True):
+        count, categories = (0, 0) if sets is None else sets.shape
+        rows, first = slice(first, first + count), first + count
+        for bit in range(min(categories, 8)):
+            others = BYTE - (1 << bit)
+            mismatches = np.resize((own[:size] & others) != 0, 8 * length + 8)
+            starts[rows][forbidden[rows] == others] = len(planes) * length
             for shift in range(8):
                 planes.append(np.packbits(mismatches[shift:][: 8 * length], bitorder="little"))
     return np.concatenate(planes), starts

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Integers, Records, Shape, record_type
 from ..compiling import inlined
 from .canvas import BOUNDED, FREE, KNOWN, Canvas, flat_offsets
-from .lanes import lowest_bit
+from .lanes import extent, lowest_bit
 from .layout import ScanLayout
 from .pattern import Pattern
 
@@ -89,7 +89,7 @@ def transform_lags(transforms: Floats, cell: int, records: Records) -> None:
 def shed(layout: ScanLayout, pattern: Pattern, neighbours: Records, count: int) -> int:
     """Drop the farthest neighbours until the rest fit the image, and return how many remain."""
     while True:
-        least, most = _extent(neighbours[:count])
+        least, most = extent(neighbours[:count])
         too_wide = -1
         for axis in range(2, -1, -1):
             pattern.window[axis, 0] = -least[axis]
@@ -181,17 +181,6 @@ def _nearest(
 @inlined
 def _slots_apart(canvas: Canvas, lag: Integers) -> int:
     return int((lag[0] * canvas.padded[1] + lag[1]) * canvas.padded[2] + lag[2])
-
-
-@inlined
-def _extent(neighbours: Records) -> tuple[Shape, Shape]:
-    """Return the least and the greatest lag along each axis, the centre's included."""
-    least = most = (0, 0, 0)
-    for index in range(len(neighbours)):
-        lag = neighbours[index].lag
-        least = (min(least[0], lag[0]), min(least[1], lag[1]), min(least[2], lag[2]))
-        most = (max(most[0], lag[0]), max(most[1], lag[1]), max(most[2], lag[2]))
-    return least, most
 
 
 @inlined

@@ -1,7 +1,7 @@
-"""A first filter for categories, with one bit per candidate instead of the sieve's one byte.
+"""A filter for categories, with one bit per candidate instead of the sieve's one byte.
 
-Most of a scan is spent after a candidate with few mismatches has been found. Counting that far
-takes a few logical operations, and lets the scan leap to the next candidate worth sifting.
+The best candidate seldom has more than a few mismatches. Counting that far takes a few logical
+operations, and lets the scan leap to the next candidate that is worth a look.
 """
 
 from typing import Any, NamedTuple
@@ -11,19 +11,19 @@ import numpy as np
 from ..arrays import Integers, Records, record_type
 from ..compiling import inlined
 from . import lanes
-from .layout import BYTE, SPAN, ScanLayout, plane_of
+from .layout import BYTE, SPAN, ScanLayout, cell_of, plane_of, position_of
 from .pattern import Pattern
-from .probes import BATCH
-from .sieve import Sieve
 
 MOST_COUNTED = 3
+BATCH = 8  # nodes between checks for an early exit
 
 STATE = record_type(
-    channel=np.int64,  # the categorical channel with the most nodes
+    channel=np.int64,  # the categorical channel with the most nodes, or -1
+    start=np.int64,  # the scan's first position
     count=np.int64,  # of runs; -1 until the scan first needs them
     first=np.int64,  # the candidates that `out` covers
     last=np.int64,
-    most=np.int64,  # mismatches, at the last leap
+    most=np.int64,  # the mismatches that `out` allows
 )
 
 
@@ -42,76 +42,87 @@ def empty_planes(pattern: Pattern) -> Planes:
 
 
 @inlined
-def reset(layout: ScanLayout, pattern: Pattern, planes: Planes) -> None:
-    """Start on a new pattern."""
-    state, most = planes.state[0], 2 * BATCH
-    state.channel, state.count, state.last = -1, -1, 0
+def reset(layout: ScanLayout, pattern: Pattern, planes: Planes, start: int) -> None:
+    """Start on a new pattern, for a scan from position ``start``."""
+    state, most = planes.state[0], BATCH
+    state.channel, state.start, state.count, state.last = -1, start, -1, 0
     for index in range(len(pattern.terms)):
         if layout.channels[index].categorical and pattern.terms[index].count > most:
             state.channel, most = index, pattern.terms[index].count
 
 
 @inlined
-def leap(layout: ScanLayout, sieve: Sieve, planes: Planes, done: int, stop: int) -> int:
-    """Return how many candidates are done once the next hopeless ones are left out."""
+def count_runs(layout: ScanLayout, pattern: Pattern, planes: Planes) -> int:
+    """Return how many of the channel's nodes have a plane. Far ones, which tell more, go first."""
     state = planes.state[0]
-    if state.channel < 0 or sieve.groups[state.channel].most > MOST_COUNTED:
-        return done
-    if state.most < sieve.groups[state.channel].most:  # `out` was counted under a lower bar
-        state.last = 0
-    state.most = sieve.groups[state.channel].most
     if state.count < 0:
-        _find_runs(layout, sieve, planes)
+        term, first, count = pattern.terms[state.channel], cell_of(layout, state.start), 0
+        starts = layout.plane_starts[layout.channels[state.channel].first_set :]
+        for number in range(term.first + term.count - 1, term.first - 1, -1):
+            node = pattern.nodes[np.uintp(number)]
+            plane, position = starts[np.uintp(int(node.low))], position_of(layout, first + node.offset)
+            planes.runs[np.uintp(count)] = plane + plane_of(layout, position)
+            count += plane > 0
+        for step in range(BATCH):
+            planes.runs[np.uintp(count + step)] = 0  # a plane with no mismatch
+        state.count = count
+    return int(state.count)
+
+
+@inlined
+def next_within(layout: ScanLayout, planes: Planes, most: int, done: int, stop: int) -> int:
+    """Return how many candidates come before the next with at most so many mismatches.
+
+    If there is none before ``stop``, return that or more.
+    """
+    state = planes.state[0]
+    if state.most < most:
+        state.last = 0
+    state.most = most
     while done < stop:
         if not state.first <= done < state.last:
-            state.first = done & -8
-            state.last = state.first + SPAN
-            _count(layout, planes, sieve.groups[state.channel].most)
-        out = lanes.load(planes.out, 0)
-        byte = lanes.next_at_most(out, BYTE - 1, (done - state.first) >> 3)
-        done = max(done, state.first + 8 * byte)
-        if byte < lanes.LANES:
-            break
+            state.first = _count(layout, planes, most, done & -8, stop)
+            state.last, done = state.first + SPAN, max(done, state.first)
+        byte = (done - state.first) >> 3
+        bits = ~np.int64(planes.out[np.uintp(byte)]) & BYTE & (BYTE << (done & 7))
+        if not bits:
+            byte = lanes.next_at_most(lanes.load(planes.out, 0), BYTE - 1, byte + 1)
+            if byte == lanes.LANES:
+                done = state.last
+                continue
+            bits = ~np.int64(planes.out[np.uintp(byte)])
+        return int(state.first + 8 * byte + lanes.lowest_bit(bits))
     return done
 
 
 @inlined
-def _find_runs(layout: ScanLayout, sieve: Sieve, planes: Planes) -> None:
-    state, count = planes.state[0], 0
-    group = sieve.groups[state.channel]
-    for probe in sieve.probes[group.first : group.last]:
-        run = plane_of(layout, state.channel, probe.low & BYTE, probe.run)
-        if run >= 0:
-            planes.runs[np.uintp(count)] = run
-            count += 1
-    while count % BATCH:
-        planes.runs[count] = 0  # a plane with no mismatch
-        count += 1
-    state.count = count
-
-
-@inlined
-def _count(layout: ScanLayout, planes: Planes, most: int) -> None:
-    """Set the bit of each candidate that has more than ``most`` mismatches."""
+def _count(layout: ScanLayout, planes: Planes, most: int, first: int, stop: int) -> int:
+    """Fill ``out`` for the next span that has a survivor, or the last, and return its start."""
     if most == 0:  # a constant lets the compiler drop the counters that are not needed
-        out = _more_than(layout, planes, 0)
-    elif most == 1:
-        out = _more_than(layout, planes, 1)
-    elif most == 2:
-        out = _more_than(layout, planes, 2)
-    else:
-        out = _more_than(layout, planes, 3)
-    lanes.store(planes.out, 0, out)
+        return _next_span(layout, planes, 0, first, stop)
+    if most == 1:
+        return _next_span(layout, planes, 1, first, stop)
+    if most == 2:
+        return _next_span(layout, planes, 2, first, stop)
+    return _next_span(layout, planes, 3, first, stop)
 
 
 @inlined
-def _more_than(layout: ScanLayout, planes: Planes, most: int) -> Any:
-    state = planes.state[0]
+def _next_span(layout: ScanLayout, planes: Planes, most: int, first: int, stop: int) -> int:
+    while True:
+        out = _more_than(layout, planes, most, first >> 3)
+        if first + SPAN >= stop or not lanes.all_above(out, BYTE - 1):
+            lanes.store(planes.out, 0, out)
+            return first
+        first += SPAN
+
+
+@inlined
+def _more_than(layout: ScanLayout, planes: Planes, most: int, byte: int) -> Any:
     out = one = two = three = four = lanes.zero_bytes()  # at least so many mismatches
-    for first in range(0, state.count, BATCH):
+    for first in range(0, planes.state[0].count, BATCH):
         for step in range(BATCH):
-            run = planes.runs[np.uintp(first + step)]
-            mismatch = lanes.load(layout.planes, run + (state.first >> 3))
+            mismatch = lanes.load(layout.planes, planes.runs[np.uintp(first + step)] + byte)
             four = lanes.either(four, lanes.both(three, mismatch))
             three = lanes.either(three, lanes.both(two, mismatch))
             two = lanes.either(two, lanes.both(one, mismatch))

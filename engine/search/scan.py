@@ -23,11 +23,8 @@ class Metric(Protocol):
     def out(self) -> Integers:
         """The result of ``sift``, per lane: zero if the candidate is still in."""
 
-    def hope(self, layout: ScanLayout, pattern: Pattern, rank: int) -> float:
-        """Return the least error but ``rank`` that there can be, if it is quickly searched for.
-
-        Otherwise return infinity.
-        """
+    def first_best(self, layout: ScanLayout, pattern: Pattern, start: int, budget: int) -> int:
+        """Return a scan's first cell of least error, if there is a short way to it, or else -1."""
 
     def load(self, layout: ScanLayout, pattern: Pattern, start: int) -> None:
         """Prepare a scan from position ``start``, with no bar yet."""
@@ -38,7 +35,7 @@ class Metric(Protocol):
     def sift(self, layout: ScanLayout, done: int) -> bool:
         """Filter the ``LANES`` candidates after the first ``done``; False if all are out."""
 
-    def leap(self, layout: ScanLayout, done: int, stop: int) -> int:
+    def leap(self, layout: ScanLayout, pattern: Pattern, done: int, stop: int) -> int:
         """Return how many candidates are done once the next hopeless ones are left out."""
 
     def error(self, layout: ScanLayout, pattern: Pattern, cell: int, bar: float) -> float:
@@ -82,17 +79,14 @@ class Scanner(NamedTuple):
 
         If none of those is admissible, return the next that is, or -1 if the image has none.
         """
+        first_wins = self.picker.begin(pattern)
+        cell = self.metric.first_best(layout, pattern, start, self.budget) if first_wins else -1
+        if cell >= 0:
+            return cell
         self.metric.load(layout, pattern, start)
-        first_wins, rank = self.picker.begin(pattern), 0
-        while True:  # a low bar makes a sweep quick, so the least errors are tried in turn
-            hoped = self.metric.hope(layout, pattern, rank) if first_wins else math.inf
-            floor = ceiling = hoped
-            if hoped == math.inf:
-                floor = 0.0
-                ceiling = _best_hint(self, layout, pattern, start) if first_wins else math.inf
-            if _sweep(self, layout, pattern, start, (floor, ceiling)) or hoped == math.inf:
-                return self.picker.pick(layout, pattern)
-            rank += 1
+        ceiling = _best_hint(self, layout, pattern, start) if first_wins else math.inf
+        _sweep(self, layout, pattern, start, just_above(ceiling))
+        return self.picker.pick(layout, pattern)
 
 
 @inlined
@@ -117,21 +111,15 @@ def _best_hint(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: in
 
 
 @inlined
-def _sweep(
-    scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int, errors: tuple[float, float]
-) -> bool:
-    """Offer the candidates with errors up to a ceiling, and return whether there were any.
-
-    ``errors`` has a floor that none is under, and that ceiling.
-    """
+def _sweep(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int, bar: float) -> None:
+    """Offer the candidates with errors under a bar, which the picker lowers."""
     size, (metric, picker, budget) = layout.values.shape[1], scanner
-    floor, bar, done, offered = errors[0], just_above(errors[1]), 0, False
-    stop = budget if bar < math.inf else size
+    done, stop = 0, budget if bar < math.inf else size
     metric.tighten(layout, pattern, bar)
     while True:
-        done = metric.leap(layout, done, stop)
+        done = metric.leap(layout, pattern, done, stop)
         if done >= stop:
-            return offered
+            return
         step = lane = LANES
         if metric.sift(layout, done) and not (
             done + LANES <= stop
@@ -143,9 +131,9 @@ def _sweep(
             error = metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
             if error < bar:
                 candidate = Candidate(cell, (done + lane) / budget, error)
-                stop, offered, lowered = budget, True, picker.offer(layout, pattern, candidate)
-                if lowered <= floor:
-                    return True
+                stop, lowered = budget, picker.offer(layout, pattern, candidate)
+                if lowered <= 0:
+                    return
                 if lowered < bar:
                     bar, step = lowered, lane + 1
                     metric.tighten(layout, pattern, bar)

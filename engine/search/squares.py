@@ -63,8 +63,8 @@ class Squares(NamedTuple):
             self.ends[index] = used
         state.slack = math.sqrt(slack)
 
-    def hope(self, layout: ScanLayout, pattern: Pattern, rank: int) -> float:
-        return math.inf
+    def first_best(self, layout: ScanLayout, pattern: Pattern, start: int, budget: int) -> int:
+        return -1
 
     def tighten(self, layout: ScanLayout, pattern: Pattern, bar: float) -> None:
         state = self.state[0]
@@ -93,7 +93,7 @@ class Squares(NamedTuple):
         lanes.store(self.out, 0, lanes.either(shut, lanes.full_where_above(sums, limit)))
         return True
 
-    def leap(self, layout: ScanLayout, done: int, stop: int) -> int:
+    def leap(self, layout: ScanLayout, pattern: Pattern, done: int, stop: int) -> int:
         return done
 
     def error(self, layout: ScanLayout, pattern: Pattern, cell: int, bar: float) -> float:
