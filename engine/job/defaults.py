@@ -13,7 +13,7 @@ from ..arrays import Floats
 from .job import Job
 from .methods import DEFAULT_CANDIDATES, loop_methods
 from .settings import Sampling
-from .variable import Variable
+from .variable import Variable, amended
 
 NEIGHBOURS = (12, 30)  # the fewest and the most, on a map
 MORE_IN_A_VOLUME = 1.5  # with twice as many, a small volume is copied by halves
@@ -63,9 +63,7 @@ def _filled_variable(variable: Variable, job: Job) -> Variable:
         threshold = (
             CATEGORICAL_THRESHOLD if variable.categorical else _continuous_threshold(variable)
         )
-    if (neighbours, threshold) == (variable.neighbours, variable.threshold):
-        return variable
-    return replace(variable, neighbours=neighbours, threshold=threshold)
+    return amended(variable, neighbours=neighbours, threshold=threshold)
 
 
 def _continuous_threshold(variable: Variable) -> float:

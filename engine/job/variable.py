@@ -1,8 +1,9 @@
 """A variable: its training image, its search settings and its data."""
 
+import copy
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -216,4 +217,10 @@ def placed(variable: Variable, grid: Grid) -> Variable:
             raise InputError(f"{variable.label}: {key} must be a list of {kind.__name__} objects.")
         stem = f"{variable.label}, {kind.__name__.lower()}"
         changes[key] = tuple(on_grid(datum, grid, f"{stem} {n}") for n, datum in enumerate(data, 1))
-    return replace(variable, **changes, _grid=grid)
+    return amended(variable, **changes, _grid=grid)
+
+
+def amended(variable: Variable, **changes: Any) -> Variable:
+    """Return a variable with changes that need no check. ``replace`` would go over the image again."""
+    settle(variable := copy.copy(variable), **changes)
+    return variable

@@ -30,13 +30,13 @@ class Canvas(NamedTuple):
 
 def padded_shape(shape: Shape, lags: Integers) -> Shape:
     """Return a shape with a margin as wide as the longest lags."""
-    layers, rows, columns = (np.abs(lags).max(axis=0) + shape).tolist()
+    layers, rows, columns = (int(np.abs(lags[:, n]).max()) + shape[n] for n in range(3))
     return layers, rows, columns
 
 
 def flat_offsets(shape: Shape, lags: Integers) -> Integers:
     """Return lags as differences between flat indices."""
-    return np.asarray(lags @ np.array([shape[1] * shape[2], shape[2], 1], np.int64))
+    return np.asarray((lags[..., 0].astype(np.int64) * shape[1] + lags[..., 1]) * shape[2] + lags[..., 2])
 
 
 def canvas_of(shape: Shape, padded: Shape, status: Integers, intervals: Floats) -> Canvas:

@@ -31,6 +31,7 @@ from .probes import (
 )
 
 MOST_SHIFT = 7
+WIDE_GAP = 40  # steps a node; from there on, a batch's gaps often overflow a byte
 
 GROUP = record_type(
     first=np.int64,  # a channel's probes, padded to whole batches
@@ -38,6 +39,7 @@ GROUP = record_type(
     last=np.int64,
     slack=np.int64,  # by how much rounding may have raised the gaps to the single values
     shift=np.int64,  # batches are halved so many times, so that a sum of `most` fits in a byte
+    early=np.int64,  # so many of those halvings are done on each gap, where gaps are wide
     most=np.int64,  # a larger sum of gaps rules a candidate out on this channel alone
     stretch=np.int64,  # sum * stretch * weight / 65536 - allowance is the error in units
     weight=np.int64,
@@ -201,7 +203,7 @@ def _sum_gaps(layout: ScanLayout, sieve: Sieve, group: Records, done: int, sums:
     checked = min(group.first + (group.depth >> 3), group.last - BATCH)
     for first in range(group.first, group.last, BATCH):
         batch = lanes.zero_bytes()
-        if first < group.intervals:
+        if first < group.intervals and not group.early:
             for step in range(BATCH):
                 probe = sieve.probes[np.uintp(first + step)]
                 codes = lanes.load(layout.codes, probe.run + done)
@@ -209,8 +211,9 @@ def _sum_gaps(layout: ScanLayout, sieve: Sieve, group: Records, done: int, sums:
         else:
             for step in range(BATCH):
                 probe = sieve.probes[np.uintp(first + step)]
-                batch = lanes.saturating_sum(batch, gaps(layout, probe, done))
-        sums = lanes.saturating_sum(sums, lanes.halved(batch, group.shift))
+                gap = lanes.halved(gaps(layout, probe, done), group.early)
+                batch = lanes.saturating_sum(batch, gap)
+        sums = lanes.saturating_sum(sums, lanes.halved(batch, group.shift - group.early))
         if first >= checked:
             if lanes.all_above(sums, most):
                 group.depth = max(group.depth - 1, 0)
@@ -240,6 +243,7 @@ def _limit_sum(channel: Records, group: Records, most: int) -> None:
     if not channel.categorical:
         while (most + group.slack) >> group.shift >= BYTE and group.shift < MOST_SHIFT:
             group.shift += 1
+    group.early = min(group.shift, 2) if most > WIDE_GAP * (group.last - group.first) else 0
 
 
 @inlined
