@@ -51,18 +51,19 @@ class Inspector:
         """Return each cell's pattern as one number, and whether all of it has values."""
         padded = np.pad(image, [(int(length > 1),) * 2 for length in self._grid], "edge")
         total: np.ndarray = np.zeros(image.shape, np.uint64 if self._categorical else np.float64)
-        whole = np.ones(image.shape, np.bool_)
+        whole, has_holes = np.ones(image.shape, np.bool_), np.isnan(image).any()
+        padded = padded if has_holes else padded.astype(total.dtype)
         for lag in self._lags:
             starts = np.add(lag, np.greater(self._grid, 1))
             shifted = padded[
                 tuple(slice(s, s + n) for s, n in zip(starts, image.shape, strict=True))
             ]
-            missing = np.isnan(shifted)
-            if missing.any():
+            if has_holes:
+                missing = np.isnan(shifted)
                 whole, shifted = whole & ~missing, np.nan_to_num(np.where(missing, image, shifted))
             if self._categorical:
                 total *= MIXER
-                total += shifted.astype(np.uint64)
+                total += shifted.astype(np.uint64, copy=False)
             else:
                 total += shifted - image
         return total if self._categorical else np.abs(total), whole

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,7 @@ class Step:
         return _apply([axis.reducing for axis in self._axes], cells.astype(np.float64)) > 0
 
 
+@lru_cache(maxsize=64)
 class _Axis:
     """The operations along one axis, as sparse matrices. Border cells repeat (section 2.2.2)."""
 
@@ -100,12 +101,10 @@ class _Axis:
 
 
 def _matrix(columns: Integers, weights: Any, width: int) -> Any:
-    rows, columns, weights = np.broadcast_arrays(
-        np.arange(len(columns))[:, None], np.clip(columns, 0, width - 1), weights
-    )
-    matrix = sparse.csr_matrix(
-        (weights.ravel(), (rows.ravel(), columns.ravel())), shape=(len(rows), width)
-    )
+    count, each = columns.shape
+    entries = np.broadcast_to(weights, columns.shape).flatten(), np.clip(columns, 0, width - 1).ravel()
+    matrix = sparse.csr_matrix((*entries, each * np.arange(count + 1)), shape=(count, width))
+    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
 
