@@ -18,7 +18,7 @@ from .variable import Variable, amended
 NEIGHBOURS = (12, 30)  # the fewest and the most, on a map
 MORE_IN_A_VOLUME = 1.5  # with twice as many, a small volume is copied by halves
 NEIGHBOURS_FOR_INDIRECT_DATA = {"continuous": 10, "categorical": 25}  # Levy et al. 2024, appendix B
-CATEGORICAL_THRESHOLD = 0.025  # under one neighbour on a map, so only coarse levels feel it
+CATEGORICAL_THRESHOLD = 0.03  # under one neighbour on a map, so only coarse levels feel it
 THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
 SCAN_FRACTION, MOST_SCANNED = 0.3, 20_000  # of the image, and in cells
 LEVELS = (2, 4)

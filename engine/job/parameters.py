@@ -124,7 +124,7 @@ THRESHOLD = Parameter(
     label="Threshold (t)",
     help="The mismatch at which a pattern of the training image is good enough: a share of the "
     "neighbours, or of the image's range of values. Lower is more faithful, and slower. By default "
-    "0.025 for categories, and otherwise in proportion to the image's roughness. QuickSampling "
+    "0.03 for categories, and otherwise in proportion to the image's roughness. QuickSampling "
     "uses it only to weigh the variables against each other.",
     default=None,
     limits=(0.0, 1.0),

@@ -26,6 +26,7 @@ CHANNEL = record_type(
     first_set=np.int64,  # this channel's first row in ScanLayout.sets
     minimum=np.float64,
     span=np.float64,  # the difference that counts as a complete mismatch
+    scale=np.float64,  # steps per unit of value
     threshold=np.float64,
     rounding=np.float64,  # the furthest, in steps, that a value is from its code
 )
@@ -193,12 +194,14 @@ def _describe(channels: Sequence[Channel]) -> tuple[Booleans, Records]:
     width = max((table.shape[1] for table in tables), default=1)
     sets = np.zeros((0, width), np.bool_)
     for index, (image, threshold, table) in enumerate(channels):
-        minimum = np.nanmin(image)
-        span = (np.nanmax(image) - minimum if table is None else 0.0) or 1.0
-        steps = (image - minimum) * (BYTE / span)
-        rounding = np.nanmax(np.abs(steps - np.rint(steps))) + 1e-6
-        records[index] = (table is not None, len(sets), minimum, span, threshold, rounding)
-        if table is not None:
+        if table is None:
+            minimum = np.nanmin(image)
+            span = np.nanmax(image) - minimum or 1.0
+            steps = (image - minimum) * (BYTE / span)
+            rounding = np.nanmax(np.abs(steps - np.rint(steps))) + 1e-6
+            records[index] = (False, len(sets), minimum, span, BYTE / span, threshold, rounding)
+        else:
+            records[index] = (True, len(sets), 0.0, 1.0, BYTE, threshold, 1e-6)
             sets = np.vstack([sets, np.pad(table, ((0, 0), (0, width - table.shape[1])))])
     return sets, records
 
@@ -219,7 +222,7 @@ def _as_bytes(values: Floats, channel: Records) -> Integers:
     if channel["categorical"]:
         indices = np.where(holes, 0, values).astype(np.uint8)
         return np.where(holes, BYTE, np.uint8(1) << (indices % 8)).astype(np.uint8)
-    steps = np.rint((values - channel["minimum"]) * (BYTE / channel["span"]))
+    steps = np.rint((values - channel["minimum"]) * channel["scale"])
     steps[holes] = BYTE * (np.flatnonzero(holes) % 2)
     return steps.astype(np.uint8) ^ np.uint8(MIDDLE)
 

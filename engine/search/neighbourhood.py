@@ -13,6 +13,7 @@ from .layout import ScanLayout
 from .pattern import Pattern
 
 STRETCH = 32  # lags that are searched between two looks at the count
+FEW = 2  # so few neighbours are found sooner lag by lag
 
 # Channels that are informed at the same cells, such as the indicators of one variable.
 FIELD = record_type(
@@ -47,9 +48,9 @@ class Neighbourhood(NamedTuple):
 def lag_table(lags: Sequence[Integers], shape: Shape) -> Records:
     """Return each field's lags on a grid as neighbours."""
     table = np.empty(sum(map(len, lags)), NEIGHBOUR)
-    table["lag"] = np.concatenate(lags)
-    table["step"] = flat_offsets(shape, table["lag"])
-    table["field"] = np.repeat(np.arange(len(lags)), list(map(len, lags)))
+    table["lag"] = joined = np.concatenate(lags)
+    table["step"] = flat_offsets(shape, joined)
+    table["field"] = np.repeat(np.arange(len(lags), dtype=np.int32), list(map(len, lags)))
     return table
 
 
@@ -149,7 +150,7 @@ def _nearest(
     statuses, count, bounded = canvas.status[field], 0, 0
     if settings.simulated and statuses[slot] != KNOWN:
         index += 1  # its own bounds are asked of the candidate's centre instead
-    while count < wanted and index + STRETCH <= last:
+    while wanted > FEW and count < wanted and index + STRETCH <= last:
         packed = bit = 0  # two bits each: a store whose place depends on a load stalls later loads
         for step in range(STRETCH - 1, -1, -1):
             packed = 4 * packed + statuses[np.uintp(slot + offsets[np.uintp(index + step)])]

@@ -46,7 +46,7 @@ def aim(layout: ScanLayout, channel: Records, probe: Records, low: float, high: 
 @inlined
 def aim_at_value(channel: Records, probe: Records, value: float) -> float:
     """Return by how much the gaps to the probe may exceed those to the value."""
-    steps = min(max((value - channel.minimum) * (BYTE / channel.span), 0.0), BYTE)
+    steps = min(max((value - channel.minimum) * channel.scale, 0.0), BYTE)
     nearest = int(steps + 0.5)
     probe.low = probe.high = nearest - MIDDLE
     return abs(steps - nearest) + channel.rounding
@@ -103,11 +103,11 @@ def shut_out(layout: ScanLayout, gates: Records, done: int) -> Any:
 
 @inlined
 def _byte_below(channel: Records, value: float) -> int:
-    steps = (value - channel.minimum) * (BYTE / channel.span) - channel.rounding
+    steps = (value - channel.minimum) * channel.scale - channel.rounding
     return int(min(max(steps, 0.0), BYTE)) - MIDDLE
 
 
 @inlined
 def _byte_above(channel: Records, value: float) -> int:
-    steps = (value - channel.minimum) * (BYTE / channel.span) + channel.rounding
+    steps = (value - channel.minimum) * channel.scale + channel.rounding
     return BYTE - int(min(max(BYTE - steps, 0.0), BYTE)) - MIDDLE
