@@ -36,7 +36,9 @@ def padded_shape(shape: Shape, lags: Integers) -> Shape:
 
 def flat_offsets(shape: Shape, lags: Integers) -> Integers:
     """Return lags as differences between flat indices."""
-    return np.asarray((lags[..., 0].astype(np.int64) * shape[1] + lags[..., 1]) * shape[2] + lags[..., 2])
+    return np.asarray(
+        (lags[..., 0].astype(np.int64) * shape[1] + lags[..., 1]) * shape[2] + lags[..., 2]
+    )
 
 
 def canvas_of(shape: Shape, padded: Shape, status: Integers, intervals: Floats) -> Canvas:

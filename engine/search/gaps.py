@@ -30,7 +30,10 @@ class Gaps(NamedTuple):
         if not alone or term.low != ANY_CATEGORY or layout.sets.shape[1] > 9:
             return -1
         reset(layout, pattern, self.planes, start)
-        if self.planes.state[0].channel < 0 or count_runs(layout, pattern, self.planes) < term.count:
+        if (
+            self.planes.state[0].channel < 0
+            or count_runs(layout, pattern, self.planes) < term.count
+        ):
             return -1
         for most in range(MOST_COUNTED + 1):
             done = 0 if relative_error(channel, most + 1.0, term.count) else budget

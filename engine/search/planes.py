@@ -60,7 +60,10 @@ def count_runs(layout: ScanLayout, pattern: Pattern, planes: Planes) -> int:
         starts = layout.plane_starts[layout.channels[state.channel].first_set :]
         for number in range(term.first + term.count - 1, term.first - 1, -1):
             node = pattern.nodes[np.uintp(number)]
-            plane, position = starts[np.uintp(int(node.low))], position_of(layout, first + node.offset)
+            plane, position = (
+                starts[np.uintp(int(node.low))],
+                position_of(layout, first + node.offset),
+            )
             planes.runs[np.uintp(count)] = plane + plane_of(layout, position)
             count += plane > 0
         for step in range(BATCH):

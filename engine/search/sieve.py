@@ -41,6 +41,7 @@ GROUP = record_type(
     shift=np.int64,  # batches are halved so many times, so that a sum of `most` fits in a byte
     early=np.int64,  # so many of those halvings are done on each gap, where gaps are wide
     most=np.int64,  # a larger sum of gaps rules a candidate out on this channel alone
+    full=np.int64,  # the sum if every node is a complete mismatch
     stretch=np.int64,  # sum * stretch * weight / 65536 - allowance is the error in units
     weight=np.int64,
     allowance=np.int64,
@@ -61,6 +62,7 @@ class Sieve(NamedTuple):
     gates: Records
     groups: Records
     state: Records  # one element
+    sums: Integers  # per channel and lane
     bounds: Integers  # per lane, in units
     out: Integers  # the result of `sift`, per lane: zero if the candidate is still in
 
@@ -73,6 +75,7 @@ def empty_sieve(pattern: Pattern) -> Sieve:
         gates=np.zeros(channels, PROBE),
         groups=np.zeros(channels, GROUP),
         state=np.zeros(1, STATE),
+        sums=np.zeros(channels * lanes.LANES, np.uint8),
         bounds=np.zeros(lanes.LANES, np.uint16),
         out=np.zeros(lanes.LANES, np.uint8),
     )
@@ -119,7 +122,9 @@ def _load_categories(
 
 
 @inlined
-def _load_values(layout: ScanLayout, pattern: Pattern, sieve: Sieve, index: int, first: int) -> None:
+def _load_values(
+    layout: ScanLayout, pattern: Pattern, sieve: Sieve, index: int, first: int
+) -> None:
     """Fill a channel's probes: whole batches of single values, and then the other nodes."""
     term, channel, group = pattern.terms[index], layout.channels[index], sieve.groups[index]
     values = 0
@@ -171,23 +176,23 @@ def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
         if lanes.all_above(sums, most):
             return False
         out = lanes.either(out, lanes.excess_over(sums, most))
-        out = lanes.either(out, _add_errors(sieve, index, sums))
+        lanes.store(sieve.sums, index * lanes.LANES, sums)
+        if index & 1 or 0 < index == len(sieve.groups) - 1:  # two channels seldom pass alone
+            out = lanes.either(out, _add_errors(sieve, index & -2, index + 1))
     lanes.store(sieve.out, 0, out)
     return True
 
 
 @inlined
-def _add_errors(sieve: Sieve, index: int, sums: Any) -> Any:
-    """Add a channel's errors to the bounds, and return the lanes that are then over the limit."""
-    if len(sieve.groups) == 1:
-        return lanes.zero_bytes()
-    group = sieve.groups[index]
-    sums = lanes.excess_over(lanes.doubled(lanes.widened(sums), group.shift), group.slack)
-    sums = lanes.smaller(sums, WORD // group.stretch)
-    error = lanes.times_65536ths(lanes.product(sums, group.stretch), group.weight)
-    total = lanes.excess_over(error, group.allowance)
-    if index:
-        total = lanes.saturating_sum(total, lanes.load(sieve.bounds, 0))
+def _add_errors(sieve: Sieve, first: int, last: int) -> Any:
+    """Add some channels' errors to the bounds, and return the lanes that are then over the limit."""
+    total = lanes.load(sieve.bounds, 0) if first else lanes.widened(lanes.zero_bytes())
+    for index in range(first, last):
+        group, sums = sieve.groups[index], lanes.load(sieve.sums, index * lanes.LANES)
+        words = lanes.excess_over(lanes.doubled(lanes.widened(sums), group.shift), group.slack)
+        words = lanes.smaller(words, group.full)
+        error = lanes.times_65536ths(lanes.product(words, group.stretch), group.weight)
+        total = lanes.saturating_sum(total, lanes.excess_over(error, group.allowance))
     lanes.store(sieve.bounds, 0, total)
     return lanes.full_where_above(total, sieve.state[0].limit)
 
@@ -251,6 +256,6 @@ def _weigh(channel: Records, group: Records, count: int, units: float) -> None:
     full = count if channel.categorical else count * BYTE
     per_distance = units / error_divisor(channel)
     _limit_sum(channel, group, full)
-    group.stretch = int(WORD / full)
+    group.full, group.stretch = full, int(WORD / full)
     group.weight = int(min(per_distance * 65536 / (full * group.stretch), WORD))
     group.allowance = int(min(per_distance * channel.threshold + 1, WORD))

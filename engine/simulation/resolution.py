@@ -102,7 +102,10 @@ class _Axis:
 
 def _matrix(columns: Integers, weights: Any, width: int) -> Any:
     count, each = columns.shape
-    entries = np.broadcast_to(weights, columns.shape).flatten(), np.clip(columns, 0, width - 1).ravel()
+    entries = (
+        np.broadcast_to(weights, columns.shape).flatten(),
+        np.clip(columns, 0, width - 1).ravel(),
+    )
     matrix = sparse.csr_matrix((*entries, each * np.arange(count + 1)), shape=(count, width))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
