@@ -1,8 +1,11 @@
 """The command line."""
 
 import argparse
+import gc
 import sys
+import threading
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from tqdm import tqdm
@@ -51,7 +54,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(options: argparse.Namespace) -> None:
+    _import_engine()
     job = engine.load_job(options.job)
+    tqdm.set_lock(threading.RLock())  # its own would load multiprocessing
     bars: list[tqdm] = []
 
     def progress(fraction: float, activity: str) -> None:
@@ -87,6 +92,16 @@ def _run(options: argparse.Namespace) -> None:
     if fit := report.get("indirect"):
         print(f"Indirect data: median WRMSE {fit['median_wrmse']:.2f}, where 1 is the noise level")
     print(f"Results and report.json are in {options.out}")
+
+
+def _import_engine() -> None:
+    """Import it without garbage collections, now or later, among objects that stay to the end."""
+    gc.disable()
+    try:
+        import_module(".running", engine.__name__)
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _figures(options: argparse.Namespace) -> None:

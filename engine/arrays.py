@@ -3,23 +3,22 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .errors import InputError
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.integer[Any]]
-Booleans = NDArray[np.bool_]
+Floats = np.ndarray[Any, np.dtype[np.float64]]
+Integers = np.ndarray[Any, np.dtype[np.integer[Any]]]
+Booleans = np.ndarray[Any, np.dtype[np.bool_]]
 Records = Any  # a structured array or one of its elements; kernels read the fields as attributes
 Shape = tuple[int, int, int]  # layers, rows, columns
 
 
-def as_volume(array: NDArray[Any]) -> NDArray[Any]:
+def as_volume(array: np.ndarray) -> np.ndarray:
     """Return a view of a profile, map or volume with the axes layer, row and column."""
     return array.reshape((1,) * (3 - array.ndim) + array.shape)
 
 
-def volume_shape(array: NDArray[Any]) -> Shape:
+def volume_shape(array: np.ndarray) -> Shape:
     """Return the lengths of an array's last three axes."""
     layers, rows, columns = array.shape[-3:]
     return layers, rows, columns

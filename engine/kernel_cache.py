@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core import caching
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
 DIGEST_BYTES = 32
@@ -21,8 +22,7 @@ class ForgivingCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            rtsys.initialize(context)  # all that loading needs; Numba would import its compiler too
-            return self._load_overload(signature, context)
+            return self._load_overload(signature, context)  # Numba would import its compiler first
         except Exception:  # a damaged index can raise anything
             with suppress(OSError):
                 self.flush()
@@ -44,4 +44,6 @@ class _CheckedFiles(caching.IndexDataCacheFile):
         data = Path(self._data_path(name)).read_bytes()
         if hashlib.sha256(data[:-DIGEST_BYTES]).digest() != data[-DIGEST_BYTES:]:
             raise OSError(f"{name} is damaged")  # which counts as missing
+        if b"NRT_" in data:  # it calls Numba's runtime, which takes a while to set up
+            rtsys.initialize(cpu_target.target_context)
         return super()._load_data(name)

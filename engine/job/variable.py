@@ -221,6 +221,6 @@ def placed(variable: Variable, grid: Grid) -> Variable:
 
 
 def amended(variable: Variable, **changes: Any) -> Variable:
-    """Return a variable with changes that need no check. ``replace`` would go over the image again."""
+    """Return a variable with changes that need no check. ``replace`` would check it all again."""
     settle(variable := copy.copy(variable), **changes)
     return variable

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import fft
+import scipy  # its FFTs load on first use
 
 from ..arrays import Floats
 
@@ -21,17 +21,17 @@ def variogram_map(volume: Floats) -> Floats:
     tiles = _tiles(volume)
     reach = [length // 2 for length in tiles[0].shape]
     padded = [
-        fft.next_fast_len(n + far, True) for n, far in zip(tiles[0].shape, reach, strict=True)
+        scipy.fft.next_fast_len(n + far, True) for n, far in zip(tiles[0].shape, reach, strict=True)
     ]
     squares: Any = 0
     pairs: Any = 0
     for tile in tiles:
         known, values = ~np.isnan(tile), np.nan_to_num(tile)
-        ones, first, second = (fft.rfftn(term, padded) for term in (known, values, values**2))
+        ones, first, second = (scipy.fft.rfftn(term, padded) for term in (known, values, values**2))
         squares += (ones.conj() * second).real - np.abs(first) ** 2
         pairs += np.abs(ones) ** 2
     lags = np.ix_(*(np.arange(-far, far + 1) for far in reach))
-    squares, pairs = (fft.irfftn(spectrum, padded)[lags] for spectrum in (squares, pairs))
+    squares, pairs = (scipy.fft.irfftn(spectrum, padded)[lags] for spectrum in (squares, pairs))
     return np.asarray(np.maximum(squares, 0) / np.where(pairs > 0.5, pairs, np.nan))
 
 

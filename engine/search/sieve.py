@@ -185,7 +185,7 @@ def sift(layout: ScanLayout, sieve: Sieve, done: int) -> bool:
 
 @inlined
 def _add_errors(sieve: Sieve, first: int, last: int) -> Any:
-    """Add some channels' errors to the bounds, and return the lanes that are then over the limit."""
+    """Add some channels' errors to the bounds, and return the lanes that are over the limit."""
     total = lanes.load(sieve.bounds, 0) if first else lanes.widened(lanes.zero_bytes())
     for index in range(first, last):
         group, sums = sieve.groups[index], lanes.load(sieve.sums, index * lanes.LANES)

@@ -45,11 +45,13 @@ def descents(job: Job, warnings: list[str]) -> list[Descent]:
             k if _has_room(k, *lengths) else 1
             for k, *lengths in zip(wanted, image, grid, strict=True)
         ]
+        spanned = sum(factor > 1 for factor in factors) >= min(2, sum(k > 1 for k in wanted))
+        if max(factors) == 1 or not spanned:
+            break
         descent = Descent(Step(image, factors), Step(grid, factors))
         images = descent.image.reduce(images)
-        spanned = sum(factor > 1 for factor in factors) >= min(2, sum(k > 1 for k in wanted))
         whole_cells = np.isfinite(descent.image.expand(images)).all(axis=0).sum()
-        if max(factors) == 1 or not spanned or whole_cells < SHORTEST_IMAGE * math.prod(factors):
+        if whole_cells < SHORTEST_IMAGE * math.prod(factors):
             break
         if factors != wanted and asked is not None:
             axes = " and ".join(a for a, k, w in zip("zyx", factors, wanted, strict=True) if k != w)

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arrays import Booleans, Floats, Integers
 from ..job.variable import Variable
@@ -17,7 +16,7 @@ class SoftMeasures(NamedTuple):
 
     hits: Integers  # (category, bin): the cells that took the category
     favoured: int  # the cells that took a category which their datum favours
-    categories: NDArray[np.uint8]  # at each datum, if they are few enough to list
+    categories: Integers  # at each datum, if they are few enough to list
 
 
 class SoftFit:

@@ -50,6 +50,7 @@ def shell_start(claims):
             f"training_image = '{shared_file(IMAGES['Strebelle'])}'\n"
         )
         environment = os.environ | {"TERRALOOM_CACHE": str(Path(folder, "cache"))}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # the libraries have their bytecode too
 
         def python(*arguments):
             subprocess.run(
