@@ -17,6 +17,7 @@ import numba
 from numba.core.types import unliteral
 from numba.extending import models, overload_method, register_model, typeof_impl
 
+from .fragments import FragmentCompiler
 from .kernel_cache import ForgivingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,7 +31,11 @@ OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-INLINED = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+INLINED = OPTIONS | {
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "pipeline_class": FragmentCompiler,
+}
 _COLLECTING = threading.Lock()
 _EXPOSED: set[str] = set()  # methods of one name must have one list of arguments
 

@@ -15,6 +15,7 @@ from ..compiling import inlined, kernel
 from ..job.grid import Grid
 from ..physics.covariance import CovarianceModel
 from ..search.lags import Search
+from ..search.layout import place_of
 
 NUGGET = 1e-6  # of the variance; it keeps the systems of smooth models solvable
 STEPS_PER_CALL = 2000
@@ -138,8 +139,7 @@ def _pass_back(kriging: Kriging, steps: Integers, influences: Floats) -> None:
 def _krige(search: _Search, kriging: Kriging) -> None:
     _, rows, columns = search.steps.shape
     for step in range(len(kriging.cells)):
-        line, column = divmod(kriging.cells[step], columns)
-        layer, row = divmod(line, rows)
+        layer, row, column = place_of(search.steps.shape, kriging.cells[step])
         if search.steps[layer, row, column] != KNOWN:
             count = _find_earlier(search, layer, row, column)
             kriging.deviations[step] = _solve(search, count, kriging.weights[step])

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..arrays import Integers
-from ..compiling import with_methods
+from ..compiling import inlined, with_methods
 from .distance import candidate_error, cell_at, centre_is_admissible, relative_error
 from .layout import ScanLayout
 from .pattern import ANY_CATEGORY, Pattern
@@ -25,18 +25,13 @@ class Gaps(NamedTuple):
 
     def first_best(self, layout: ScanLayout, pattern: Pattern, start: int, budget: int) -> int:
         """Where the planes alone give the error, try the least errors in turn."""
-        channel, term = layout.channels[0], pattern.terms[0]
-        alone = len(pattern.terms) == 1 and not pattern.penalty_count[0]
-        if not alone or term.low != ANY_CATEGORY or layout.sets.shape[1] > 9:
-            return -1
         reset(layout, pattern, self.planes, start)
-        if (
-            self.planes.state[0].channel < 0
-            or count_runs(layout, pattern, self.planes) < term.count
-        ):
+        if not _planes_are_exact(layout, pattern, self.planes):
             return -1
         for most in range(MOST_COUNTED + 1):
-            done = 0 if relative_error(channel, most + 1.0, term.count) else budget
+            if not relative_error(layout.channels[0], most + 1.0, pattern.terms[0].count):
+                continue  # one more mismatch is as good
+            done = 0
             while True:
                 done = next_within(layout, self.planes, most, done, budget)
                 if done >= budget:
@@ -62,6 +57,16 @@ class Gaps(NamedTuple):
 
     def error(self, layout: ScanLayout, pattern: Pattern, cell: int, bar: float) -> float:
         return candidate_error(layout, pattern, cell, bar)
+
+
+@inlined
+def _planes_are_exact(layout: ScanLayout, pattern: Pattern, planes: Planes) -> bool:
+    """Return whether the error is one channel's mismatches, and the planes count them all."""
+    term, own_bits = pattern.terms[0], layout.sets.shape[1] - 1 <= 8
+    alone = len(pattern.terms) == 1 and not pattern.penalty_count[0] and term.low == ANY_CATEGORY
+    if not alone or not own_bits or planes.state[0].channel < 0:
+        return False
+    return bool(count_runs(layout, pattern, planes) == term.count)
 
 
 def empty_gaps(pattern: Pattern) -> Gaps:

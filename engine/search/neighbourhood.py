@@ -124,10 +124,8 @@ def fill_nodes(
     (_, rows, columns), (cell, count) = layout.shape, around
     first = used = 0
     for index in range(len(neighbourhood.fields)):
-        field, last = (
-            neighbourhood.fields[index],
-            min(first + neighbourhood.fields[index].neighbours, count),
-        )
+        field = neighbourhood.fields[index]
+        last = min(first + field.neighbours, count)
         while last > first and neighbourhood.neighbours[np.uintp(last - 1)].field != index:
             last -= 1
         for channel in range(field.first_channel, field.first_channel + field.compared):

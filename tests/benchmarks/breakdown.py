@@ -10,18 +10,20 @@ import numpy as np
 from support.images import shared_image
 from terraloom.engine.compiling import OPTIONS, with_methods
 from terraloom.engine.methods import choice
+from terraloom.engine.search import planes
 from terraloom.engine.search.lanes import LANES
 from terraloom.engine.search.layout import spreading_stride
 from terraloom.engine.search.scan import Scanner, just_above
 from terraloom.engine.simulation import loop
 from terraloom.engine.simulation.plan import Plan
 
-from .speed import IMAGES, standard_job
+from .speed import IMAGES, SEARCH, standard_job
 from .timing import side_by_side
 
 RECORD, COPY, LOAD, FILTER = range(4)
 PARTS = ("neighbours and path", "loading the filter", "the filter", "finding the best")
 STEP = np.dtype([("cell", np.int64), ("start", np.int64), ("seen", np.int64), ("error", float)])
+THRESHOLD = SEARCH["threshold"]
 WALK = numba.njit(**OPTIONS)(loop.walk)
 
 
@@ -40,14 +42,19 @@ class Replay(NamedTuple):
         if self.depth == RECORD:
             step.cell, step.start = self.scanner.draw(layout, pattern, start), start
             step.error = metric.error(layout, pattern, step.cell, math.inf)
-        if self.depth >= LOAD:
+        elif self.depth >= LOAD and layout.channels[0].categorical:
+            planes.reset(layout, pattern, metric.planes, start)
+            if metric.planes.state[0].channel >= 0:
+                planes.count_runs(layout, pattern, metric.planes)
+                fewer = round((step.error + 1) * THRESHOLD * pattern.terms[0].count) - 1
+                most, done = min(max(fewer, 0), planes.MOST_COUNTED), 0
+                while self.depth == FILTER and done < step.seen:
+                    done = planes.next_within(layout, metric.planes, most, done, step.seen) + 1
+        elif self.depth >= LOAD:
             metric.load(layout, pattern, start)
             metric.tighten(layout, pattern, step.error * (1 - 1e-6) + just_above(0.0))
-        if self.depth == FILTER:
-            done = metric.leap(layout, 0, step.seen)
-            while done < step.seen:
+            for done in range(0, step.seen if self.depth == FILTER else 0, LANES):
                 metric.sift(layout, done)
-                done = metric.leap(layout, done + LANES, step.seen)
         return step.cell
 
 

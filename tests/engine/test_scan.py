@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -15,8 +16,19 @@ from support.jobs import ensemble, job_of
 from support.project import refusal
 from support.scalar import on_the_scalar_scan
 from terraloom.engine import Sampling
-from terraloom.engine.search.layout import scan_order, spreading_stride
+from terraloom.engine.job.grid import MOST_CELLS
+from terraloom.engine.search.layout import (
+    Channel,
+    _fraction,
+    cell_of,
+    lay_out,
+    position_of,
+    scan_order,
+    spreading_stride,
+)
 from terraloom.engine.simulation.plan import Plan
+
+SMALL_LAYOUT = lay_out([Channel(np.eye(2)[None], 0.0)])
 
 
 @settings(max_examples=400)
@@ -36,6 +48,41 @@ def test_counting_matches_a_run_at_a_time_changes_nothing(seed):
     assert_as_on_the_scalar_scan(
         job_of(image, (15, 15), levels=0, upper=bound, job=sampling, **search)
     )
+
+
+@pytest.mark.parametrize("categories", [2, 3, 8, 9])
+@pytest.mark.parametrize("threshold", [0, 0.06, 0.12, 0.3])
+def test_searching_the_bit_planes_alone_changes_nothing(categories, threshold):
+    random = np.random.default_rng(categories)
+    image = facies((70, 90), range(categories), 6.0)
+    image[random.random(image.shape) < 0.03] = np.nan
+    bound = np.where(random.random((25, 25)) < 0.02, 1, np.nan)
+    search = {"neighbours": 20, "threshold": threshold}
+    assert_as_on_the_scalar_scan(job_of(image, (25, 25), levels=0, upper=bound, **search))
+
+
+@pytest.mark.parametrize("categories", [2, 3, 6])
+def test_the_sieve_loses_nothing_where_the_best_match_is_poor(categories):
+    image = facies((120, 120), range(categories), 1.0)
+    assert_as_on_the_scalar_scan(job_of(image, (40, 40), levels=2, neighbours=40))
+
+
+@given(st.integers(2, MOST_CELLS), st.data())
+def test_positions_and_cells_are_exact_products_modulo_the_images_size(size, data):
+    stride = data.draw(st.integers(1, size - 1).filter(lambda a: math.gcd(a, size) == 1))
+    number = data.draw(st.integers(-size, 2 * size))
+    layout = SMALL_LAYOUT._replace(
+        values=np.broadcast_to(0.0, (1, size)),
+        to_cell=_fraction(stride, size),
+        to_position=_fraction(pow(stride, -1, size), size),
+    )
+    expected = number * stride % size, number * pow(stride, -1, size) % size
+    assert both_products(layout, number) == expected
+
+
+@numba.njit
+def both_products(layout, number):
+    return cell_of(layout, number), position_of(layout, number)
 
 
 def assert_as_on_the_scalar_scan(job):
