@@ -137,9 +137,9 @@ def _pass_back(kriging: Kriging, steps: Integers, influences: Floats) -> None:
 
 @kernel
 def _krige(search: _Search, kriging: Kriging) -> None:
-    _, rows, columns = search.steps.shape
+    layers, rows, columns = search.steps.shape
     for step in range(len(kriging.cells)):
-        layer, row, column = place_of(search.steps.shape, kriging.cells[step])
+        layer, row, column = place_of((layers, rows, columns), kriging.cells[step])
         if search.steps[layer, row, column] != KNOWN:
             count = _find_earlier(search, layer, row, column)
             kriging.deviations[step] = _solve(search, count, kriging.weights[step])
