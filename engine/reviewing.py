@@ -14,13 +14,14 @@ from .files.atomic import replacing
 from .files.block_outlines import write_block_outlines
 from .files.job_file import load_job
 from .files.output import OutputFolder
-from .files.rasters import storage_for, write_raster
+from .files.rasters import read_raster, storage_for, write_raster
 from .files.results import Ensemble, Results, read_results
-from .files.saved_job import JOB_FILE
+from .files.saved_job import INPUTS, JOB_FILE
 from .files.spreadsheet import write_csv
 from .job.parameters import is_number
 from .statistics import maps
 from .statistics.comparison import compare
+from .statistics.copying import patch_sizes
 from .statistics.plot import Plot
 
 FIGURES = "figures"
@@ -93,6 +94,18 @@ def write_standard_maps(ensemble: Ensemble, progress: Progress = unwatched) -> N
         if not (path := ensemble.map_path(name)).is_file():
             storage = storage_for(values, True) if name == "mode" else np.float64
             write_raster(path, values, ensemble.grid, storage)
+
+
+def write_patch_map(ensemble: Ensemble, path: Path, progress: Progress = unwatched) -> Path:
+    """Write one of ``ensemble.patch_maps()``: what a realisation takes verbatim from its image."""
+    files = (
+        path.with_name(path.name.replace("patches", "realisation")),
+        ensemble.folder.parent / INPUTS / ensemble.name / "training_image.tif",
+        path.with_name(path.name.replace("patches", "sources")),
+    )
+    realisation, image, sources = (read_raster(file, str(file)).values for file in files)
+    write_raster(path, patch_sizes(realisation, image, sources, progress), ensemble.grid, np.int32)
+    return path
 
 
 def cell_plot(

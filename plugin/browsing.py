@@ -1,8 +1,7 @@
 """Looking through one run: the page of results and the run's layers, kept in step."""
 
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -84,7 +83,7 @@ class Browser(QObject):
     def _choose_map(self) -> None:
         path, layers = Path(key) if (key := self._page.maps.currentData()) else None, self.layers()
         if layers and path and path in layers.ensemble.patch_maps() and not path.is_file():
-            self._make_map(layers, partial(_write_patch_map, layers.ensemble, path))
+            self._make_map(layers, reviewing("write_patch_map", layers.ensemble, path))
         else:
             self._show_map(path)
 
@@ -128,9 +127,3 @@ class Browser(QObject):
             self.refresh()
 
         self._errands.start("map", tr("Making the map"), layers.ensemble.folder, work, made)
-
-
-def _write_patch_map(*arguments: Any) -> Path:
-    from .patch_map import write_patch_map  # the dock opens without SciPy and rasterio
-
-    return write_patch_map(*arguments)

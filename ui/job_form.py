@@ -107,7 +107,7 @@ class JobForm(QWidget):
         for page, variable in zip(
             self.variables, job.variables if job else repeat(None), strict=False
         ):
-            page.forms[2].show_automatic(variable)
+            page.search.show_automatic(variable)
         self.sampling.show_automatic(job and job.sampling)
         self.pyramid.show_automatic(job and job.pyramid)
 

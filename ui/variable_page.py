@@ -77,19 +77,20 @@ class VariablePage(QWidget):
         super().__init__()
         self.image = Picker(RASTERS, empty="Choose a raster")
         self._values: dict[bool, Floats] = {}  # the image's, by whether they come from a glance
-        self.forms = [self._main_form(), _data_form(self.codes), _search_form(), _block_form()]
-        self.forms.append(_soft_file_form())
-        self._soft_file = group("Soft data from a file", self.forms[4])
+        self._main, self._data = self._main_form(), _data_form(self.codes)
+        self.search, self._soft_file, blocks = _search_form(), _soft_file_form(), _block_form()
+        self.forms = [self._main, self._data, self.search, blocks, self._soft_file]
+        self._soft_group = group("Soft data from a file", self._soft_file)
         self.fields = {key: field for form in self.forms for key, field in form.fields.items()}
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 6, 4, 4)
-        layout.addWidget(self.forms[0])
+        layout.addWidget(self._main)
         layout.addWidget(hint := plain_label())
         hint.setText(tr("A training image is enough: settings are automatic."))
-        layout.addWidget(group("Data to honour (optional)", self.forms[1], collapsed=False))
-        layout.addWidget(self._soft_file)
-        layout.addWidget(group("Search (how patterns are matched)", self.forms[2]))
-        layout.addWidget(group("More on blocks", self.forms[3]))
+        layout.addWidget(group("Data to honour (optional)", self._data, collapsed=False))
+        layout.addWidget(self._soft_group)
+        layout.addWidget(group("Search (how patterns are matched)", self.search))
+        layout.addWidget(group("More on blocks", blocks))
         self.image.changed.connect(self._follow_image)
         self.fields["name"].textChanged.connect(self.changed)
         self.fields["kind"].currentIndexChanged.connect(self._follow_kind)
@@ -127,7 +128,7 @@ class VariablePage(QWidget):
         return values if are_codes else np.zeros(0)
 
     def adapt(self, in_depth: bool) -> None:
-        for sources in self.forms[1].fields.values():
+        for sources in self._data.fields.values():
             sources.adapt(self.name, in_depth)
 
     def value(self) -> dict[str, Any]:
@@ -185,11 +186,11 @@ class VariablePage(QWidget):
         self._follow_kind()
 
     def _follow_kind(self) -> None:
-        self.forms[0].show_row("category_values", self.categorical)
-        self.forms[1].show_row("soft", self.categorical)
-        self._soft_file.setHidden(not self.categorical)
-        for key in self.forms[4].fields:
-            self.forms[4].show_row(key, self.categorical)
+        self._main.show_row("category_values", self.categorical)
+        self._data.show_row("soft", self.categorical)
+        self._soft_group.setHidden(not self.categorical)
+        for key in self._soft_file.fields:
+            self._soft_file.show_row(key, self.categorical)
         self.changed.emit()
 
     def _detected_kind(self) -> str:

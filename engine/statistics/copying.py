@@ -1,6 +1,6 @@
 """How much of a realisation is taken verbatim from its training image."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,18 +8,33 @@ from scipy import ndimage
 
 from ..arrays import Floats, Integers, as_volume
 
-SHIFTS_TRIED = 4
+SHIFTS_TRIED, SHIFTS_MAPPED = 4, 64
 GAP = 2  # cells
 LARGE_SHARE, LARGE_PATCH = 0.25, 1000
 
 
 def largest_patch(realisation: Floats, image: Floats, sources: Integers) -> int:
     """Return the simulated cells in the largest connected patch that is one piece of the image."""
-    found = patches(realisation, image, sources, SHIFTS_TRIED)
+    found = _patches(realisation, image, sources, SHIFTS_TRIED)
     return max((int(sizes.max(initial=0)) for _, sizes in found), default=0)
 
 
-def patches(
+def patch_sizes(
+    realisation: Floats, image: Floats, sources: Floats, progress: Callable[[float], None]
+) -> Floats:
+    """Return the size of each simulated cell's patch, given a source map with NaN for none.
+
+    Only the commonest shifts from source to cell are followed. Any other cell counts as alone.
+    """
+    sizes, cells = np.where(np.isnan(sources), np.nan, 1.0), np.nan_to_num(sources, nan=-1)
+    found = _patches(realisation, image, cells.astype(np.int64), SHIFTS_MAPPED)
+    for done, (box, own) in enumerate(found):
+        progress(done / SHIFTS_MAPPED)
+        sizes[box] = np.maximum(sizes[box], own)
+    return sizes
+
+
+def _patches(
     realisation: Floats, image: Floats, sources: Integers, most: int
 ) -> Iterator[tuple[tuple[slice, ...], Integers]]:
     """Yield, for the commonest shifts from source to cell, a box and its cells' patch sizes.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from terraloom.plugin.patch_map import patch_sizes
+from terraloom.engine.statistics.copying import patch_sizes
 
 
 @pytest.mark.parametrize("recorded", [np.s_[:], np.s_[:, ::3, ::3]], ids=["all", "one in nine"])
