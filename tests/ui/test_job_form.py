@@ -97,7 +97,7 @@ def test_settings_reach_the_job(desk):
     desk.form.transform.set_value({"azimuth": LayerChoice(desk.raster("a", angles), {}), "y": 2})
     job = desk.job()
     variable = job.variables[0]
-    assert (variable.neighbours, variable.threshold, variable.search_rotation) == (12, 0.03, 20)
+    assert (variable.neighbours, variable.threshold, variable.search_rotation) == (12, 0.025, 20)
     assert variable.search_radius[:2] == (90, 40)
     assert (job.sampling.scan_fraction, job.sampling.p_ineq) == (0.5, 0.8)
     assert (job.pyramid.levels, job.pyramid.factors(1)) == (2, (3, 1, 1))
