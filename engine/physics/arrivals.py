@@ -5,20 +5,14 @@ Dijkstra's times, but needs no queue, so each source can be one lane of a vector
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
 
 from ..arrays import Floats, Integers
 from ..compiling import inlined, kernel
 from .ray_graph import RayGraph
-
-SOURCES = 8
-ROUNDING = 1 + 1e-13  # a smaller gain is a tie, and is not passed on
+from .wave_times import earliest, lower, times_at
 
 
 @kernel
@@ -94,16 +88,27 @@ def _sweep(graph: RayGraph, slowness: Floats, times: Floats, fallen: Integers, t
 
 @inlined
 def _cross(graph: RayGraph, slowness: float, times: Floats, fallen: Integers, cell: int) -> None:
-    """Pass the times that fell on a cell's ring to the rest of it."""
-    waiting, lowered, first = fallen[cell], 0, cell * graph.owned
+    """Pass the times that fell on a cell's ring to the rest of it.
+
+    A ring has four sides, and so a multiple of four nodes. Four nodes' times fit in registers.
+    """
+    starts, lowered, first = fallen[cell], 0, cell * graph.owned
     fallen[cell] = 0
-    while waiting and slowness < np.inf:
-        start = np.uint64(trailing_zeros(waiting))
-        waiting &= waiting - 1
-        origin = first + graph.offsets[start]
-        for end in range(len(graph.offsets)):
-            delay = slowness * graph.distances[start, end]
-            lowered |= _lower(times, first + graph.offsets[end], origin, delay) << end
+    for end in range(0, len(graph.offsets) if slowness < np.inf else 0, 4):
+        ends, waiting = graph.offsets[end:], starts
+        one, two = times_at(times, first + ends[0]), times_at(times, first + ends[1])
+        three, four = times_at(times, first + ends[2]), times_at(times, first + ends[3])
+        while waiting:
+            start = np.uint64(trailing_zeros(waiting))
+            waiting &= waiting - 1
+            origin, lengths = times_at(times, first + graph.offsets[start]), graph.distances[start]
+            one = earliest(one, origin, slowness * lengths[np.uint64(end)])
+            two = earliest(two, origin, slowness * lengths[np.uint64(end + 1)])
+            three = earliest(three, origin, slowness * lengths[np.uint64(end + 2)])
+            four = earliest(four, origin, slowness * lengths[np.uint64(end + 3)])
+        fell = lower(times, first + ends[0], one) | lower(times, first + ends[1], two) << 1
+        fell |= lower(times, first + ends[2], three) << 2 | lower(times, first + ends[3], four) << 3
+        lowered |= fell << end
     while lowered:
         _tell(graph, fallen, cell, trailing_zeros(lowered), 1)
         lowered &= lowered - 1
@@ -113,27 +118,3 @@ def _cross(graph: RayGraph, slowness: float, times: Floats, fallen: Integers, ce
 def _tell(graph: RayGraph, fallen: Integers, cell: int, node: int, first_sharer: int) -> None:
     for sharer in range(first_sharer, graph.sharing[node]):
         fallen[cell + graph.sharing_cells[node, sharer]] |= 1 << graph.sharing_nodes[node, sharer]
-
-
-@intrinsic
-def _lower(_: Any, times: Any, end: Any, start: Any, delay: Any) -> Any:
-    """Lower a node's times to another's plus a delay. Return 1 if one of them fell, or else 0."""
-    vector = ir.VectorType(ir.DoubleType(), SOURCES)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        nodes = builder.bitcast(data, vector.as_pointer())
-        target, origin = (builder.gep(nodes, [node]) for node in arguments[1:3])
-        delays = ir.Constant(vector, None)
-        for lane in range(SOURCES):
-            delays = builder.insert_element(delays, arguments[3], ir.IntType(32)(lane))
-        old = builder.load(target, align=8)
-        new = builder.fadd(builder.load(origin, align=8), delays)
-        builder.store(
-            builder.select(builder.fcmp_ordered("<", new, old), new, old), target, align=8
-        )
-        margin = builder.fmul(new, ir.Constant(vector, [ROUNDING] * SOURCES))
-        fell = builder.bitcast(builder.fcmp_ordered("<", margin, old), ir.IntType(SOURCES))
-        return builder.zext(builder.icmp_unsigned("!=", fell, fell.type(0)), ir.IntType(64))
-
-    return types.int64(times, types.int64, types.int64, types.float64), generate

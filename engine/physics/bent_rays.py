@@ -10,10 +10,11 @@ from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..job.grid import Grid
 from ..job.indirect import Indirect
-from .arrivals import SOURCES, spread_arrivals, start_arrivals
+from .arrivals import spread_arrivals, start_arrivals
 from .measured import ENDS, cell_sides, others, point, ray_ends
 from .ray_graph import ray_graph
 from .ray_paths import Steps, follow_paths
+from .wave_times import SOURCES
 
 GREATEST_CONTRAST = 1e6
 CACHE_LINE = 64
