@@ -79,6 +79,9 @@ class RunningBlocks(NamedTuple):
                 block.total += weight * (value - self.expected[entry])
 
 
+_NO_BLOCKS = RunningBlocks(*(np.zeros(0, t) for t in (BLOCK, np.int64, np.int64, float, float)))
+
+
 class _Part(NamedTuple):
     field: int
     free: Any  # sparse (block, cell): the weights of the cells that no datum fixes
@@ -118,10 +121,11 @@ class StageBlocks(Kind):
         self._by_cell = sparse.vstack([part.free for part in self._parts], format="csc")
 
     def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningBlocks:
-        matrix = self._by_cell
-        states = np.concatenate([np.zeros(0, BLOCK), *(part.states for part in self._parts)])
+        if not self._parts:
+            return _NO_BLOCKS
+        matrix, states = self._by_cell, np.concatenate([part.states for part in self._parts])
         blocks, weights = matrix.indices.astype(np.int64), matrix.data
-        starts = matrix.indptr.astype(np.int64) if self._parts else np.zeros(0, np.int64)
+        starts = matrix.indptr.astype(np.int64)
         cells = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
         fields = np.repeat([p.field for p in self._parts], [len(p.states) for p in self._parts])
 
@@ -132,13 +136,12 @@ class StageBlocks(Kind):
             return np.asarray(np.bincount(blocks, weights * values, len(states)), np.float64)
 
         expected = np.zeros(len(blocks))
-        if self._parts:
-            if self._steered and trends:
-                expected = per_entry(trends)
-                expected -= (per_block(expected) / np.maximum(per_block(1), 1e-9))[blocks]
-            values = per_entry([known.values[-1] for known in data]) - expected
-            states["informed"] = per_block(~np.isnan(values))
-            states["total"] = per_block(np.nan_to_num(values))
+        if self._steered and trends:
+            expected = per_entry(trends)
+            expected -= (per_block(expected) / np.maximum(per_block(1), 1e-9))[blocks]
+        values = per_entry([known.values[-1] for known in data]) - expected
+        states["informed"] = per_block(~np.isnan(values))
+        states["total"] = per_block(np.nan_to_num(values))
         return RunningBlocks(states, starts, blocks, weights, expected)
 
 

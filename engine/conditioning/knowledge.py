@@ -25,7 +25,10 @@ class Knowledge(NamedTuple):
     def exact(cls, values: Floats) -> "Knowledge":
         """Return the knowledge of values (channel, cell), which are NaN where unknown."""
         known = ~np.isnan(values).any(axis=0)
-        return cls.between(np.where(known, values, -np.inf), np.where(known, values, np.inf), known)
+        intervals = np.empty((*values.shape, 2))
+        intervals[..., 0] = intervals[..., 1] = values
+        intervals[:, np.flatnonzero(~known)] = -np.inf, np.inf
+        return cls(np.where(known, np.uint8(KNOWN), np.uint8(FREE)), intervals)
 
     @property
     def values(self) -> Floats:

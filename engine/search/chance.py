@@ -1,5 +1,7 @@
 """Random numbers inside kernels, and the weights by which data make candidates more likely."""
 
+from typing import cast
+
 import numpy as np
 
 from ..arrays import Integers
@@ -11,11 +13,16 @@ LEAST_WEIGHT = 1e-280
 FEWEST_MATCHES = 30
 TOO_FEW = -2  # what a method draws to ask for a smaller pattern
 AGAIN = -3  # and for another try at the same
+JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # that of PCG64.jumped, which seeds a copy in vain
 
 
 def dice_from(random: np.random.Generator) -> Integers:
     """Return the state of a kernel's own stream, and leave the generator as it was."""
-    return np.asarray(random.bit_generator.jumped().random_raw(1))  # type: ignore[attr-defined]
+    bits = cast(np.random.PCG64, random.bit_generator)
+    before = bits.state
+    dice = bits.advance(JUMP).random_raw(1)
+    bits.state = before
+    return np.asarray(dice)
 
 
 @inlined

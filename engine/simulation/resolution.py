@@ -115,14 +115,17 @@ def _matrix(columns: Integers, weights: Any, width: int) -> Any:
 def _apply(matrices: Sequence[Any], images: Floats) -> Floats:
     for axis, matrix in zip((-3, -2, -1), matrices, strict=True):
         if matrix.shape != (1, 1):
-            moved = np.moveaxis(images, axis, 0)
+            moved = images.swapaxes(axis, 0)
             product = matrix @ moved.reshape(len(moved), -1)
-            images = np.moveaxis(product.reshape(-1, *moved.shape[1:]), 0, axis)
+            images = product.reshape(-1, *moved.shape[1:]).swapaxes(0, axis)
     return np.ascontiguousarray(images)
 
 
 def _average(matrices: Sequence[Any], images: Floats, informed: float) -> Floats:
     known = np.isfinite(images)
-    weights = _apply(matrices, known.astype(np.float64))
-    sums = _apply(matrices, np.where(known, images, 0.0))
+    if known.all():
+        weights = reduce(np.multiply.outer, [m @ np.ones(m.shape[1]) for m in matrices])
+    else:
+        weights, images = _apply(matrices, known.astype(np.float64)), np.where(known, images, 0.0)
+    sums = _apply(matrices, images)
     return np.divide(sums, weights, out=np.full(sums.shape, np.nan), where=weights >= informed)

@@ -1,6 +1,7 @@
 """One pass of the sequential loop over one grid, prepared once and run for every realisation."""
 
 import copy
+import itertools
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -65,6 +66,7 @@ class Stage:
                 *(most_bounded(sampling.p_ineq, field.neighbours), lag, lag + len(field.lags)),
             )
             lag += len(field.lags)
+        self._channels = list(itertools.pairwise(site.first_channels))
         self._kinds = [kind(site) for kind in KINDS]
         self._penalties = sum(kind.penalties for kind in self._kinds)
         self._weights = sum(kind.weights for kind in self._kinds)
@@ -134,7 +136,7 @@ class Stage:
 
     def knowledge(self, work: loop.Workspace) -> list[Knowledge]:
         """Return what a workspace knows of each field. The intervals are views."""
-        intervals = np.split(work.canvas.intervals, self._fields["first_channel"][1:])
+        intervals = [work.canvas.intervals[first:last] for first, last in self._channels]
         statuses = work.canvas.statuses().reshape(len(self._fields), -1)
         return [Knowledge(*pair) for pair in zip(statuses, intervals, strict=True)]
 
