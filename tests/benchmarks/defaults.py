@@ -81,7 +81,7 @@ def cost(claims):
     """A run with the defaults over the benchmark job, each of 20 realisations."""
     for label, name in IMAGES.items():
         jobs = default_job(shared_image(name)), standard_job(shared_image(name), count=COUNT)
-        ours, standard = side_by_side(*map(timed, jobs), rounds=3)
+        ours, standard = side_by_side(*map(timed, jobs), rounds=11)
         _at_most(claims, label, ours / standard, 2)
 
 

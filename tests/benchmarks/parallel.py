@@ -25,7 +25,7 @@ def threads(claims):
     def processes(count):
         return lambda _: [one.wait() for one in [subprocess.Popen(numbers) for _ in range(count)]]
 
-    one, two = side_by_side(processes(1), processes(2), rounds=3)
+    one, two = side_by_side(processes(1), processes(2), rounds=7)
     claims.show("two processes of a plain loop", f"{2 * one / two:.2f} times")
     for label, name in IMAGES.items():
         for kind, side, count in (("an ensemble", 200, 12), ("one realisation", 700, 1)):
@@ -34,7 +34,7 @@ def threads(claims):
             def on(threads, job=job, found=found):
                 return lambda _: found.update({threads: ensemble(job, threads=threads)})
 
-            one, two = side_by_side(on(1), on(2), rounds=3)
+            one, two = side_by_side(on(1), on(2), rounds=7)
             holds = one / two >= 1.7 and np.array_equal(found[1], found[2])
             claims.check(
                 f"{label}, {kind}", f"{one / two:.2f} times", holds, "at least 1.7, equal values"

@@ -5,6 +5,7 @@ import itertools
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -135,15 +136,20 @@ def soft_data(claims):
     """A run with sparse soft data over one without, on 100×100 cells of Strebelle's channels."""
     image = shared_image(IMAGES["Strebelle"])
     smooth = 0.1 + 0.8 * ndimage.gaussian_filter(image[:100, :100], 2)
-    for points, levels in itertools.product((10, 100), (0, None)):
+    settings = {
+        "no pyramid": partial(standard_job, image),
+        "2 levels": partial(standard_job, image, levels=2),
+        "the defaults": partial(job_of, image, (100, 100), derived=True),
+    }
+    for (label, job), points in itertools.product(settings.items(), (10, 100)):
         cells = np.random.default_rng(0).choice(smooth.size, points, replace=False)
         soft = np.full(smooth.shape, np.nan)
         soft.flat[cells] = smooth.flat[cells]
-        jobs = [standard_job(image, levels=levels, count=BATCH, soft=s) for s in (None, soft)]
+        jobs = [job(count=BATCH, soft=data) for data in (None, soft)]
         ensemble(jobs[1])
         without, with_data = side_by_side(*map(timed, jobs), rounds=9)
         claims.check(
-            f"{points} points, {'no' if levels == 0 else 'the default'} pyramid",
+            f"{points} points, {label}",
             f"{with_data / without - 1:+.0%} ({with_data:.2f} s against {without:.2f} s)",
             with_data <= 1.25 * without,
             "at most +25%",
