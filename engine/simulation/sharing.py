@@ -1,8 +1,9 @@
 """Several threads on one path, with the values that one thread would give.
 
 The path alone decides which cells make each pattern (Straubhaar et al. 2020, section 2.1). So each
-thread takes every so many turns of a few steps, marks the others' cells as known on statuses of its
-own, and waits only where a pattern needs a value that has not been written yet.
+thread takes the next free turn of a few steps, marks the others' cells as known on statuses of its
+own, and waits only where a pattern needs a value that has not been written yet. Turns that were
+dealt out beforehand would make every thread as slow as the slowest.
 """
 
 import threading
@@ -10,14 +11,17 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from ..arrays import Integers
 from ..compiling import inlined
 from ..errors import Cancelled
 from ..search.pattern import Pattern
 
 TURN = 8  # steps
+SPACING = 16  # integers between two counters, so that no cache line holds both
 FEWEST_STEPS = 1500  # for each thread; in a shorter path most steps wait for others
 MOST_WAITS = 300  # in a row, after which a thread makes way for one that may be asleep
 
@@ -25,15 +29,28 @@ MOST_WAITS = 300  # in a row, after which a thread makes way for one that may be
 class Share(NamedTuple):
     """Which steps of a path are a thread's own."""
 
-    thread: int = 0
-    threads: int = 1
+    threads: int
+    taken: Integers  # one element, for all threads: how many turns they have taken
+    turn: Integers  # one element: the last that this thread took
     first: int = 0  # how many steps came before this part of the path
+
+
+def shares(threads: int) -> list[Share]:
+    """Return each thread's share of a new path."""
+    counters = np.zeros((threads + 1, SPACING), np.int64)[:, :1]
+    counters[1:] = -1
+    return [Share(threads, counters[0], turn) for turn in counters[1:]]
 
 
 @inlined
 def is_own(share: Share, step: int) -> bool:
-    """Return whether a step is this thread's."""
-    return share.threads == 1 or (share.first + step) // TURN % share.threads == share.thread
+    """Return whether a step is this thread's. It must ask about every step, in order."""
+    if share.threads == 1:
+        return True
+    turn = (share.first + step) // TURN
+    if turn > share.turn[0]:
+        share.turn[0] = _take_one(share.taken)
+    return bool(turn == share.turn[0])
 
 
 @inlined
@@ -47,6 +64,17 @@ def is_waiting(share: Share, pattern: Pattern) -> bool:
         if waiting:
             _read_memory_afresh()
     return waiting
+
+
+@intrinsic
+def _take_one(_: Any, counter: Any) -> Any:
+    """Add one to an array's first element, atomically, and return what it was."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        place = context.make_array(counter)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", place, context.get_constant(types.int64, 1), "monotonic")
+
+    return types.int64(counter), generate
 
 
 @intrinsic

@@ -25,7 +25,7 @@ from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood, lag_table
 from ..search.pattern import empty_pattern
 from . import loop
 from .path import ordered
-from .sharing import FEWEST_STEPS, Share, side_by_side
+from .sharing import FEWEST_STEPS, shares, side_by_side
 
 WORK_PER_CALL = 1.5e8  # candidates of 32 nodes, at worst, between two chances to cancel
 TIES_COST = 10  # a scan that weighs every match takes up to so many times as long
@@ -108,10 +108,10 @@ class Stage:
         starts = random.integers(self._layout.values.shape[1], size=len(cells), dtype=np.int64)
         threads = min(threads, len(cells) // FEWEST_STEPS)
         if threads < 2 or not self._can_share(work):
-            self._walk_share(work, loop.Path(cells, starts, Share()), tick)
+            self._walk_share(work, loop.Path(cells, starts, shares(1)[0]), tick)
             return
         works = [work, *(_another(work) for _ in range(1, threads))]
-        paths = [loop.Path(cells, starts, Share(thread, threads)) for thread in range(threads)]
+        paths = [loop.Path(cells, starts, share) for share in shares(threads)]
         side_by_side(
             [partial(self._walk_share, *pair) for pair in zip(works, paths, strict=True)], tick
         )
