@@ -61,7 +61,7 @@ def as_intervals(knowledge: Knowledge, sets: Booleans, numbers: Floats) -> Knowl
     table = np.stack([low, high], axis=-1)
     table = np.concatenate([table, np.tile([-np.inf, np.inf], (len(table), 1, 1))], axis=1)
     index = np.maximum(knowledge.intervals[0, :, 0], -1).astype(np.int64)
-    return Knowledge(knowledge.status, table[:, index])
+    return Knowledge(knowledge.status, table.take(index, axis=1))
 
 
 def reduced_knowledge(

@@ -24,6 +24,9 @@ class Limits(NamedTuple):
 def cell_limits(variable: Variable, grid: Grid) -> Limits:
     """Return the intersection of all data at each cell, or raise where no value could meet it."""
     low, high = _map(variable.lower, grid, -np.inf), _map(variable.upper, grid, np.inf)
+    maps = variable.hard, variable.lower, variable.upper
+    if not variable.inequalities and all(values is None for values in maps):
+        return Limits(low, high, None)
     for inequality in variable.inequalities:
         if inequality.lower is not None:
             low[inequality.cells] = np.maximum(low[inequality.cells], inequality.lower)

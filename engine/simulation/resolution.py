@@ -76,6 +76,8 @@ class Step:
 
     def touches(self, cells: Booleans) -> Booleans:
         """Return the coarse cells whose filter covers any of these fine cells."""
+        if not cells.any():
+            return np.zeros((*cells.shape[:-3], *self.coarse), np.bool_)
         return _apply([axis.reducing for axis in self._axes], cells.astype(np.float64)) > 0
 
 
@@ -123,6 +125,8 @@ def _apply(matrices: Sequence[Any], images: Floats) -> Floats:
 
 def _average(matrices: Sequence[Any], images: Floats, informed: float) -> Floats:
     known = np.isfinite(images)
+    if not known.any():
+        return np.full((*images.shape[:-3], *(matrix.shape[0] for matrix in matrices)), np.nan)
     if known.all():
         weights = reduce(np.multiply.outer, [m @ np.ones(m.shape[1]) for m in matrices])
     else:

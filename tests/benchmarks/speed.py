@@ -65,7 +65,7 @@ def scaling(claims):
             image = shared_image(name)
             small = standard_job(image, levels=levels, count=10)
             large = standard_job(image, (316, 316), levels=levels)
-            ten_small, one_large = side_by_side(*(timed(job) for job in (small, large)))
+            ten_small, one_large = side_by_side(timed(small), timed(large), rounds=11)
             ratio = 10 * one_large / ten_small
             claims.check(
                 f"{label}, {levels} levels", f"{ratio:.1f} times", ratio <= 12, "at most 12"
