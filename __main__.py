@@ -11,6 +11,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from . import engine
+from .engine.numba_versions import UnusableNumba
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
@@ -26,6 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.action(options)
     except engine.InputError as error:
         return _stop(BAD_INPUT, f"error: {error}")
+    except UnusableNumba as error:
+        return _stop(FAILED, f"error: {error}")
     except OSError as error:
         return _stop(FAILED, f"error: {str(error).rstrip('.')}.{kept}")
     except MemoryError:

@@ -1,6 +1,7 @@
 """Terraloom's Python API. The names in ``__all__`` are public; the modules below are not.
 
 Names load on first use, so that the plugin can read the parameters without Numba or rasterio.
+Only ``run`` and ``simulate`` need Numba.
 """
 
 from importlib import import_module
@@ -40,17 +41,25 @@ __all__ = [
     "simulate",
 ]
 
-_MODULES = (
-    *("errors", "job.data", "job.grid", "job.settings", "job.variable", "job.indirect"),
-    *("job.job", "simulation.ensemble", "files.job_file", "running", "statistics.comparison"),
-)
+_MODULES = {
+    "errors": ("Cancelled", "InputError", "InputWarning"),
+    "files.job_file": ("load_job",),
+    "job.data": ("Block", "Inequality"),
+    "job.grid": ("Grid",),
+    "job.indirect": ("Indirect",),
+    "job.job": ("Job",),
+    "job.settings": ("Metropolis", "Pyramid", "Sampling", "Transform"),
+    "job.variable": ("Variable",),
+    "running": ("run",),
+    "simulation.ensemble": ("simulate",),
+    "statistics.comparison": ("Comparison", "compare"),
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        for module in _MODULES:
-            if found := getattr(import_module(f".{module}", __name__), name, None):
-                return found
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

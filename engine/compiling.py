@@ -7,35 +7,47 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.types import unliteral
-from numba.extending import models, overload_method, register_model, typeof_impl
+from .numba_versions import is_tested, require_numba
 
-from .fragments import FragmentCompiler
-from .kernel_cache import ForgivingCache
+try:
+    import numba
+    from numba.extending import models, overload_method, register_model, typeof_impl
+finally:
+    require_numba()  # whether the imports failed or not, its error is the one that says what to do
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
 
+
+def _known(**options: Any) -> dict[str, Any]:
+    """Return those of some undocumented options that this Numba has. They only save time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+def _fragment_pipeline() -> dict[str, Any]:
+    """Return the option that spares inlined functions their machine code, where it is safe."""
+    if is_tested(numba.__version__):
+        with suppress(ImportError, AttributeError):
+            from .fragments import FragmentCompiler
+
+            return {"pipeline_class": FragmentCompiler}
+    return {}
+
+
 # Kernels never allocate, so they go without Numba's reference counts: those are atomic, and
 # threads that share a training image would queue on them.
-OPTIONS = {
-    "nogil": True,
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
-}
-INLINED = OPTIONS | {
-    "forceinline": True,
-    "no_cpython_wrapper": True,
-    "pipeline_class": FragmentCompiler,
-}
+OPTIONS = {"nogil": True, "error_model": "numpy"} | _known(_nrt=False, no_cfunc_wrapper=True)
+INLINED = OPTIONS | _known(forceinline=True, no_cpython_wrapper=True) | _fragment_pipeline()
 _COLLECTING = threading.Lock()
 _EXPOSED: set[str] = set()  # methods of one name must have one list of arguments
 
@@ -43,23 +55,24 @@ _EXPOSED: set[str] = set()  # methods of one name must have one list of argument
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result in the user's cache."""
     compiled, elsewhere = numba.njit(**OPTIONS)(function), numba.config.CACHE_DIR
-    try:
+    # With nowhere to write, or a Numba whose cache differs, every process compiles for itself.
+    with suppress(Exception):
+        from .kernel_cache import ForgivingCache
+
         numba.config.CACHE_DIR = folder = str(cache_folder())  # read once, by the next line
         kept = ForgivingCache(function)
         if kept.cache_path.startswith(folder):  # in a fallback of Numba's, code would go stale
             compiled._cache = kept
-    except (OSError, RuntimeError):
-        pass  # with nowhere to write, every process compiles for itself
-    finally:
-        numba.config.CACHE_DIR = elsewhere
+    numba.config.CACHE_DIR = elsewhere
     return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, into each of its callers."""
     compiled = numba.njit(**INLINED)(function)
-    typed = compiled.get_call_template  # Numba would compile it anew for each constant argument
-    compiled.get_call_template = lambda given, named: typed(tuple(map(unliteral, given)), named)
+    with suppress(AttributeError):  # or else Numba compiles it anew for each constant argument
+        typed, plain = compiled.get_call_template, numba.types.unliteral
+        compiled.get_call_template = lambda given, *rest: typed(tuple(map(plain, given)), *rest)
     return cast(Function, compiled)
 
 

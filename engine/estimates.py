@@ -19,7 +19,8 @@ from .job.grid import Grid
 from .job.job import Job
 from .job.settings import Transform
 from .job.variable import MAPS, Variable
-from .simulation.ensemble import Monitor, compile_kernels, thread_count, threads_for
+from .monitor import Monitor
+from .simulation.ensemble import compile_kernels, thread_count, threads_for
 from .simulation.plan import Plan, Realisation
 from .statistics.maps import ensemble_maps
 

@@ -1,7 +1,7 @@
 """Compiling a function that is only ever inlined.
 
-Numba would make machine code of it, and again within each of its callers. A Numba without the hook
-below just takes that much longer. Not optimising it either would slow the kernels by a twentieth.
+Numba would make machine code of it, and again within each of its callers. An untested Numba goes
+without this, and just takes longer. Not optimising it either would slow the kernels by a twentieth.
 """
 
 from typing import Any

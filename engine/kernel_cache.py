@@ -24,7 +24,7 @@ class ForgivingCache(caching.FunctionCache):
         try:
             return self._load_overload(signature, context)  # Numba would import its compiler first
         except Exception:  # a damaged index can raise anything
-            with suppress(OSError):
+            with suppress(Exception):
                 self.flush()
             return None
 

@@ -15,7 +15,8 @@ from .files.job_file import FORMAT
 from .files.lock import locked
 from .files.output import OutputFolder
 from .job.job import Job
-from .simulation.ensemble import Monitor, compile_kernels, in_order, thread_count, threads_for
+from .monitor import Monitor
+from .simulation.ensemble import compile_kernels, in_order, thread_count, threads_for
 from .simulation.plan import Plan, Realisation
 from .statistics.copying import copying_summary, copying_warnings, largest_patch
 from .statistics.fit import Fit, Measures, missed_blocks

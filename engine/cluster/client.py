@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..errors import InputError
-from ..simulation.ensemble import Monitor, awaited, in_background
+from ..monitor import Monitor, awaited, in_background
 from ..simulation.plan import Plan, Realisation
 from .dispatch import Dispatch
 from .versions import check_versions, versions

@@ -16,7 +16,8 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import Cancelled, counted
-from ..simulation.ensemble import POLL_SECONDS, Monitor, awaited, chain_of, in_background
+from ..monitor import POLL_SECONDS, Monitor, awaited, in_background
+from ..simulation.ensemble import chain_of
 from ..simulation.plan import Plan, Realisation
 from . import worker
 from .versions import versions

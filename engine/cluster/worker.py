@@ -5,6 +5,7 @@ import threading
 from typing import Any, NamedTuple
 
 from ..errors import Cancelled
+from ..monitor import Monitor
 from .versions import Versions, check_versions, versions
 
 RUNS_KEPT = 2  # a client that was killed cannot say that its run is over
@@ -31,7 +32,7 @@ class _Prepared:
     """A run's plan, which is made once and shared by the worker's threads."""
 
     def __init__(self, job: Any) -> None:
-        from ..simulation.ensemble import Monitor, compile_kernels, threads_for
+        from ..simulation.ensemble import compile_kernels, threads_for
         from ..simulation.plan import Plan
 
         self.plan = Plan(job)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats, Integers
-from ..search.layout import spreading_stride
+from ..search.strides import spreading_stride
 
 MOST_PLACES = 4096  # section 4.2 allows a sample of the places where a shape fits
 FEWEST_PLACES = 30
@@ -55,7 +55,7 @@ class ShapeSampler:
             return self._sums[:0]
         count = math.prod(room)
         share_known = self._sums[-1, -1] / (len(self._sums) - 1)
-        places = np.arange(min(count, math.ceil(MOST_PLACES / share_known)))
+        places = np.arange(min(count, math.ceil(MOST_PLACES / share_known)), dtype=np.int64)
         places = np.sort(places * spreading_stride(room) % count)
         corners = np.ravel_multi_index(np.unravel_index(places, room), self._shape)
         cells = np.ravel_multi_index(tuple(offsets.T), self._shape)

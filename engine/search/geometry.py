@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from .lags import Metric
+
+Metric = tuple[tuple[float, ...], ...]  # maps the lags of a search ellipsoid into the unit ball
 
 
 def lag_transforms(cell: Sequence[float], rotation: Sequence[Any], scale: Sequence[Any]) -> Floats:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Integers, Shape
+from .geometry import Metric
 from .neighbourhood import widest_pattern
 
 MOST_LAGS = 1_000_000  # limits the search to a radius of 564 cells in 2D and 62 in 3D
-
-Metric = tuple[tuple[float, ...], ...]  # maps the lags of a search ellipsoid into the unit ball
 
 
 class Search(NamedTuple):

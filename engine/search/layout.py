@@ -5,9 +5,7 @@ neighbour at flat offset h of that cell is at position j + h / a mod S, so each 
 run of candidates is itself a run.
 """
 
-import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +13,12 @@ import numpy as np
 from ..arrays import Booleans, Floats, Integers, Records, Shape, record_type
 from ..compiling import inlined
 from .lanes import LANES
+from .strides import scan_order, spreading_stride
 
 BYTE = 255
 MIDDLE = 128  # a continuous value's code is its step less this, as a signed byte
 SPAN = 8 * LANES  # candidates in a vector of bits
-GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
+
 
 CHANNEL = record_type(
     categorical=np.bool_,
@@ -86,30 +85,6 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
         plane_starts=plane_starts,
         forbidden=forbidden,
     )
-
-
-def scan_order(size: int, stride: int) -> Integers:
-    """Return the flat cell at each position."""
-    return np.arange(size, dtype=np.int64) * stride % size
-
-
-@lru_cache(maxsize=64)
-def spreading_stride(shape: tuple[int, ...]) -> int:
-    """Return the stride near 0.618 S whose short runs cover the image most evenly.
-
-    A run of j cells is even if no two of them share a box much smaller than 1 / j of the image.
-    """
-    size = math.prod(shape)
-    near = round(GOLDEN_SECTION * size) + np.arange(-128, 129)
-    strides = near[(near > 0) & (near < size) & (np.gcd(near, size) == 1)]
-    if not strides.size:
-        return 1
-    steps = np.arange(1, min(size // 2, 256) + 1)
-    lengths = [length for length in shape if length > 1]
-    lags = np.unravel_index(np.outer(strides, steps) % size, lengths)
-    apart = [np.minimum(lag, n - lag) / n for lag, n in zip(lags, lengths, strict=True)]
-    evenness = (steps * np.max(apart, axis=0) ** len(lengths)).min(axis=1)
-    return int(strides[evenness.argmax()])
 
 
 @inlined

@@ -6,9 +6,9 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import cache, partial
+from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,32 +20,13 @@ from ..job.job import Job
 from ..job.methods import loop_methods
 from ..job.settings import Sampling
 from ..job.variable import Variable
+from ..monitor import Monitor, awaited, in_background
+from ..numba_versions import blaming_numba
 from .plan import Plan, Realisation
 
 Result = TypeVar("Result")
-POLL_SECONDS = 0.05
-
-
-class Monitor(NamedTuple):
-    """A caller's view of a run. Both functions are called on the thread that runs it."""
-
-    progress: Callable[[float, str], None] | None = None
-    cancelled: Callable[[], bool] | None = None
-
-    def report(self, fraction: float, activity: str) -> None:
-        """Pass on the progress, and raise ``Cancelled`` if the caller has asked to stop."""
-        if self.progress is not None:
-            self.progress(fraction, activity)
-        if self.cancelled is not None and self.cancelled():
-            raise Cancelled("The run was cancelled.")
-
-    def waiting_for(self, function: Callable[[], Result], activity: str) -> Result:
-        """Return the result of a step that cannot be interrupted, or abandon it on a cancel."""
-        return awaited(in_background(function), lambda: self.report(0.0, activity))
-
-    def part(self, start: float, end: float) -> "Monitor":
-        """Return a monitor for the part of a run between two fractions."""
-        return Monitor(lambda done, activity: self.report(start + done * (end - start), activity))
+_WARM_UPS: dict[tuple[str, str | None], "Future[Any]"] = {}
+_STARTING = threading.Lock()
 
 
 def simulate(
@@ -150,30 +131,16 @@ def compile_kernels(job: Job, monitor: Monitor) -> None:
         awaited(_compilation(method, physics), partial(monitor.report, 0.0, activity))
 
 
-def awaited(future: "Future[Result]", poll: Callable[..., None]) -> Result:
-    """Return a future's result, calling ``poll`` until it is there."""
-    poll()
-    while not wait([future], POLL_SECONDS).done:
-        poll()
-    return future.result()
-
-
-def in_background(function: Callable[[], Result]) -> "Future[Result]":
-    """Start a function that cannot be interrupted, on a thread that nothing has to wait for."""
-    future: Future[Result] = Future()
-
-    def call() -> None:
-        try:
-            future.set_result(function())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=call, name="terraloom-preparing", daemon=True).start()
-    return future
-
-
-@cache
 def _compilation(method: str, physics: str | None) -> "Future[Any]":
+    """Return the warm-up that all runs of a method share. One that has failed is tried again."""
+    with _STARTING:
+        known = _WARM_UPS.get((method, physics))
+        if known is None or (known.done() and known.exception() is not None):
+            known = _WARM_UPS[method, physics] = in_background(partial(_warm_up, method, physics))
+        return known
+
+
+def _warm_up(method: str, physics: str | None) -> None:
     """Run the smallest of jobs. All jobs of a method call its kernels with the same types."""
     indirect = physics and Indirect(
         values=[3],
@@ -188,4 +155,5 @@ def _compilation(method: str, physics: str | None) -> "Future[Any]":
     job = Job(
         Variable("first", 1 + np.eye(2)), sampling=Sampling(method), indirect=indirect or None
     )
-    return in_background(rare_collections()(lambda: Plan(job).realise(0)))
+    with rare_collections(), blaming_numba():
+        Plan(job).realise(0)

@@ -14,6 +14,7 @@ from ..conditioning.soft import SoftData, soft_data
 from ..job.defaults import with_defaults
 from ..job.job import Job
 from ..job.methods import loop_methods
+from ..numba_versions import blaming_numba
 from . import pyramid
 from .idcs import Idcs
 from .ladder import Ladder
@@ -30,6 +31,7 @@ FEWEST_COUNTED = 10  # matches, for soft data to choose among
 class Plan:
     """Threads may share a plan, and ask it for realisations in any order."""
 
+    @blaming_numba()
     def __init__(self, job: Job) -> None:
         self.job = job = with_defaults(job)
         self.warnings, self._sampling = list(job._warnings), job.sampling
