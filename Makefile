@@ -1,7 +1,13 @@
 # Every target installs what it needs: Debian's QGIS packages, then the environment in .venv.
+# Those that use conda-forge's QGIS install it in build/.
 
 PYTHON := .venv/bin/python
-HEADLESS := xvfb-run --auto-servernum --server-args="-screen 0 1440x900x24"
+HEADLESS = $(if $(shell command -v xvfb-run),xvfb-run --auto-servernum --server-args="-screen 0 1440x900x24")
+PYTEST := -m pytest -n 2 --dist loadfile
+IN_QGIS := tests/plugin tests/ui
+
+# The tests among $(2), in conda-forge's QGIS $(1). The status 77 means that it said what it skipped.
+in_conda = $(if $(2),$(HEADLESS) bash tools/conda_qgis.sh $(1) $(PYTEST) $(2) || [ $$? = 77 ])
 
 .PHONY: demo test lint zip bench papers manual installs environment
 
@@ -9,7 +15,8 @@ demo: environment
 	$(PYTHON) tools/demo.py
 
 test: lint
-	$(if $(shell command -v xvfb-run),$(HEADLESS)) $(PYTHON) -m pytest -n 2 --dist loadfile $(ARGS)
+	$(HEADLESS) $(PYTHON) $(PYTEST) $(ARGS)
+	$(call in_conda,3.44,$(if $(ARGS),$(filter $(IN_QGIS:=%),$(ARGS)),$(IN_QGIS)))
 
 # mypy names a package after its folder, and a checkout may have any name.
 lint: environment
@@ -37,9 +44,10 @@ papers: environment
 manual: environment
 	PYTHONPATH=tests $(PYTHON) -m manual $(ARGS)
 
-# Clean environments, with the newest and the oldest libraries.
+# Clean environments, with the newest and the oldest libraries, and the plugin in QGIS 3.40.
 installs: environment
 	PYTHONPATH=tests $(PYTHON) -m installs $(ARGS)
+	$(call in_conda,3.40,$(if $(ARGS),,$(IN_QGIS)))
 
 environment:
 	@sh tools/install.sh

@@ -2,10 +2,10 @@
 
 import itertools
 import shutil
-import tempfile
 from functools import partial
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QMessageBox, QProgressDialog, QWidget
@@ -41,15 +41,18 @@ def _copy(folder: Path, place: Path, progress: Any) -> Path:
     if place.resolve().is_relative_to(folder.resolve()):
         raise InputError(f"{place}: it is inside the temporary folder. Choose another.")
     files = [p for p in folder.rglob("*") if p.is_file() and not p.name.startswith(".")]
-    with tempfile.TemporaryDirectory(prefix=".terraloom", dir=place) as scratch:
+    # Not tempfile's folder: on Windows, all that is made in one stays its owner's alone.
+    scratch = place / f".terraloom-{uuid4().hex}"
+    try:
         for done, path in enumerate(files):
             progress(done / len(files))
-            target = Path(scratch, "run", path.relative_to(folder))
+            target = scratch / path.relative_to(folder)
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(path, target)
         names = (folder.name + f"_{n}" * (n > 1) for n in itertools.count(1))
-        free = next(place / name for name in names if not (place / name).exists())
-        return Path(scratch, "run").rename(free)
+        return scratch.rename(next(place / name for name in names if not (place / name).exists()))
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _repoint(folder: Path, copy: Path) -> None:

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QTabWidget, QToolButton
 
 from ..ui.dock import Dock
 from ..ui.picker_list import PickerList
 from ..ui.pickers import LayerBox
+from ..ui.raster_sources import nodata_rules
 
 WIDGET_SIGNALS = (
     (QLineEdit, "textChanged"),
@@ -19,8 +20,14 @@ WIDGET_SIGNALS = (
     (QToolButton, "clicked"),
     (PickerList, "changed"),
 )
-LAYER_SIGNALS = ("dataChanged", "crsChanged", "nameChanged")
-VECTOR_SIGNALS = ("layerModified", "afterRollBack", "subsetStringChanged", "afterCommitChanges")
+LAYER_SIGNALS = ("dataChanged", "crsChanged", "nameChanged", "dataSourceChanged")
+VECTOR_SIGNALS = (
+    "layerModified",
+    "updatedFields",
+    "afterRollBack",
+    "subsetStringChanged",
+    "afterCommitChanges",
+)
 
 
 class Edits(QObject):
@@ -30,7 +37,9 @@ class Edits(QObject):
 
     def __init__(self, dock: Dock) -> None:
         super().__init__(dock)
-        self._dock, self._layer_changed = dock, False
+        self._dock = dock
+        self._changed: set[str] = set()  # the ids of the chosen layers that have changed
+        self._nodata: dict[str, Any] = {}
         self._contents: Any = None
         self._layers: set[str] = set()
         self._timer = QTimer(self, singleShot=True)
@@ -44,7 +53,7 @@ class Edits(QObject):
     @pyqtSlot()
     def _touch_layer(self) -> None:
         if (layer := self.sender()) is not None and layer.id() in self._layers:
-            self._layer_changed = True
+            self._changed.add(layer.id())
             self._timer.start()
 
     def look(self) -> None:
@@ -59,10 +68,23 @@ class Edits(QObject):
         layers = {layer.id(): layer for box in boxes if (layer := box.currentLayer()) is not None}
         for key in layers.keys() - self._layers:
             self._follow(layers[key])
-        self._layers, contents = set(layers), self._dock_contents()
-        if self._layer_changed or contents != self._contents:
-            self._layer_changed, self._contents = False, contents
+        self._layers = set(layers)
+        self._note_nodata(layers)
+        for page in self._dock.form.variables:
+            if page.image.layer is not None and page.image.layer.id() in self._changed:
+                page.reread_image()
+        if (contents := self._dock_contents()) != self._contents or self._changed:
+            self._changed, self._contents = set(), contents
             self.made.emit()
+
+    def _note_nodata(self, layers: dict[str, Any]) -> None:
+        """Count a raster as changed if its nodata have. QGIS only asks for it to be redrawn."""
+        rasters = {k: x for k, x in layers.items() if isinstance(x, QgsRasterLayer) and x.isValid()}
+        now = {key: nodata_rules(layer) for key, layer in rasters.items()}
+        self._changed |= {
+            key for key, rules in now.items() if self._nodata.get(key, rules) != rules
+        }
+        self._nodata = now
 
     def _dock_contents(self) -> Any:
         parts = (self._dock.form, self._dock.ensemble)
@@ -76,6 +98,7 @@ class Edits(QObject):
                 getattr(layer, name).connect(self._touch_layer, Qt.ConnectionType.UniqueConnection)
             except TypeError:  # it was chosen once before
                 return
+        layer.repaintRequested.connect(self._touch)
 
 
 def _typed(edit: QLineEdit) -> Any:

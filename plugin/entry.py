@@ -4,12 +4,14 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProject, QgsSettings
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ..ui.translation import tr
+from .attachments import AttachmentWarning
+from .file_watching import FileWatcher
 from .keeping import TemporaryResults
 from .shutdown import forget_modules, stop_everything
 from .stored_shapes import ShapeKeeper
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 ICON = Path(__file__).parents[1] / "resources" / "icon.svg"
 MENU = "&Terraloom"
+DOCK_OPEN = "terraloom/dock_open"
 OLDEST_PYTHON = (3, 10)
 
 
@@ -28,6 +31,7 @@ class TerraloomPlugin:
         self.controller: Controller | None = None
         self.action: Any = None
         self._provider: Any = None
+        self._guards: list[Any] = []  # of the project's contents, whether or not the dock is open
 
     def initProcessing(self) -> None:
         """Add the algorithms. ``qgis_process`` calls this alone, and has no ``iface``."""
@@ -44,8 +48,13 @@ class TerraloomPlugin:
         self.action.triggered.connect(self.open_dock)
         self.iface.addToolBarIcon(self.action)
         self.iface.addPluginToRasterMenu(MENU, self.action)
-        self._keeper = ShapeKeeper(QgsProject.instance())
-        self._temporary = TemporaryResults(self.iface)
+        self._guards = [
+            ShapeKeeper(QgsProject.instance()),
+            TemporaryResults(self.iface),
+            FileWatcher(self.iface),
+            AttachmentWarning(self.iface.mainWindow()),
+        ]
+        self.iface.initializationCompleted.connect(self._reopen_dock)
 
     def open_dock(self) -> None:
         if sys.version_info < OLDEST_PYTHON:
@@ -61,6 +70,7 @@ class TerraloomPlugin:
 
     def unload(self) -> None:
         if self.controller is not None:
+            QgsSettings().setValue(DOCK_OPEN, not self.controller.dock.isHidden())
             self.controller.close()
             self.controller = None
         stop_everything()
@@ -70,9 +80,20 @@ class TerraloomPlugin:
             self._remove_gui()
         forget_modules()
 
+    def _reopen_dock(self) -> None:
+        """Open the dock where it was when QGIS last ended. If that ends QGIS, it is not retried."""
+        if (settings := QgsSettings()).value(DOCK_OPEN, False, bool):
+            settings.remove(DOCK_OPEN)
+            settings.sync()
+            self.open_dock()
+            if self.controller is not None:
+                self.iface.mainWindow().restoreDockWidget(self.controller.dock)
+                self.controller.dock.setUserVisible(True)
+
     def _remove_gui(self) -> None:
-        self._keeper.close()
-        self._temporary.close()
+        for guard in self._guards:
+            guard.close()
+        self.iface.initializationCompleted.disconnect(self._reopen_dock)
         self.iface.removePluginRasterMenu(MENU, self.action)
         self.iface.removeToolBarIcon(self.action)
         self.action.deleteLater()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsProviderRegistry, QgsRasterLayer
 
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
@@ -10,11 +10,13 @@ from ..engine.job.parameters import parameters_of
 from ..ui.dock import Dock
 from ..ui.grid_page import DEPTH_KEYS
 from ..ui.job_form import TRANSFORMS
-from ..ui.layers import raster_layer, vector_layer
+from ..ui.layers import crs_text, raster_layer, vector_layer
 from ..ui.pickers import LayerChoice, Picker
+from ..ui.project_files import same_path
+from ..ui.raster_sources import nodata_rules
 from ..ui.translation import tr
 from .job_reading import DATA, RASTER, SHAPES, FileSource, ReadJobTask
-from .snapshot import PASSED_ON, crs_text
+from .snapshot import PASSED_ON
 
 
 class JobLayers:
@@ -116,7 +118,7 @@ class JobLayers:
         elif source.kind == SHAPES and not self._job.grid.crs:
             layer.setCrs(QgsCoordinateReferenceSystem())  # it is not longitude and latitude
         for known in project.mapLayers().values():
-            if known.source() == layer.source() and known.crs() == layer.crs():
+            if _reads_alike(known, layer):
                 return known
         self.added.append((layer, key, variable))
         project.addMapLayer(layer, False)
@@ -125,11 +127,18 @@ class JobLayers:
 
 
 def _opened(source: FileSource) -> Any:
-    name = str(source.path)
-    if "layer" in source.options:
-        name += f"|layername={source.options['layer']}"
     title = source.options.get("layer", source.path.stem)
-    return (raster_layer if source.kind == RASTER else vector_layer)(name, title)
+    if source.kind == RASTER:
+        return raster_layer(source.gdal_name, title)
+    parts = {"path": str(source.path), "layerName": source.options.get("layer", "")}
+    return vector_layer(QgsProviderRegistry.instance().encodeUri("ogr", parts), title)
+
+
+def _reads_alike(known: Any, new: Any) -> bool:
+    """Return whether a project's layer gives the values of one that has just been opened."""
+    if not same_path(known.source(), new.source()) or known.crs() != new.crs():
+        return False
+    return not isinstance(known, QgsRasterLayer) or not nodata_rules(known)
 
 
 def _holds(picker: Picker, layer: Any, source: FileSource) -> bool:

@@ -21,6 +21,7 @@ class FileSource(NamedTuple):
     options: dict[str, Any]
     kind: str | None = None
     rows: int = 0
+    gdal_name: str = ""  # of a raster, which may be one of several in its file
 
     @property
     def entry(self) -> dict[str, Any]:
@@ -88,11 +89,11 @@ class ReadJobTask(EngineTask):
             write_raster(copy, raster.values, raster.grid, storage_for(raster.values, False))
         remark = tr("{}: QGIS cannot open it, so the dock uses a copy, {}.")
         self.remarks.append(remark.format(source.path.name, copy))
-        return FileSource(copy, {}, RASTER)
+        return FileSource(copy, {}, RASTER, gdal_name=str(copy))
 
 
 def _classified(source: FileSource, variable: str, in_depth: bool) -> FileSource:
-    from ..engine.files.rasters import Raster
+    from ..engine.files.rasters import Raster, gdal_name
     from ..engine.files.sources import TEXT_SUFFIXES, Source
 
     path, suffix = source.path, source.path.suffix.lower()
@@ -104,7 +105,9 @@ def _classified(source: FileSource, variable: str, in_depth: bool) -> FileSource
     except ValueError:  # a matrix, or a file that only its own reader understands
         return source
     if isinstance(found, Raster) and suffix != ".csv":
-        return source._replace(kind=RASTER)
+        layer = source.options.get("layer")
+        name = gdal_name(path, path.name, layer, variable) if found.banded else str(path)
+        return source._replace(kind=RASTER, gdal_name=name)
     if not isinstance(found, Features):
         return source
     heights = set(AXES["z"]) - {"z", plain_name(variable)}

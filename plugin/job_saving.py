@@ -8,19 +8,24 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsRasterLayer
+from qgis.core import QgsRasterLayer
 
 from ..engine.files.atomic import write_text
 from ..engine.files.features import Features
+from ..engine.files.layer_options import NODATA_RULES, OPEN_OPTIONS
 from ..engine.files.text import plain_name
 from ..ui.dock import Dock
+from ..ui.layers import crs_text
+from ..ui.linked_files import axes_of, is_linked
 from ..ui.pickers import LayerChoice
+from ..ui.project_files import file_of, is_attached, same_path
 from ..ui.translation import tr
-from .snapshot import Snapshot, crs_text, replaced, snapshot_of, without_layers
+from .snapshot import Snapshot, replaced, snapshot_of, without_layers
 from .tasks import EngineTask
 
 # A job file reads such a column unasked, so a layer that has one which is not chosen is copied.
 READ_UNASKED = {"lower", "upper", "allowed", "z", "top", "bottom", "elevation"}
+APPLIED = ("band", "nodata", "crs", NODATA_RULES, OPEN_OPTIONS)  # to a raster, as it is copied
 
 
 def tables_to_save(dock: Dock) -> dict[str, Any]:
@@ -81,7 +86,7 @@ class SaveJobTask(EngineTask):
             raster = Source(*taken).raster("", [])
             path = self._free_path(taken.label, ".tif")
             write_raster(path, raster.values, raster.grid, storage_for(raster.values, False))
-            options = {k: v for k, v in taken.options.items() if k not in ("band", "nodata", "crs")}
+            options = {k: v for k, v in taken.options.items() if k not in APPLIED}
             return {"path": str(path), **options}
         names = [name for name, _ in features.columns]
         rows = [[cells[n] for _, cells in features.columns] for n in range(len(features.rows))]
@@ -107,16 +112,22 @@ class SaveJobTask(EngineTask):
 
 def _entry(choice: LayerChoice) -> Any:
     layer, taken = choice.layer, snapshot_of(choice)
-    path = Path(layer.source())
-    if not os.path.isfile(path) or str(path) in QgsProject.instance().attachedFiles():  # noqa: PTH113
+    path, inner = file_of(layer)
+    if not os.path.isfile(path) or is_attached(path):  # noqa: PTH113
         return taken
     is_own_crs = layer.crs() == layer.dataProvider().crs() or not layer.crs().isValid()
     crs = {"crs": None if is_own_crs else crs_text(layer.crs())}
     if isinstance(layer, QgsRasterLayer):
-        return {"path": str(path), **taken.options, **crs}
+        if taken.options.keys() & {NODATA_RULES, OPEN_OPTIONS}:
+            return taken
+        return {"path": str(path), "layer": inner, **taken.options, **crs}
+    if layer.subsetString() or (not same_path(path, layer.source()) and not is_linked(layer)):
+        return taken
     names = layer.fields().names()
     unchosen = (READ_UNASKED - choice.options.keys()) & set(map(plain_name, names))
     differs = layer.isModified() or names != layer.dataProvider().fields().names()
+    if is_linked(layer) and not differs and unchosen <= axes_of(layer).keys():
+        return {"path": str(path), **axes_of(layer), **choice.options, "crs": crs_text(layer.crs())}
     if path.suffix.lower() not in (".geojson", ".csv") or unchosen or differs:
         return taken
     if path.suffix.lower() == ".csv" and layer.isSpatial():

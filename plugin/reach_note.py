@@ -12,10 +12,11 @@ from qgis.PyQt.QtWidgets import QApplication
 from ..engine.errors import InputError
 from ..engine.files.features import Features
 from ..engine.files.text import parse_number
+from ..ui.layers import crs_text
 from ..ui.translation import counted, tr
 from ..ui.widgets import plain_label
 from .latest import Latest, Request
-from .snapshot import crs_text, without_layers
+from .snapshot import without_layers
 from .stored_shapes import ROLE, plain
 from .tasks import job_of
 

@@ -9,7 +9,11 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from ..engine.errors import InputError
 from ..engine.files.features import Features
+from ..engine.files.layer_options import NODATA_RULES, OPEN_OPTIONS
+from ..ui.layers import crs_text
+from ..ui.linked_files import keep_current
 from ..ui.pickers import LayerChoice
+from ..ui.raster_sources import gdal_source, nodata_rules
 from ..ui.translation import tr
 from .stored_shapes import plain
 
@@ -42,14 +46,6 @@ def replaced(entry: Any, kind: type, replace: Callable[[Any], Any]) -> Any:
     return [replaced(part, kind, replace) for part in entry] if isinstance(entry, list) else entry
 
 
-def crs_text(crs: Any) -> str | None:
-    """Return a coordinate system for the engine, which does not know QGIS's user codes."""
-    if not crs.isValid():
-        return None
-    preferred = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
-    return str(crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(preferred))
-
-
 def features_of(choice: LayerChoice) -> Features:
     """Return a vector layer's chosen fields."""
     return cast(Features, _features(*choice).content)
@@ -64,6 +60,7 @@ def row_names(ids: Iterable[int]) -> dict[int, str]:
 
 
 def snapshot_of(choice: LayerChoice) -> Snapshot:
+    keep_current(choice.layer)
     if not choice.layer.isValid():
         fault = tr("{}: QGIS cannot open this layer. Repair its data source.")
         raise InputError(fault.format(choice.layer.name()))
@@ -71,7 +68,6 @@ def snapshot_of(choice: LayerChoice) -> Snapshot:
 
 
 def _raster(layer: Any, options: dict[str, Any]) -> Snapshot:
-    source = layer.source()
     if layer.providerType() != "gdal":
         raise InputError(
             tr(
@@ -79,11 +75,14 @@ def _raster(layer: Any, options: dict[str, Any]) -> Snapshot:
                 "GeoTIFF with Export, Save As, and choose that."
             ).format(layer.name())
         )
+    name, open_options = gdal_source(layer)
     options = options | {"crs": crs_text(layer.crs())}
-    if ranges := layer.dataProvider().userNoDataValues(options.get("band", 1)):
-        options["nodata"] = [extra.min() for extra in ranges]
-    is_text_grid = source.lower().endswith(".asc") and Path(source).is_file()
-    return Snapshot(layer.name(), Path(source) if is_text_grid else source, options)
+    if open_options:
+        options[OPEN_OPTIONS] = open_options
+    if rules := nodata_rules(layer):
+        options[NODATA_RULES] = rules
+    is_text_grid = name.lower().endswith(".asc") and Path(name).is_file()
+    return Snapshot(layer.name(), Path(name) if is_text_grid else name, options)
 
 
 def _features(layer: Any, options: dict[str, Any]) -> Snapshot:

@@ -1,13 +1,13 @@
 """The dock's settings, as an entry of the project. QGIS keeps it even while no dock is open."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject
 
 from ..ui.dock import Dock
+from ..ui.project_files import found_path, stored_path
 from ..ui.settings import Restorer, settings_of
 from ..ui.translation import tr
 from ..ui.widgets import WARNING
@@ -46,7 +46,7 @@ class StoredSettings(QObject):
     def _store(self, *_: Any) -> None:
         self._note_edit()
         if self._is_ours:
-            settings = {"format": FORMAT} | settings_of(self._dock, self._stored_path)
+            settings = {"format": FORMAT} | settings_of(self._dock, stored_path)
             self._project.writeEntry(SCOPE, KEY, json.dumps(settings))
 
     def _reset(self) -> None:
@@ -57,7 +57,7 @@ class StoredSettings(QObject):
     def _load(self, *_: Any) -> None:
         if not (text := self._project.readEntry(SCOPE, KEY)[0]):
             return
-        restorer = Restorer(self._found_path)
+        restorer = Restorer(found_path)
         try:
             if (settings := json.loads(text))["format"] == FORMAT:
                 restorer.fill(self._dock, settings)
@@ -70,17 +70,3 @@ class StoredSettings(QObject):
         self._known, self._is_ours = settings_of(self._dock), not restorer.losses
         if restorer.losses:
             self._dock.show_message("\n".join(restorer.losses), WARNING)
-
-    def _stored_path(self, path: str) -> list[str]:
-        """Return a path as seen from the project's file, and as it was given."""
-        return [self._project.writePath(path) if Path(path).is_absolute() else path, path]
-
-    def _found_path(self, stored: list[str]) -> str:
-        """Prefer what moved with the project, unless it only exists where it was."""
-        relative, given = stored
-        if not Path(given).is_absolute():
-            return given
-        moved = str(self._project.readPath(relative))
-        is_outside = relative.startswith("..")
-        stayed = Path(given).exists() and not Path(moved).exists()
-        return given if stayed and (is_outside or Path(given).is_file()) else moved

@@ -7,7 +7,7 @@ import json
 from typing import Any
 
 from qgis.core import QgsFeature, QgsGeometry
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QDate, QDateTime, QObject, Qt, QTime
 
 ROLE, SHAPES = "terraloom/role", "terraloom/shapes"
 
@@ -61,8 +61,8 @@ def plain(value: Any) -> Any:
     """Return an attribute as None, a number or text."""
     if value is None or (hasattr(value, "isNull") and value.isNull()):
         return None
-    if hasattr(value, "toString"):
-        return value.toString(1)  # a date or a time, in ISO 8601
+    if isinstance(value, QDate | QDateTime | QTime):
+        return value.toString(Qt.DateFormat.ISODate)
     return value if isinstance(value, (int, float)) else str(value)
 
 

@@ -13,7 +13,6 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsPalettedRasterRenderer,
-    QgsRasterBandStats,
     QgsRasterShader,
     QgsReadWriteContext,
     QgsRendererRange,
@@ -110,8 +109,8 @@ def colour_by_ramp(
     """
     if high is None:
         bands = range(1, layer.bandCount() + 1, 1 + layer.bandCount() // SAMPLED_BANDS)
-        measure, maximum = layer.dataProvider().bandStatistics, QgsRasterBandStats.Stats.Max
-        high = max(measure(band, maximum, sampleSize=250_000).maximumValue for band in bands)
+        measure = layer.dataProvider().bandStatistics  # naming the statistic is deprecated
+        high = max(measure(band, sampleSize=250_000).maximumValue for band in bands)
     high = high if high > low else low + 1
     ramp = QgsColorRampShader(low, high, _ramp(colours))
     ramp.classifyColorRamp(len(colours))

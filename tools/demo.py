@@ -12,21 +12,25 @@ from terraloom.resources.examples import write_example
 
 BUILD = Path(__file__).resolve().parents[1] / "build"
 HEADLESS_SECONDS = 900
+CONDA_QGIS, IN_CONDA = "3.44", "--in-conda"
 
 
 def main() -> int:
+    if not has_qgis() and IN_CONDA not in sys.argv and ran_in_conda():
+        return 0
     BUILD.mkdir(exist_ok=True)
     folder = Path(tempfile.mkdtemp(prefix="demo-", dir=BUILD))
     job = write_example("gap_filling", folder / "example")
     if not has_qgis():
-        print("QGIS is not installed from apt here, so the example runs from the shell.")
+        print("No QGIS could be run here, so the example runs from the shell.")
         return shell_command(["run", str(job), "--out", str(folder / "results")])
-    headless = not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    has_display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    headless = sys.platform == "linux" and not has_display
     screenshot = folder / "screenshot.png"
     environment = qgis_environment() | {"TERRALOOM_DEMO_JOB": str(job)}
     if headless:
         environment["TERRALOOM_DEMO_SCREENSHOT"] = str(screenshot)
-    print(f"Running the example in QGIS{' under Xvfb' * headless}, in {folder}", flush=True)
+    print(f"Running the example in QGIS{' with no screen' * headless}, in {folder}", flush=True)
     make_profile(folder)
     command = qgis_command(folder, Path(__file__).with_name("demo_in_qgis.py"), headless)
     with (folder / "qgis.log").open("w") as log:
@@ -39,6 +43,12 @@ def main() -> int:
     if headless:
         print(f"The screenshot is {screenshot}")
     return 0
+
+
+def ran_in_conda() -> bool:
+    """Start this script again beside conda-forge's QGIS, and return whether that worked."""
+    script = Path(__file__).with_name("conda_qgis.sh")
+    return subprocess.run(["bash", str(script), CONDA_QGIS, __file__, IN_CONDA]).returncode == 0
 
 
 if __name__ == "__main__":

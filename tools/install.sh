@@ -19,25 +19,9 @@ install_packages() {
 }
 
 if has_packages || install_packages; then
-    # QGIS's bindings work only in the system's Python, and with the system's NumPy.
-    python=/usr/bin/python3 options=--system-site-packages extras=test,qgis-test
+    # QGIS's bindings work only in the system's Python.
+    sh tools/venv.sh .venv /usr/bin/python3 test,qgis-test --system-site-packages
 else
-    echo "QGIS could not be installed with apt, so only the engine and the shell command are set up."
-    python=python3 options= extras=test
+    echo "QGIS could not be installed with apt, so .venv has only the engine and the shell command."
+    sh tools/venv.sh .venv python3 test
 fi
-
-stamp="$python $PWD $(cksum <pyproject.toml)"
-[ "$(cat .venv/stamp 2>/dev/null)" != "$stamp" ] || exit 0
-
-echo "Setting up .venv"
-$python -m venv --clear $options .venv
-.venv/bin/python - >.venv/constraints.txt <<'PYTHON'
-from importlib.metadata import distributions
-
-for found in distributions():
-    if found.name in ("numpy", "scipy", "matplotlib"):
-        print(f"{found.name}=={found.version}")
-PYTHON
-.venv/bin/python -m pip install --quiet --disable-pip-version-check \
-    --constraint .venv/constraints.txt --editable ".[$extras]"
-echo "$stamp" >.venv/stamp

@@ -1,4 +1,8 @@
-"""Starting the real QGIS in a throwaway profile, with the plugin installed from its ZIP."""
+"""Starting the real QGIS in a throwaway profile, with the plugin installed from its ZIP.
+
+It is the QGIS beside this Python's base: Debian's for ``.venv``, and conda-forge's under
+``conda_qgis.sh``.
+"""
 
 import os
 import shutil
@@ -10,7 +14,9 @@ from pathlib import Path
 
 from package import write_zip
 
-SYSTEM_PATH = "/usr/bin:/bin"
+BASE = Path(sys.base_prefix)
+# QGIS takes its Python from the first on the path, and hangs if that is not its own.
+QGIS_PATH = os.pathsep.join(dict.fromkeys((str(BASE / "bin"), "/usr/bin", "/bin")))
 SCREEN = "-screen 0 1440x900x24"
 SETTINGS = """\
 [PythonPlugins]
@@ -20,6 +26,9 @@ checkVersion=false
 askToSaveProjectChanges=false
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
+httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
 [app]
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 [plugin-manager]
@@ -28,8 +37,8 @@ automatically-check-for-updates=false
 
 
 def has_qgis() -> bool:
-    """Return whether this environment was made to work inside the system's QGIS."""
-    return bool(shutil.which("qgis", path=SYSTEM_PATH)) and sys.base_prefix == "/usr"
+    """Return whether this environment was made to work inside a QGIS."""
+    return (BASE / "bin" / "qgis").is_file()
 
 
 def unpack_plugin(plugins: Path) -> None:
@@ -52,12 +61,17 @@ def make_profile(folder: Path, with_plugin: bool = True) -> None:
 def qgis_command(folder: Path, script: Path, headless: bool) -> list[str]:
     """Return the command that opens a profile and runs a script in it."""
     command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(folder)]
-    virtual_screen = ["xvfb-run", "--auto-servernum", f"--server-args={SCREEN}"]
-    return [*(virtual_screen if headless else []), *command, "--code", str(script)]
+    if headless and shutil.which("xvfb-run", path=QGIS_PATH):
+        command = ["xvfb-run", "--auto-servernum", f"--server-args={SCREEN}", *command]
+    elif headless:
+        command = ["env", "QT_QPA_PLATFORM=offscreen", *command]
+    return [*command, "--code", str(script)]
 
 
 def qgis_environment(*python_path: Path) -> dict[str, str]:
     """Return variables under which QGIS finds its own Python, and this environment's packages."""
     own = {k: v for k, v in os.environ.items() if not k.startswith(("QGIS_", "PYTHON"))}
+    if (BASE / "conda-meta").is_dir():
+        own["QGIS_PREFIX_PATH"] = str(BASE)
     folders = (*python_path, sysconfig.get_path("purelib"))
-    return own | {"PATH": SYSTEM_PATH, "PYTHONPATH": os.pathsep.join(map(str, folders))}
+    return own | {"PATH": QGIS_PATH, "PYTHONPATH": os.pathsep.join(map(str, folders))}

@@ -7,8 +7,10 @@ import numpy as np
 from qgis.core import Qgis, QgsRectangle
 
 from ..engine.arrays import Floats
+from ..engine.files.layer_options import in_ranges
 from ..engine.files.missing import without_codes
 from ..engine.job.variable import MOST_CATEGORIES
+from .raster_sources import nodata_rule
 
 STRIP_CELLS = 250_000
 
@@ -22,8 +24,10 @@ def distinct_values(layer: Any, band: int | None, glance: bool = False) -> Float
     if not layer.isValid() or layer.providerType() != "gdal":  # a run refuses it by name
         return found
     for number in [band] if band else range(1, layer.bandCount() + 1):
+        rule = nodata_rule(layer.dataProvider(), number)
         for values in _strips(layer.dataProvider(), number):
-            found = without_codes(np.union1d(found, values), None, "", [])
+            found = np.union1d(found, values[~in_ranges(values, rule)])
+            found = without_codes(found, None if rule["own"] else [], "", [])
             found = found[~np.isnan(found)]
             if len(found) > (0 if glance else MOST_CATEGORIES):
                 return found
@@ -33,7 +37,6 @@ def distinct_values(layer: Any, band: int | None, glance: bool = False) -> Float
 def _strips(provider: Any, band: int) -> Iterator[Floats]:
     extent, columns, rows = provider.extent(), provider.xSize(), provider.ySize()
     height = max(STRIP_CELLS // max(columns, 1), 1)
-    nodata = [extra.min() for extra in provider.userNoDataValues(band)]
     for first in range(0, rows, height):
         last = min(first + height, rows)
         north, south = (extent.yMaximum() - extent.height() * row / rows for row in (first, last))
@@ -42,4 +45,4 @@ def _strips(provider: Any, band: int) -> Iterator[Floats]:
         if block.isValid() and block.convert(Qgis.DataType.Float64):
             values = np.unique(np.frombuffer(bytes(block.data())))
             own = [block.noDataValue()] * block.hasNoDataValue()
-            yield without_codes(values, nodata + own, "", [])
+            yield without_codes(values, own, "", [])

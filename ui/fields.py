@@ -20,6 +20,7 @@ class WholeField(QgsSpinBox):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self._least = int(parameter.limits[0])
+        self._automatic: int | None = None
         optional = parameter.default is None
         self.setRange(self._least - optional, int(parameter.limits[1]))
         word = tr(AUTOMATIC) * optional
@@ -30,9 +31,22 @@ class WholeField(QgsSpinBox):
     def is_automatic(self) -> bool:
         return self.value() is None
 
-    def name_automatic(self, text: str) -> None:
-        if text != self.specialValueText():  # setting it would disturb the user's typing
-            self.setSpecialValueText(text)
+    def show_automatic(self, value: int | None) -> None:
+        self._automatic = value
+        if (text := _automatic_text(value)) != self.specialValueText():
+            self.setSpecialValueText(text)  # which would disturb the user's typing
+
+    def stepBy(self, steps: int) -> None:
+        """Step from the number on show, if that is what automatic comes to."""
+        if self.is_automatic and self._automatic is not None:
+            self.setValue(max(int(self._automatic) + steps, self._least))
+        else:
+            super().stepBy(steps)
+
+    def stepEnabled(self) -> Any:
+        steps = super().stepEnabled()
+        can_fall = self.is_automatic and (self._automatic or 0) > self._least
+        return steps | self.StepEnabledFlag.StepDownEnabled if can_fall else steps
 
     def value(self) -> int | None:
         return super().value() if super().value() >= self._least else None
@@ -52,8 +66,8 @@ class NumberField(QLineEdit):
     def is_automatic(self) -> bool:
         return not self.text().strip()
 
-    def name_automatic(self, text: str) -> None:
-        self.setPlaceholderText(text)
+    def show_automatic(self, value: float | None) -> None:
+        self.setPlaceholderText(_automatic_text(value))
 
     def value(self) -> Any:
         return self.parsed(self.text()) if self.text().strip() else None
@@ -166,6 +180,10 @@ class ChoiceField(QComboBox):
 def exact(value: float) -> str:
     """Return the shortest text that gives the same number again."""
     return str(value).removesuffix(".0")
+
+
+def _automatic_text(value: float | None) -> str:
+    return tr(AUTOMATIC) + ("" if value is None else f" ({exact(value)})")
 
 
 def field_for(parameter: Parameter) -> QWidget:

@@ -3,19 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsApplication,
-    QgsMapLayerProxyModel,
-    QgsProject,
-    QgsRasterLayer,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
-from qgis.PyQt.QtCore import Qt, QUrl, QUrlQuery
+from qgis.core import QgsProject, QgsProviderRegistry, QgsRasterLayer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton
 
 from ..engine.errors import InputError
+from .layer_kinds import kind_of
 from .layers import raster_layer, vector_layer
+from .linked_files import is_linked, linked_layers
 from .translation import tr
 from .widgets import plain_message
 
@@ -33,18 +28,18 @@ class FileButton(QToolButton):
         self.clicked.connect(self._ask)
 
     def open(self, path: Path) -> list[str]:
-        """Add a file's layers, choose the first, and return any warnings from reading it."""
-        layers, notes = layers_of(path)
-        if not self._box.filters() & _sort(layers[0]):
+        """Add a file's layers that can serve, choose the first, and return any warnings."""
+        found, notes = layers_of(path)
+        if not (layers := [layer for layer in found if self._box.filters() & kind_of(layer)]):
             fault = (
                 tr("{}: it is a raster, which cannot serve here. Choose points or shapes.")
-                if isinstance(layers[0], QgsRasterLayer)
+                if isinstance(found[0], QgsRasterLayer)
                 else tr("{}: its features cannot serve here. Choose a raster, or other shapes.")
             )
             raise InputError(fault.format(path.name))
         QgsProject.instance().addMapLayers(layers)
         self._box.setLayer(layers[0])
-        if Path(layers[0].source()).is_relative_to(_store()):
+        if is_linked(layers[0]):
             self._bands.setBand(-1)  # a text grid's bands are its layers
         return notes
 
@@ -67,49 +62,18 @@ class FileButton(QToolButton):
 
 def layers_of(path: Path) -> tuple[list[Any], list[str]]:
     """Return a file's layers, one for each variable of a text grid, and any warnings."""
-    if path.suffix.lower() not in OWN_SUFFIXES and (layer := _native(path)):
-        return [layer], []
-    try:
-        from ..engine.files.copies import copies_of
-
-        copies = copies_of(path, _store())
-    except ImportError as error:
-        fault = tr("{}: reading it takes a package that is missing ({}). Install it first.")
-        raise InputError(fault.format(path.name, error)) from None
-    except OSError as error:
-        fault = tr("{}: its copy cannot be written ({}). Free some space.")
-        raise InputError(fault.format(path.name, error)) from None
-    return [_layer(copy) for copy in copies], [note for copy in copies for note in copy.notes]
+    if path.suffix.lower() not in OWN_SUFFIXES and (layers := _native(path)):
+        return layers, []
+    return linked_layers(path)
 
 
-def _store() -> Path:
-    """Return the folder of copies, which outlasts QGIS since projects refer to them."""
-    return Path(QgsApplication.qgisSettingsDirPath()) / "terraloom" / "copies"
-
-
-def _sort(layer: Any) -> Any:
-    kinds = QgsMapLayerProxyModel.Filter
-    if isinstance(layer, QgsRasterLayer):
-        return kinds.RasterLayer
-    shapes = QgsWkbTypes.GeometryType
-    return {
-        shapes.PointGeometry: kinds.PointLayer,
-        shapes.LineGeometry: kinds.LineLayer,
-        shapes.PolygonGeometry: kinds.PolygonLayer,
-    }.get(layer.geometryType(), kinds.NoGeometry)
-
-
-def _native(path: Path) -> Any:
-    vectors = QgsVectorLayer(str(path), path.stem, "ogr")
-    layer = vectors if vectors.isValid() else QgsRasterLayer(str(path), path.stem, "gdal")
-    return layer if layer.isValid() else None
-
-
-def _layer(copy: Any) -> Any:
-    if not copy.axes:
-        return raster_layer(copy.path, copy.name)
-    url, query = QUrl.fromLocalFile(str(copy.path)), QUrlQuery("type=csv&encoding=UTF-8")
-    for axis, column in copy.axes.items():
-        query.addQueryItem(f"{axis}Field", column.replace("%", "%25"))
-    url.setQuery(query)
-    return vector_layer(bytes(url.toEncoded()).decode(), copy.name, "delimitedtext")
+def _native(path: Path) -> list[Any]:
+    """Return the layers that QGIS itself finds in a file, shapes before rasters."""
+    parts = QgsProviderRegistry.instance().querySublayers(str(path))
+    parts = [part for key in ("ogr", "gdal") for part in parts if part.providerKey() == key]
+    layers = []
+    for part in parts:
+        opening: Any = raster_layer if part.providerKey() == "gdal" else vector_layer
+        source, title = (part.uri(), part.name()) if len(parts) > 1 else (path, path.stem)
+        layers.append(opening(source, title))
+    return [layer for layer in layers if layer.isValid()]

@@ -5,7 +5,7 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QWidget
 
 from ..engine.job.parameters import Parameter
-from .fields import AUTOMATIC, exact, field_for
+from .fields import field_for
 from .translation import tr
 
 
@@ -54,10 +54,8 @@ class Form(QWidget):
         """Say in the automatic numbers what they come to. ``chosen`` has them as attributes."""
         for key, parameter in self.parameters.items():
             if parameter.default is None and not parameter.choices:
-                field, value, text = self.fields[key], getattr(chosen, key, None), tr(AUTOMATIC)
-                if value is not None and field.is_automatic:
-                    text += f" ({exact(value)})"
-                field.name_automatic(text)
+                field = self.fields[key]
+                field.show_automatic(getattr(chosen, key, None) if field.is_automatic else None)
 
     def clear(self) -> None:
         for key in self.fields:

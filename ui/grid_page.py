@@ -4,20 +4,23 @@ import math
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
-from qgis.gui import QgsExtentWidget
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsUnitTypes
+from qgis.PyQt.QtCore import Qt, pyqtSlot
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..engine.errors import InputError, number
+from .extent_field import ExtentField
 from .fields import NumberField, NumbersField, TextField
 from .form import Form
+from .layer_kinds import AREAS, RASTERS
 from .picker_list import PickerList
-from .pickers import AREAS, RASTERS, LayerBox, Picker
+from .pickers import LayerBox, Picker
 from .raster_depth import depth_of
 from .translation import tr
 from .widgets import plain_label
 
 SNAP = 0.01  # of a cell; the extent widget rounds its coordinates
+LARGEST = 1e15  # of a coordinate
 DEPTH_KEYS = ("layers", "bottom", "thickness")
 HELP = {
     "like": "The raster whose coordinate system and cells the results take.",
@@ -38,29 +41,16 @@ class _LikeField(LayerBox):
         self.setLayer(layer)
 
 
-class _ExtentField(QgsExtentWidget):
-    def value(self) -> Any:
-        return self.outputExtent() if self.isValid() else None
-
-    def set_value(self, rectangle: Any) -> None:
-        if rectangle is None:
-            self.clear()
-        else:
-            self.setOutputExtentFromUser(rectangle, self.outputCrs())
-
-
 class GridPage(QWidget):
     """A raster's cells, over its own extent or another."""
 
     def __init__(self, canvas: Any) -> None:
         super().__init__()
         self._canvas, self._image, self._depth = canvas, None, 1
+        self._followed: set[str] = set()  # the ids of rasters whose CRS may be changed
         self.form, self.summary = Form(), plain_label()
         self.like = _LikeField(RASTERS, "The training image")
-        self.extent = _ExtentField(None, QgsExtentWidget.WidgetStyle.CondensedStyle)
-        self.extent.setNullValueAllowed(True, tr("That raster's own"))
-        self.extent.setMapCanvas(canvas)
-        self.extent.clear()
+        self.extent = ExtentField(canvas)
         self._add_rows()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -68,20 +58,19 @@ class GridPage(QWidget):
         layout.addWidget(self.summary)
         self.like.layerChanged.connect(self._follow_raster)
         self.form.fields["crs"].textChanged.connect(self._follow_raster)
-        for signal in (self.extent.extentChanged, self.extent.validationChanged):
-            signal.connect(self._summarise)
+        self.extent.changed.connect(self._summarise)
+        self.extent.validationChanged.connect(self._follow_map, Qt.ConnectionType.QueuedConnection)
+        canvas.destinationCrsChanged.connect(self._follow_map)
         for key in ("cell", "origin", "size", *DEPTH_KEYS):
             self.form.fields[key].textChanged.connect(self._summarise)
 
     @property
     def crs(self) -> Any:
-        """The one typed, the raster's or, for an extent on a raster with none, the map's."""
+        """The one typed, the raster's or, if that has none, the one of the extent."""
         if typed := self.form.fields["crs"].value():
             return QgsCoordinateReferenceSystem(typed)
         own = self._raster.crs() if self._raster else QgsCoordinateReferenceSystem()
-        if own.isValid() or not self.extent.isValid():
-            return own
-        return self._canvas.mapSettings().destinationCrs()
+        return own if own.isValid() or self.extent.value() is None else self.extent.outputCrs()
 
     def adapt(self, image: Any, depth: int) -> None:
         """Follow the training image, and its number of layers."""
@@ -104,9 +93,12 @@ class GridPage(QWidget):
             table["cell"].append(given.get("thickness", 1.0))
         return table | {"crs": self.crs} | {key: given[key] for key in given.keys() & {"mask"}}
 
-    def set_extent(self, rectangle: QgsRectangle) -> None:
-        """Simulate within a rectangle in the grid's coordinate system."""
-        self.extent.setOutputExtentFromUser(rectangle, self.crs)
+    def set_extent(self, rectangle: QgsRectangle, crs: Any = None) -> None:
+        """Simulate within a rectangle, which by default is in the grid's CRS or else the map's."""
+        if crs is not None:
+            self.extent.set_crs(crs)
+        self.extent.set_value(rectangle)
+        self._follow_map()
 
     @property
     def _raster(self) -> Any:
@@ -125,6 +117,9 @@ class GridPage(QWidget):
         if "origin" in given and "extent" not in given:
             origin = [west, south]
             size = [_axis(0, cell[0], 0, own.width())[1], _axis(0, cell[1], 0, own.height())[1]]
+        if "extent" in given and "size" not in given and size == [1, 1] and self._depth == 1:
+            fault = tr("Grid, Cell size: one cell of {} covers the extent. Give a smaller one.")
+            raise InputError(fault.format(self._in_units(cell)))
         return {"size": given.get("size", size), "origin": origin, "cell": cell}
 
     def _check(self, given: dict[str, Any]) -> None:
@@ -134,7 +129,7 @@ class GridPage(QWidget):
         if not raster.isValid():
             fault = tr("{}: QGIS cannot open this layer. Repair its data source.")
             raise InputError(fault.format(raster.name()))
-        if min(raster.width(), raster.height()) < 1 or raster.extent().isEmpty():
+        if min(raster.width(), raster.height()) < 1 or not _is_finite(raster.extent()):
             fault = tr(
                 "{}: it is a web or calculated layer, with no cells of its own. Save it as a "
                 "GeoTIFF with Export, Save As, and choose that."
@@ -145,10 +140,10 @@ class GridPage(QWidget):
                 tr("Grid, Cell size: give one size above zero, or one each for x and y.")
             )
         for key in given.keys() & {"origin", "size"}:
-            if len(given[key]) != 2 or not all(abs(entry) < 1e15 for entry in given[key]):
+            if len(given[key]) != 2 or not all(abs(entry) < LARGEST for entry in given[key]):
                 fault = tr("Grid, {}: it takes two numbers. Give x and y, with a space between.")
                 raise InputError(fault.format(self.form.fields[key].accessibleName()))
-        if "extent" in given and not given["extent"].isFinite():
+        if "extent" in given and not _is_finite(given["extent"]):
             raise InputError(tr("Grid, Extent: it has no end. Give four finite numbers."))
         if given["crs"] and not self.crs.isValid():
             fault = tr("Grid, CRS: QGIS does not know '{}'. Give a code such as EPSG:2056.")
@@ -175,20 +170,41 @@ class GridPage(QWidget):
         if raster := self._raster:
             sizes = (raster.rasterUnitsPerPixelX(), raster.rasterUnitsPerPixelY())
             self.form.fields["cell"].setPlaceholderText(" ".join(f"{size:.6g}" for size in sizes))
-            was_set = self.extent.isValid()
-            crs = self.crs if self.crs.isValid() else self._canvas.mapSettings().destinationCrs()
-            self.extent.setOutputCrs(crs)
-            if not was_set:
-                self.extent.clear()
+            if raster.id() not in self._followed:
+                self._followed.add(raster.id())
+                raster.crsChanged.connect(self._follow_map)
+        self._follow_map()
+
+    @pyqtSlot()
+    def _follow_map(self) -> None:
+        """Have extents come in the grid's CRS or, while it has none, in the map's."""
+        crs = self.crs
+        self.extent.set_crs(crs if crs.isValid() else self._canvas.mapSettings().destinationCrs())
         self._summarise()
 
     def _summarise(self) -> None:
         try:
-            self.summary.setText(
-                tr("{} cells").format(" × ".join(map(number, self.value()["size"])))
-            )
+            table = self.value()
         except InputError:  # it shows beside its field
             self.summary.clear()
+            return
+        size, crs = " × ".join(map(number, table["size"])), table["crs"]
+        place = (crs.authid() or crs.description()) if crs.isValid() else tr("no CRS")
+        summary = tr("{} cells of {}, in {}")
+        self.summary.setText(summary.format(size, self._in_units(table["cell"]), place))
+
+    def _in_units(self, cell: list[float]) -> str:
+        """Return a cell's width and length, as in '50 × 50 m'."""
+        unit = QgsUnitTypes.toAbbreviatedString(self.crs.mapUnits()) if self.crs.isValid() else ""
+        return f"{cell[0]:.6g} × {cell[1]:.6g} {unit}".strip()
+
+
+def _is_finite(extent: QgsRectangle) -> bool:
+    """Return whether an extent has an end. QGIS gives one that has none the largest numbers."""
+    if extent.isNull():
+        return False
+    corners = (extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum())
+    return all(abs(value) < LARGEST for value in corners)
 
 
 def _axis(anchor: float, cell: float, start: float, end: float) -> tuple[float, int]:

@@ -13,9 +13,10 @@ from ..engine.job import parameters
 from ..engine.job.indirect import NEEDS
 from .covariance_form import CovarianceForm
 from .form import Form
+from .layer_kinds import RASTERS, SHAPES, Filter
 from .path_field import PathField
 from .picker_list import PickerList
-from .pickers import RASTERS, SHAPES, Filter, Option, Picker
+from .pickers import Option, Picker
 from .translation import tr
 from .variable_page import DEPTH
 from .widgets import let_shrink

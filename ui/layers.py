@@ -1,8 +1,9 @@
-"""Opening layers without QGIS asking for a CRS. One that has none is in the grid's."""
+"""Layers and their coordinate systems. QGIS is not let ask for one: none means the grid's."""
 
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsVectorLayer
 
 
 def raster_layer(source: Path | str, title: str, default_style: bool = True) -> QgsRasterLayer:
@@ -15,3 +16,11 @@ def vector_layer(source: Path | str, title: str, provider: str = "ogr") -> QgsVe
     options = QgsVectorLayer.LayerOptions()
     options.skipCrsValidation = True
     return QgsVectorLayer(str(source), title, provider, options)
+
+
+def crs_text(crs: Any) -> str | None:
+    """Return a coordinate system for the engine, which does not know QGIS's user codes."""
+    if not crs.isValid():
+        return None
+    preferred = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+    return str(crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(preferred))

@@ -5,7 +5,8 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from .fields import NumberField
-from .pickers import RASTERS, Picker
+from .layer_kinds import RASTERS
+from .pickers import Picker
 from .translation import tr
 from .widgets import side_by_side
 

@@ -6,7 +6,8 @@ from qgis.PyQt.QtWidgets import QComboBox, QPushButton, QSpinBox, QVBoxLayout, Q
 from ..engine.errors import InputError
 from .fields import NumberField
 from .form import Form
-from .pickers import RASTERS, LayerChoice, Picker
+from .layer_kinds import RASTERS
+from .pickers import LayerChoice, Picker
 from .translation import tr
 from .widgets import PROBLEM_STYLE, group, let_shrink, plain_label, side_by_side
 

@@ -2,24 +2,21 @@
 
 from typing import Any, NamedTuple
 
-from qgis.core import QgsMapLayerProxyModel, QgsRasterLayer, QgsVectorLayer
-from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox, QgsRasterBandComboBox
+from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.gui import QgsMapLayerComboBox, QgsRasterBandComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ..engine.errors import InputError
 from ..engine.files.text import plain_name
+from .field_box import FieldBox
 from .fields import NumberField
 from .file_button import FileButton
 from .form import Form
 from .kept_source import KeptSource
+from .layer_kinds import Filters
 from .translation import tr
 from .widgets import let_shrink, side_by_side
-
-Filter = QgsMapLayerProxyModel.Filter
-RASTERS = Filter.RasterLayer
-SHAPES = Filter.PointLayer | Filter.LineLayer | Filter.PolygonLayer
-AREAS = Filter.PolygonLayer | Filter.RasterLayer
 
 
 class LayerChoice(NamedTuple):
@@ -46,7 +43,7 @@ class LayerBox(QgsMapLayerComboBox):
 
     def __init__(self, filters: Any, empty: str = "") -> None:
         super().__init__()
-        self.setFilters(filters)
+        self.setFilters(Filters(filters))
         self.setAllowEmptyLayer(True, tr(empty))
         self.setLayer(None)
         let_shrink(self)
@@ -77,9 +74,7 @@ class OptionField(QWidget):
 
     def __init__(self, option: Option) -> None:
         super().__init__()
-        self.option, self.names, self.number = option, QgsFieldComboBox(), NumberField()
-        self.names.setAllowEmptyFieldName(True)
-        let_shrink(self.names)
+        self.option, self.names, self.number = option, FieldBox(), NumberField()
         self.names.fieldChanged.connect(self._offer_number)
         self.number.setAccessibleName(tr(option.label))
         self.number.setPlaceholderText(tr("number"))

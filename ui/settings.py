@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsProject, QgsRectangle
-from qgis.gui import QgsExtentWidget
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle
 from qgis.PyQt.QtWidgets import QLineEdit
 
 from .dock import Dock
+from .extent_field import ExtentField
+from .layers import crs_text
 from .number_or_map import NumberOrMap
 from .path_field import PathField
 from .picker_list import PickerList
@@ -34,7 +35,10 @@ def sections(dock: Dock) -> dict[str, dict[str, Any]]:
 def settings_of(dock: Dock, path: Callable[[str], Any] = str) -> Settings:
     """Return what every field holds, hidden or faulty too. ``path`` says how to store a path."""
     variables = [_states(page.fields, path) for page in dock.form.variables]
-    return {"variables": variables} | {k: _states(v, path) for k, v in sections(dock).items()}
+    settings = {name: _states(fields, path) for name, fields in sections(dock).items()}
+    if (extent := dock.form.grid.extent).value() is not None:
+        settings["grid"]["extent_crs"] = crs_text(extent.outputCrs())
+    return {"variables": variables} | settings
 
 
 class Restorer:
@@ -54,6 +58,9 @@ class Restorer:
             self._fill(page.fields, states)
         for name, fields in sections(dock).items():
             self._fill(fields, settings.get(name, {}))
+        if (grid := settings.get("grid", {})).get("extent_crs"):  # the map may have another now
+            crs = QgsCoordinateReferenceSystem(grid["extent_crs"])
+            form.grid.set_extent(QgsRectangle(*grid["extent"]), crs)
         form.tabs.setCurrentIndex(0)
 
     def _fill(self, fields: dict[str, Any], states: Settings) -> None:
@@ -82,7 +89,7 @@ class Restorer:
             if state and (layer is None or field.currentLayer() is not layer):
                 loss = tr("{}: its layer has gone, or cannot be opened. Choose it again.")
                 self.losses.append(loss.format(label))
-        elif isinstance(field, QgsExtentWidget):
+        elif isinstance(field, ExtentField):
             field.set_value(state and QgsRectangle(*state))
         elif isinstance(field, PathField):
             field.set_value(state and self._path(state))
@@ -121,7 +128,7 @@ def _state(field: Any, path: Callable[[str], Any]) -> Any:
         return None
     if isinstance(field, LayerBox):
         return value.id()
-    if isinstance(field, QgsExtentWidget):
+    if isinstance(field, ExtentField):
         return [value.xMinimum(), value.yMinimum(), value.xMaximum(), value.yMaximum()]
     return path(value) if isinstance(field, PathField) else value
 

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from qgis.core import NULL, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import pyqtSlot
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ..engine.arrays import Floats
@@ -13,7 +14,8 @@ from ..engine.files.features import AXES, Features
 from ..engine.files.soft_columns import candidate_fields, code_in, default_columns
 from ..engine.job.soft import is_enough
 from .form import Form
-from .pickers import RASTERS, SHAPES, Filter, LayerChoice, Option, Picker
+from .layer_kinds import RASTERS, SHAPES, Filter
+from .pickers import LayerChoice, Option, Picker
 from .translation import tr
 from .widgets import let_shrink
 
@@ -47,6 +49,7 @@ class SoftPicker(Picker):
         super().__init__(RASTERS | SHAPES | Filter.NoGeometry, *PLACE, *options)
         self._codes = codes
         self._built_for: Any = None
+        self._connection: Any = None
         self.columns = Form()
         self.layout().insertWidget(1, self.columns)
         self.changed.connect(self._offer_columns)
@@ -91,11 +94,14 @@ class SoftPicker(Picker):
         """Fill in a row for each category, and keep the user's choices while they still apply."""
         layer = self.layer
         codes = [] if layer is None else [int(code) for code in self._codes()]
-        if (
-            state := (None if layer is None else layer.id(), codes, self._in_depth)
-        ) == self._built_for:
+        state = (None if layer is None else layer.id(), codes, self._in_depth)
+        if state == self._built_for:
             return
         self._built_for = state
+        if self._connection is not None:
+            self.disconnect(self._connection)
+        is_vector = isinstance(layer, QgsVectorLayer)
+        self._connection = layer.updatedFields.connect(self._add_fields) if is_vector else None
         self.columns.clear()
         self.columns.setHidden(not codes)
         if codes and isinstance(layer, QgsRasterLayer):
@@ -104,6 +110,14 @@ class SoftPicker(Picker):
             names = layer.fields().names()
             likely = candidate_fields(_sample(layer), {}, len(codes))
             self._add_rows(codes, dict(zip(names, names, strict=True)), likely, likely)
+
+    @pyqtSlot()
+    def _add_fields(self) -> None:
+        """Offer the fields that the layer has gained. A run refuses a chosen one that has gone."""
+        for box in self.columns.fields.values():
+            for name in self.layer.fields().names():
+                if box.findData(name) < 0:
+                    box.addItem(name, name)
 
     def _offer_bands(self, layer: Any, codes: list[int]) -> None:
         bands = list(range(1, layer.bandCount() + 1))

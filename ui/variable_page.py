@@ -16,9 +16,10 @@ from ..engine.job.variable import MOST_CATEGORIES, detect_kind
 from .categories import distinct_values
 from .fields import AUTOMATIC, ColumnsField, NumberField, NumbersField, PairsField, TextField
 from .form import Form
+from .layer_kinds import RASTERS, SHAPES
 from .path_field import PathField
 from .picker_list import PickerList
-from .pickers import RASTERS, SHAPES, LayerChoice, Option, Picker
+from .pickers import LayerChoice, Option, Picker
 from .soft_picker import SoftPicker
 from .translation import tr
 from .widgets import group, plain_label
@@ -174,6 +175,10 @@ class VariablePage(QWidget):
         carried = PairsField(placeholder=f"such as {PairsField.example}")
         form.add("category_values", "Category values", carried, HELP["category_values"])
         return form
+
+    def reread_image(self) -> None:
+        """Look at the training image's values again, since its file or its nodata have changed."""
+        self._follow_image()
 
     def _follow_image(self) -> None:
         name = self.image.layer.name() if self.image.layer else ""

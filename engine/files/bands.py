@@ -1,6 +1,6 @@
 """The bands of an open raster: which of them to read, and their values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from rasterio.enums import ColorInterp, MaskFlags
 
 from ..arrays import Floats
 from ..errors import InputError, listing
+from .layer_options import NodataRule, in_ranges
 from .sizes import check_cells
 from .text import positions
 
@@ -46,22 +47,30 @@ class Bands:
             )
         return [band] if band else list(range(1, len(self.names) + 1))
 
-    def read(self, bands: list[int], unpacking: Callable[[Floats], Floats] | None) -> Floats:
+    def read(
+        self,
+        bands: list[int],
+        unpacking: Callable[[Floats], Floats] | None,
+        rules: Sequence[NodataRule] = (),
+    ) -> Floats:
         """Return scaled values. ``unpacking`` sees those of a scaled band as they are stored."""
         file = self.file
         check_cells(self.label, file.width, file.height, len(bands))
         values = np.empty((len(bands), file.height, file.width))
         flags, scales, offsets = file.mask_flag_enums, file.scales, file.offsets
         for layer, band in zip(values, bands, strict=True):
-            stored = file.read(
-                band, masked=self.has_alpha or MaskFlags.alpha not in flags[band - 1]
-            )
+            is_masked = self.has_alpha or MaskFlags.alpha not in flags[band - 1]
+            if rules and not rules[band - 1]["own"] and MaskFlags.nodata in flags[band - 1]:
+                is_masked = False
+            stored = file.read(band, masked=is_masked)
             self._check_exact(stored)
             layer[:] = stored
             layer[np.ma.getmaskarray(stored)] = np.nan
             if (scales[band - 1], offsets[band - 1]) != (1, 0):
                 unpacked = unpacking(layer) if unpacking else layer
                 layer[:] = unpacked * scales[band - 1] + offsets[band - 1]
+            if rules:
+                layer[in_ranges(layer, rules[band - 1])] = np.nan
         return values
 
     def _has_alpha(self) -> bool:

@@ -1,7 +1,6 @@
 """Copies of text grids and point tables that QGIS can show, and that give the same job."""
 
 import csv
-import hashlib
 import io
 import re
 from pathlib import Path
@@ -15,7 +14,9 @@ from .features import AXES, Features
 from .placing import table_points
 from .rasters import NOTES_TAG, UNLOCATED_TAG, Raster, storage_for, write_raster
 from .sources import Source
-from .text import parse_number, positions, read_bytes
+from .tables import find_header
+from .text import decoded, encoding_of, parse_number, positions, read_bytes
+from .text_grids import gslib_names
 
 
 class Copy(NamedTuple):
@@ -27,12 +28,27 @@ class Copy(NamedTuple):
     notes: tuple[str, ...]  # warnings from reading the original
 
 
-def copies_of(path: Path, store: Path) -> list[Copy]:
-    """Return a copy of a table, or one of each variable of a grid, in a folder of their own."""
+class Dialect(NamedTuple):
+    """How a delimited table is written."""
+
+    encoding: str
+    skipped: int  # the lines above its header
+    delimiter: str
+
+
+def dialect_of(path: Path) -> Dialect | None:
+    """Return the dialect of a table of points, or None for a GSLIB table, which has no header."""
+    content = read_bytes(path, path.name)
+    if gslib_names(lines := decoded(content).split("\n")):
+        return None
+    header = find_header(lines, path.name)
+    return Dialect(encoding_of(content), header.line - 1, header.delimiter)
+
+
+def copies_of(path: Path, folder: Path) -> list[Copy]:
+    """Write a copy of a table, or one of each variable of a grid, into a folder."""
     notes: list[str] = []
     found = Source(path.name, path, {"band": 1}).open("", notes)
-    digest = hashlib.sha256(path.name.encode(errors="replace") + read_bytes(path, path.name))
-    folder = store / digest.hexdigest()[:16]
     if isinstance(found, Features):
         return [_points(found, path.stem, folder / "points.csv")]
     copies = []
@@ -48,8 +64,7 @@ def _raster(raster: Raster, name: str, path: Path, notes: list[str]) -> Copy:
     # A layer has no nodata option, so the advice that names one is left off.
     facts = tuple(re.sub(r"\. If that .*", ".", note) for note in notes)
     tags = {NOTES_TAG: "\n".join(facts)} | ({} if raster.located else {UNLOCATED_TAG: "1"})
-    if not path.exists():  # QGIS may have it open
-        write_raster(path, raster.values, raster.grid, storage_for(raster.values, False), **tags)
+    write_raster(path, raster.values, raster.grid, storage_for(raster.values, False), **tags)
     return Copy(name, path, {}, facts)
 
 
@@ -68,8 +83,7 @@ def _points(features: Features, name: str, path: Path) -> Copy:
         del axes["z"]
     columns = [_plain(features, own, cells) for own, cells in features.columns]
     csv.writer(text := io.StringIO()).writerows([names, *zip(*columns, strict=True)])
-    if not path.exists():
-        write_text(path, text.getvalue().replace("\r\n", "\n"))
+    write_text(path, text.getvalue().replace("\r\n", "\n"))
     return Copy(name, path, axes, features.notes)
 
 

@@ -1,8 +1,9 @@
 """Rasters that GDAL reads, and the GeoTIFFs that a run writes."""
 
 import re
+import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from ..errors import InputError, listing
 from ..job.grid import Grid
 from .atomic import replacing
 from .bands import Bands
+from .layer_options import NodataRule
 from .proj_data import use_working_database
 from .text import parse_number, positions
 
@@ -26,6 +28,7 @@ UNLOCATED_TAG, NOTES_TAG = "TERRALOOM_UNLOCATED", "TERRALOOM_NOTES"  # on a text
 LINK = re.compile(r"\s*(ESRI::)?(/vsi|\w+://(?!(www\.)?opengis\.net/def/crs/))", re.IGNORECASE)
 STRAIGHT = 1e-6  # in cells: how far a raster's rows and columns may stray from the axes
 WARP = "Warp it to a north-up grid first, for instance with QGIS's Warp (Reproject)."
+_FILTERING = threading.RLock()
 
 use_working_database()
 
@@ -52,6 +55,8 @@ def read_raster(
     variable: str = "",
     layer: str | None = None,
     unpacking: Callable[[Floats], Floats] | None = None,
+    rules: Sequence[NodataRule] = (),
+    open_options: Mapping[str, str] | None = None,
 ) -> Raster:
     """Return one band of a raster, or else all of its bands as layers from the lowest up.
 
@@ -59,11 +64,13 @@ def read_raster(
         band: its number or name. By default, one that is named after ``variable``.
         layer: one of several rasters in a file, such as a netCDF variable.
         unpacking: sees a band's values before any scale and offset apply.
+        rules: what a QGIS layer sets as missing in each band.
+        open_options: those of GDAL's driver.
     """
     try:
-        with _opened(path) as outer, _part(outer, label, layer, variable) as file:
+        with _opened(path, open_options) as outer, _part(outer, label, layer, variable) as file:
             bands = Bands(file, label)
-            values = bands.read(bands.chosen(band, variable), unpacking)
+            values = bands.read(bands.chosen(band, variable), unpacking, rules)
             notes = file.tags().get(NOTES_TAG, "").splitlines()
             if bands.has_alpha and band is None:
                 notes.append(f"{label}: its last band is taken as transparency, and not as data.")
@@ -83,6 +90,12 @@ def holds_raster(path: Path, layer: str | None) -> bool:
             return layer is None or bool(positions(layer, list(_parts(file))))
     except RasterioError:
         return False
+
+
+def gdal_name(path: Path, label: str, layer: str | None, variable: str) -> str:
+    """Return the name by which GDAL, and so QGIS, opens the raster that ``read_raster`` reads."""
+    with _opened(path) as outer, _part(outer, label, layer, variable) as file:
+        return str(path) if file is outer or not outer.subdatasets else str(file.name)
 
 
 def header_grid(label: str, size: Any, origin: Any, cell: Any, crs: str | None = None) -> Grid:
@@ -125,7 +138,9 @@ def write_raster(
     }
     # GDAL only logs some failed writes, so Python does the writing and can raise.
     with rasterio.MemoryFile() as memory, replacing(path) as partial:
-        with memory.open(**profile) as file:
+        with _without_georeference():
+            file = memory.open(**profile)
+        with file:
             file.write(as_volume(np.where(np.isnan(values), nodata, values).astype(storage)))
             file.update_tags(**{OWN_TAG: "1"}, **tags)
             if layers > 1:
@@ -182,12 +197,19 @@ def crs_differs(first: str | None, second: str | None) -> bool:
 
 
 @contextmanager
-def _opened(path: Path | str) -> Iterator[Any]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        file = rasterio.open(path)
+def _opened(path: Path | str, options: Mapping[str, str] | None = None) -> Iterator[Any]:
+    with _without_georeference():
+        file = rasterio.open(path, **{key.upper(): value for key, value in (options or {}).items()})
     with file:
         yield file
+
+
+@contextmanager
+def _without_georeference() -> Iterator[None]:
+    """Keep rasterio from warning of a plain image. Threads share Python's filters of warnings."""
+    with _FILTERING, warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        yield
 
 
 def _parts(file: Any) -> dict[str, str]:

@@ -14,6 +14,7 @@ from . import text_grids, vectors
 from .deesse import is_block_file, read_blocks
 from .features import Features
 from .geojson import read_geojson
+from .layer_options import NODATA_RULES, OPEN_OPTIONS
 from .missing import without_codes
 from .rasters import Raster, holds_raster, parse_crs, read_crs, read_raster
 from .sizes import out_of_memory
@@ -51,12 +52,18 @@ class Source:
         if isinstance(found, Features) and crs:
             return replace(found, crs=crs, crs_is_assumed=False)
         if isinstance(found, Raster):
-            nodata = self.options.get("nodata", [] if found.own else None)
+            nodata = [] if found.own and "nodata" not in self.options else self._nodata
             return found._replace(
                 values=without_codes(found.values, nodata, self.label, warnings),
                 grid=replace(found.grid, crs=crs or found.grid.crs),
             )
         return found
+
+    @property
+    def _nodata(self) -> Any:
+        """The further codes for no value. A user who unticks the file's own wants none guessed."""
+        rules = self.options.get(NODATA_RULES, ())
+        return self.options.get("nodata", None if all(rule["own"] for rule in rules) else [])
 
     def raster(self, variable: str, warnings: list[str]) -> Raster:
         """Return the source as a raster, which it must be."""
@@ -73,6 +80,8 @@ class Source:
         path, label, layer = self.content, self.label, self.options.get("layer")
         if isinstance(path, Features):
             return path
+        if self.options.keys() & {NODATA_RULES, OPEN_OPTIONS}:
+            return self._read_raster(path, variable, warnings)
         if isinstance(path, str):
             if not _is_ascii_grid(Path(path)):
                 return self._read_raster(path, variable, warnings)
@@ -115,12 +124,14 @@ class Source:
     def _read_raster(self, path: Path | str, variable: str, warnings: list[str]) -> Raster:
         options, value = self.options, self.options.get("value")
         band = options.get("band", value if type(value) in (str, int) else None)
-        unpacking = partial(
-            without_codes, nodata=options.get("nodata"), label=self.label, warnings=warnings
-        )
-        layer = options.get("layer")
+        unpacking = partial(without_codes, nodata=self._nodata, label=self.label, warnings=warnings)
         return read_raster(
-            path, self.label, band, variable=variable, layer=layer, unpacking=unpacking
+            *(path, self.label, band),
+            variable=variable,
+            layer=options.get("layer"),
+            unpacking=unpacking,
+            rules=options.get(NODATA_RULES, ()),
+            open_options=options.get(OPEN_OPTIONS),
         )
 
     def _read_text(self, path: Path, variable: str, grid: Grid | None) -> Any:

@@ -35,6 +35,14 @@ def read_table(
     """Return a table. Its header is the first line that names an x column, or one of ``marks``."""
     if names := gslib_names(lines):
         return _features(label, names, _gslib_rows(lines, len(names)))
+    header = find_header(lines, label, x_name, marks)
+    return _features(label, header.names, _body(lines, header, label))
+
+
+def find_header(
+    lines: Sequence[str], label: str, x_name: str | None = None, marks: Sequence[str] = ()
+) -> Header:
+    """Return the line that names the columns of a delimited table."""
     found = list(_headers(lines, label, marks or ([x_name] if x_name else AXES["x"])))
     tables = [table for table in found if len(table.names) > 1] or (found[:1] if marks else [])
     if not tables and marks:
@@ -48,8 +56,7 @@ def read_table(
             'line such as x,y,value, or pick columns with { path = "…", x = "…", y = "…" }.'
         )
     # A title may happen to have an x in it, but then another header follows, and not numbers.
-    header = next((table for table in tables if _starts_data(lines, table, label)), tables[-1])
-    return _features(label, header.names, _body(lines, header, label))
+    return next((table for table in tables if _starts_data(lines, table, label)), tables[-1])
 
 
 def _gslib_rows(lines: Sequence[str], width: int) -> list[Row]:

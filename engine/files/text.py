@@ -35,15 +35,19 @@ def read_bytes(path: Path, label: str, most: int = -1) -> bytes:
 
 def decoded(content: bytes) -> str:
     """Return text in UTF-8, UTF-16 or Windows-1252, with plain line ends."""
-    if encoding := _utf16(content):
-        text = content.decode(encoding, "replace")
-    else:
-        content = content.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = content.decode("utf-8")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "replace")
+    text = content.removeprefix(codecs.BOM_UTF8).decode(encoding_of(content), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def encoding_of(content: bytes) -> str:
+    """Return the name of the encoding that some text is taken to have."""
+    if encoding := _utf16(content):
+        return encoding
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
 
 
 def read_text(path: Path, label: str) -> str:

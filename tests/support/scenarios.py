@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from real_qgis import (
-    SYSTEM_PATH,
+    QGIS_PATH,
     has_qgis,
     make_profile,
     qgis_command,
@@ -57,7 +57,7 @@ class Profile:
 
     def process(self, *arguments):
         """Call ``qgis_process``. Debian's wrapper passes a flag that the program rejects."""
-        program = shutil.which("qgis_process.bin", path=SYSTEM_PATH) or "qgis_process"
+        program = shutil.which("qgis_process.bin", path=QGIS_PATH) or "qgis_process"
         variables = {"QGIS_CUSTOM_CONFIG_PATH": str(self.folder), "QT_QPA_PLATFORM": "offscreen"}
         return self._call([program, *map(str, arguments)], **variables)
 

@@ -6,67 +6,23 @@ import pytest
 pytest.importorskip("qgis")
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsFeature,
-    QgsGeometry,
     QgsProject,
-    QgsRasterLayer,
     QgsRasterRange,
     QgsRectangle,
     QgsVectorLayer,
 )
 
+from support.desk import Desk
 from support.images import facies, smooth_field
 from support.jobs import box, ensemble
-from support.project import CRS, SHAPE, SOUTH, WEST, write_tiff
+from support.project import CRS, SHAPE, SOUTH, WEST
 from terraloom.engine import InputError
-from terraloom.engine.files.job_file import build_job
-from terraloom.engine.files.sources import Source
 from terraloom.engine.job.parameters import PARAMETERS
-from terraloom.plugin.snapshot import Snapshot, replaced, without_layers
-from terraloom.ui.dock import Dock
 from terraloom.ui.form import Form
 from terraloom.ui.pickers import LayerChoice
 
 SQUARE = QgsRectangle(WEST + 50, SOUTH + 100, WEST + 150, SOUTH + 200)
 IN_SQUARE = np.flatnonzero(box(SHAPE, np.s_[10:20, 5:15]))
-
-
-class Desk:
-    def __init__(self, project, canvas):
-        self.project, self.dock = project, Dock(canvas)
-        self.form, self.page = self.dock.form, self.dock.form.variables[0]
-        self.image = self.raster("ti")
-        self.page.set_value({"training_image": LayerChoice(self.image, {}), "name": "head"})
-
-    def raster(self, name, values=None, **profile):
-        if values is not None:
-            write_tiff(self.project / f"{name}.tif", values, **profile)
-        layer = QgsRasterLayer(str(self.project / f"{name}.tif"), name)
-        return QgsProject.instance().addMapLayer(layer)
-
-    def shapes(self, kind, fields, *rows, crs=CRS):
-        layer = QgsVectorLayer(
-            f"{kind}?crs={crs}&field={'&field='.join(fields)}", "shapes", "memory"
-        )
-        moving = QgsCoordinateTransform(
-            QgsCoordinateReferenceSystem(CRS), layer.crs(), QgsProject.instance()
-        )
-        for text, *attributes in rows:
-            feature, geometry = QgsFeature(layer.fields()), QgsGeometry.fromWkt(text)
-            geometry.transform(moving)
-            feature.setGeometry(geometry)
-            feature.setAttributes(attributes)
-            layer.dataProvider().addFeatures([feature])
-        return QgsProject.instance().addMapLayer(layer)
-
-    def choose(self, key, layer, **options):
-        self.page.fields[key].include(LayerChoice(layer, options))
-
-    def job(self):
-        description = without_layers(self.dock.description())
-        return build_job(replaced(description, Snapshot, lambda s: Source(*s)), self.project.folder)
 
 
 @pytest.fixture
@@ -152,7 +108,7 @@ def test_the_extent_grows_to_whole_cells_and_the_mask_applies(desk):
     grid = desk.job().grid
     assert (grid.origin, grid.size, grid.crs) == ((WEST + 40, SOUTH - 20), (13, 22), CRS)
     assert grid.mask.sum() == 100
-    assert desk.form.grid.summary.text() == "13 × 22 cells"
+    assert desk.form.grid.summary.text() == "13 × 22 cells of 10 × 10 m, in EPSG:2056"
 
 
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")

@@ -22,10 +22,10 @@ from sketching import at, drag, layer_named, sketch, values
 from user import (
     FOLDER,
     add_raster,
+    at_rest,
     click,
     feature,
     open_dock,
-    pause,
     photograph,
     play,
     seen,
@@ -37,16 +37,16 @@ project, frames = QgsProject.instance(), []
 
 def picture(preview):
     """Wait for the preview of what has just been edited, and return its values."""
-    yield pause(0.1)
+    yield at_rest
     switch = preview.switch
     yield lambda: switch.status.text().startswith("Realisation") or switch.problem.text()
     return switch.problem.text() or values(preview.picture.layer)
 
 
 def look(name):
-    yield pause(0.1)
+    yield at_rest
     yield lambda: not iface.mapCanvas().isDrawing()
-    yield pause(0.05)
+    yield at_rest
     photograph(name)
 
 
@@ -72,7 +72,7 @@ def set_up(dock):
     window = QgsRectangle(*at(0, 0), *at(80, 60))
     dock.form.grid.set_extent(window)
     dock.folder.set_value(str(FOLDER / "results"))
-    yield pause(0.3)
+    yield at_rest
     iface.mapCanvas().setExtent(window.buffered(50))
     preview = feature("LivePreview")
     preview.shown.connect(lambda frame: frames.append([frame.final, preview.picture.layer.id()]))
@@ -136,7 +136,7 @@ def paint(preview):
     yield from look("painted")
     panel.eraser.click()
     drag(at(20, 2), at(20, 18))
-    yield pause(0.1)
+    yield at_rest
     maps["erased"] = values(lower)
     QTest.keyClick(iface.mapCanvas(), Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     maps["undone"] = values(lower)
@@ -165,7 +165,7 @@ def type_fast_and_run(dock, preview):
     click(dock.run_button)
     yield lambda: preview.switch.status.text().startswith("Hidden")
     seen["shown_after_run"] = project.layerTreeRoot().findLayer(seen["layer_id"]).isVisible()
-    yield pause(0.5)
+    yield at_rest
     dock.ensemble.set_value({"seed": 4})
     yield from picture(preview)
     seen["legend"] = [[n.name(), n.isVisible()] for n in project.layerTreeRoot().children()]
@@ -176,7 +176,7 @@ def move_project(preview):
     project.write(str(FOLDER / "site" / "site.qgz"))
     with zipfile.ZipFile(FOLDER / "site" / "site.qgz") as archive:
         seen["saved_preview"] = seen["layer_id"] in archive.read("site.qgs").decode()
-    yield pause(0.2)
+    yield at_rest
     seen["after_saving"] = [preview.picture.layer.id(), project.isDirty()]
     for layer in iface.editableLayers():
         layer.rollBack()  # or QGIS asks about them
@@ -184,7 +184,7 @@ def move_project(preview):
     seen["on_after_closing"] = preview.switch.box.isChecked()
     shutil.move(FOLDER / "site", FOLDER / "moved é")
     project.read(str(FOLDER / "moved é" / "site.qgz"))
-    yield pause(0.3)
+    yield at_rest
     seen["after"] = contents()
     seen["broken"] = [x.name() for x in project.mapLayers().values() if not x.isValid()]
     yield from look("reopened")
@@ -199,12 +199,12 @@ def paint_in_degrees_and_unload(preview):
     bar.panel.brush.click()
     bar.panel.width_field.setValue(1)
     drag(to_degrees.transform(*at(50.5, 3.5)))
-    yield pause(0.1)
+    yield at_rest
     seen["maps"]["dabbed"] = values(lower)
     preview.switch.box.click()
     yield lambda: preview.picture.layer
     unloadPlugin("terraloom")
-    yield pause(0.3)
+    yield at_rest
     seen["previews_left"] = len(project.mapLayersByName("Preview: facies"))
 
 

@@ -19,7 +19,7 @@ from qgis.PyQt.QtCore import QLocale, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QToolButton
 from qgis.utils import iface, loadPlugin, startPlugin, unloadPlugin
 
-from user import FOLDER, click, feature, open_dock, pause, photograph, press_run, seen, settled
+from user import FOLDER, at_rest, click, feature, open_dock, photograph, press_run, seen, settled
 
 HOME, WEST, SOUTH = FOLDER / "hard ships é", 2600000, 1200000
 SWISS = QgsCoordinateReferenceSystem("EPSG:2056")
@@ -95,7 +95,7 @@ def faulty_feature(dock, blocks, found):
     click(dock.problems_button)
     project.setCrs(SWISS)
     click(notes.frames[0].findChild(QToolButton))
-    yield pause(0.5)
+    yield at_rest
     found["zoomed_to"] = list(iface.mapCanvas().center())
     photograph("faulty_feature")
     blocks.startEditing()
@@ -154,7 +154,7 @@ def unsaved_work(dock, found):
     dock.examples_menu.actions()[0].trigger()
     yield lambda: "asked" in found and QApplication.activeModalWidget() is None
     timer.stop()
-    yield pause(0.1)
+    yield at_rest
     found["kept_after_cancel"] = set(project.mapLayers()) == layers
     QgsSettings().setValue("qgis/askToSaveProjectChanges", False)
 

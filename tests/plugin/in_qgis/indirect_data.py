@@ -2,15 +2,15 @@
 
 from qgis.core import QgsProject
 
-from user import FOLDER, click, draw, open_example, pause, photograph, press_run, seen, type_into
+from user import FOLDER, at_rest, click, draw, open_example, photograph, press_run, seen, type_into
 
 DRAWN = [(0.5, -5.0), (5.5, -5.0)]
 
 
 def show(dock, widget, name):
-    yield pause(0.2)
+    yield at_rest
     dock.scroll.ensureWidgetVisible(widget)
-    yield pause(0.4)
+    yield at_rest
     photograph(name)
 
 
@@ -45,6 +45,6 @@ def crosshole(dock):
     found["poor"] = yield from press_run(dock)
     yield from show(dock, form.draw_button, "poor_fit")
     form.fields["rays"].pickers[0].layers.setLayer(None)
-    yield pause(0.2)
+    yield at_rest
     found["table_rays_left"] = len(project.mapLayersByName("Rays of traveltimes"))
     seen["indirect"] = found

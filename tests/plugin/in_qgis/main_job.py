@@ -15,11 +15,11 @@ from soft_data import boreholes
 from user import (
     FOLDER,
     add_raster,
+    at_rest,
     click,
     draw,
     feature,
     open_dock,
-    pause,
     photograph,
     play,
     press_run,
@@ -89,7 +89,7 @@ def run(dock, image):
     timer.timeout.connect(lambda: progress.add(dock.progress.value()))
     timer.start(10)
     seen["summary"] = yield from press_run(dock)
-    yield pause(1)
+    yield at_rest
     timer.stop()
     photograph("results")
     seen["longest_pause"] = max(b - a for a, b in itertools.pairwise(ticks))

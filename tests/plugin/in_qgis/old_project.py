@@ -6,7 +6,7 @@ from qgis.core import QgsProject
 from qgis.utils import iface
 from sketching import layer_named, values
 
-from user import FOLDER, feature, pause, press_run, seen, settled
+from user import FOLDER, at_rest, feature, press_run, seen, settled
 
 project = QgsProject.instance()
 
@@ -41,4 +41,4 @@ def open_format_1(dock):
     }
     found["summary"] = yield from press_run(dock)
     iface.newProject(False)
-    yield pause(0.1)
+    yield at_rest

@@ -6,7 +6,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRectangle
 from qgis.utils import iface
 from sketching import drag
 
-from user import FOLDER, add_raster, feature, open_dock, pause, play, seen, type_into
+from user import FOLDER, add_raster, at_rest, feature, open_dock, play, seen, type_into
 
 SIDE, ROUNDS = 200, 5
 IMAGES = {"channels/channels.tif": (0.6, 0.1, 1), "elevation.tif": (600, 10, 500)}
@@ -34,7 +34,7 @@ class Stopwatch:
         yield lambda: any(final for _, final in self.drawn)
         last = next(moment for moment, final in self.drawn if final)
         seconds = [self.drawn[0][0] - start, last - start]
-        yield pause(0.3)
+        yield at_rest
         return seconds
 
 
@@ -55,7 +55,7 @@ def measure(dock, watch, name, target, tolerance, bound):
 
     page.image.layers.setLayer(image)
     QgsProject.instance().setCrs(image.crs())
-    yield pause(0.5)
+    yield at_rest
     dock.form.grid.set_extent(window := QgsRectangle(*at(0, 0), *at(SIDE, SIDE)))
     canvas.setExtent(window)
     assert dock.form.grid.value()["size"] == [SIDE, SIDE]
@@ -64,7 +64,7 @@ def measure(dock, watch, name, target, tolerance, bound):
     blocks = iface.activeLayer()
     drawing.bar.paint.click()
     type_into(drawing.bar.panel.value_field, bound)
-    yield pause(2)
+    yield at_rest
     for kind, edit in {
         "a new seed": lambda n: dock.ensemble.set_value({"seed": 100 + n}),
         "a brush stroke": lambda n: drag(at(20 + 35 * n, 30), at(40 + 35 * n, 40)),

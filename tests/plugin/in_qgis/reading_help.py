@@ -4,7 +4,7 @@ from qgis.PyQt.QtCore import QPoint, QUrl
 from qgis.PyQt.QtGui import QTextCursor, QTextDocument, QTextTable
 from qgis.PyQt.QtTest import QTest
 
-from user import LEFT, click, feature, pause, photograph, seen
+from user import LEFT, at_rest, click, feature, photograph, seen
 
 
 def spans(view):
@@ -19,10 +19,10 @@ def click_link(view, target):
     cursor = QTextCursor(view.document())
     cursor.setPosition(next(at for at, look in spans(view) if look.anchorHref() == target) + 1)
     view.setTextCursor(cursor)
-    yield pause(0.1)
+    yield at_rest
     scrolled = view.verticalScrollBar().value()
     QTest.mouseClick(view.viewport(), LEFT, pos=view.cursorRect().center())
-    yield pause(0.1)
+    yield at_rest
     return scrolled
 
 
@@ -42,7 +42,7 @@ def described(view):
 def read_help(dock):
     found = seen["help"] = {"pages": {}}
     dock.help_action.trigger()
-    yield pause(0.2)
+    yield at_rest
     manual = feature("Help").manual
     view, docs = manual.view, manual.page.parent
     found["first"] = [str(manual.page), manual.back_button.isEnabled()]
@@ -53,7 +53,7 @@ def read_help(dock):
     found["followed"] = [manual.page.name, view.cursorForPosition(QPoint(30, 12)).block().text()]
     photograph("help_anchor")
     click(manual.back_button)
-    yield pause(0.2)
+    yield at_rest
     found["back"] = [manual.page.name, view.verticalScrollBar().value()]
     photograph("help_back")
     manual.follow(QUrl("gone.md"))

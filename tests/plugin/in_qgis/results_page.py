@@ -21,12 +21,12 @@ from reading_help import read_help
 from user import (
     FOLDER,
     RIGHT,
+    at_rest,
     choose,
     click,
     click_on_map,
     feature,
     open_dock,
-    pause,
     photograph,
     play,
     seen,
@@ -62,10 +62,10 @@ class Viewer:
         self.page, self.plots = self.results.page, self.results.page.plots
 
     def settled(self, picture=None):
-        yield pause(0.1)
+        yield at_rest
         yield lambda: not self.results.busy
         if picture:
-            yield pause(0.3)
+            yield at_rest
             photograph(picture)
         return self.dock.message.toPlainText()
 
@@ -99,7 +99,7 @@ class Viewer:
         seen["cut_short"] = legend()
         choose(self.page.maps, "probability of 5")
         click(self.plots.line_button)
-        yield pause(0.1)
+        yield at_rest
         for arguments in ((2, 5), (28, 20), (28, 20, RIGHT)):
             click_on_map(*arguments)
         yield from self.settled("categories")
@@ -129,21 +129,21 @@ class Viewer:
         project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
         layer = project.mapLayersByName("head mean")[0]
         iface.mapCanvas().zoomToFullExtent()
-        yield pause(0.3)
+        yield at_rest
 
         def on_map(x, y):
             point = QgsPointXY(2600000 + x, 1200000 + y)
             return iface.mapCanvas().mapSettings().layerToMapCoordinates(layer, point)
 
         click(self.plots.cell_button)
-        yield pause(0.1)
+        yield at_rest
         click_on_map(*on_map(35, 125))
         yield from self.settled("cell")
         canvas = self.plots.canvas
         seen["plot_in_view"] = canvas.visibleRegion().boundingRect().height() / canvas.height()
         yield from self.save_plot("cell.csv")
         click(self.plots.line_button)
-        yield pause(0.1)
+        yield at_rest
         for arguments in (on_map(5, 55), on_map(195, 55), (*on_map(195, 55), RIGHT)):
             click_on_map(*arguments)
         yield from self.settled("line")
@@ -168,10 +168,10 @@ class Viewer:
                 item.setCheckState(0, Qt.CheckState.Checked)
         choose(dialog.format, "NetCDF")
         dialog.folder.set_value(str(FOLDER / "exported"))
-        yield pause(0.1)
+        yield at_rest
         photograph("export")
         click(dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
-        yield pause(0.2)
+        yield at_rest
         seen["exported"] = yield from self.settled()
 
     def keep(self):

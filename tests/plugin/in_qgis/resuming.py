@@ -2,7 +2,7 @@
 
 import json
 
-from user import FOLDER, add_raster, click, feature, open_dock, pause, play, seen, type_into
+from user import FOLDER, add_raster, at_rest, click, feature, open_dock, play, seen, type_into
 
 RUN = FOLDER / "results" / "run_001"
 
@@ -12,7 +12,7 @@ def scenario():
 
     def press(button, name, meanwhile=()):
         click(button)
-        yield pause(0.1)
+        yield at_rest
         yield from meanwhile
         yield dock.run_button.isEnabled
         yield lambda: not feature("ResultsController").busy
@@ -32,7 +32,7 @@ def scenario():
     type_into(dock.scheduler, (FOLDER / "address").read_text())
     dock.folder.set_value(str(RUN.parent))
     type_into(dock.ensemble.fields["realisations"].lineEdit(), 5000)
-    yield pause(0.1)
+    yield at_rest
     yield from press(dock.run_button, "cancelled", cancel())
     seen["wanted"] = len(list(RUN.glob("*/realisation_*.tif"))) + 6
     type_into(dock.ensemble.fields["realisations"].lineEdit(), seen["wanted"])

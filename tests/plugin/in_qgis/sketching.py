@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDialogButtonBox, QLabel, QLineEdit
 from qgis.utils import iface
 
-from user import LEFT, RIGHT, click, click_on_map, feature, pause, photograph, type_into
+from user import LEFT, RIGHT, at_rest, click, click_on_map, feature, photograph, type_into
 
 WEST, SOUTH, CELL = 2600000, 1200000, 10  # of the channels example
 
@@ -51,7 +51,7 @@ def sketch(key, shape, places, dragged=False, filled=(), **answers):
     """
     bar = feature("DrawingController").bar
     (bar.shapes[key, shape].trigger if (key, shape) in bar.shapes else bar.buttons[key].click)()
-    yield pause(0.05)
+    yield at_rest
     for place in () if dragged else places:
         click_on_map(*place)
     if dragged:
@@ -73,7 +73,7 @@ def sketch(key, shape, places, dragged=False, filled=(), **answers):
             widget.setCurrentText(str(answer)) if is_list else type_into(widget, answer)
     if key == "blocks":
         yield lambda: _note(dialog) and not _note(dialog).endswith("…")
-    yield pause(0.1)
+    yield at_rest
     note = _note(dialog)
     photograph(f"form_{key}_{shape}")
     yield from filled

@@ -3,7 +3,7 @@
 from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.utils import iface
 
-from user import FOLDER, add_raster, pause, photograph, press_run, seen, type_into
+from user import FOLDER, add_raster, at_rest, photograph, press_run, seen, type_into
 
 EXTENT = QgsRectangle(2600000, 1200000, 2601400, 1201000)
 
@@ -29,12 +29,12 @@ def boreholes(dock):
     project.setCrs(layer.crs())
     iface.mapCanvas().setExtent(EXTENT)
     iface.mapCanvas().refresh()
-    yield pause(0.5)
+    yield at_rest
     photograph("soft_data")
     dock.form.sampling.parentWidget().setCollapsed(False)
     dock.form.sampling.set_value({"method": "enesim"})
-    yield pause(0.2)
+    yield at_rest
     dock.scroll.ensureWidgetVisible(dock.form.sampling)
-    yield pause(0.2)
+    yield at_rest
     photograph("method")
     seen["soft"] = found | {"layer": layer.source()}

@@ -4,11 +4,11 @@ import time
 
 from qgis.utils import loadPlugin, startPlugin
 
-from user import pause, play, seen
+from user import at_rest, play, seen
 
 
 def scenario():
-    yield pause(2)
+    yield at_rest
     start = time.perf_counter()
     assert loadPlugin("terraloom") and startPlugin("terraloom")
     seen["seconds"] = time.perf_counter() - start

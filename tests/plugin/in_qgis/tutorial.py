@@ -11,13 +11,13 @@ from sketching import at, sketch
 import user
 from user import (
     FOLDER,
+    at_rest,
     choose,
     click,
     click_on_map,
     feature,
     open_dock,
     open_example,
-    pause,
     play,
     press_run,
     settled,
@@ -34,12 +34,12 @@ def tidy():
     for bar in (bar for bar in window.findChildren(QToolBar) if bar.parent() is window):
         bar.setVisible(bar.objectName() in TOOLBARS)
     window.setGeometry(WINDOW)
-    yield pause(0.5)
+    yield at_rest
 
 
 def picture(name):
     iface.messageBar().clearWidgets()
-    yield pause(0.6)
+    yield at_rest
     yield lambda: not iface.mapCanvas().isDrawing()
     whole = iface.mainWindow().screen().grabWindow(0)
     whole.copy(WINDOW).save(str(FOLDER / f"{name}.png"))
@@ -53,9 +53,9 @@ def run(dock):
 
 def plot_cell(page, x, y):
     click(page.plots.cell_button)
-    yield pause(0.2)
+    yield at_rest
     click_on_map(x, y)
-    yield pause(0.3)
+    yield at_rest
     yield lambda: not feature("ResultsController").busy
 
 

@@ -8,9 +8,10 @@ import time
 import traceback
 from pathlib import Path
 
+from log_watch import watch_for_faults
 from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsRasterLayer, QgsSettings
 from qgis.gui import QgsEditorWidgetWrapper
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import QAbstractEventDispatcher, QEvent, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit
@@ -19,15 +20,14 @@ from qgis.utils import iface, plugins
 FOLDER = Path(os.environ["SCENARIO_FOLDER"])
 PATIENCE, FROZEN = 120, 30  # seconds: for a step, and without a turn of the event loop
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
-seen = {"python_errors": []}  # what the tests get to judge
+SETTLING_MS = 500  # a timer that is due sooner belongs to what was just done
+seen = {"python_errors": [], "qgis_log": []}  # what the tests get to judge
 
 
 def play(scenario):
     """Run a scenario in QGIS's event loop, write down what it saw, and leave."""
     faulthandler.enable(sys.__stderr__)
-    sys.excepthook = lambda *error: seen["python_errors"].append(
-        "".join(traceback.format_exception(*error))
-    )
+    watch_for_faults(seen["python_errors"], seen["qgis_log"])
 
     def resume(ready=lambda: True, since=None):
         faulthandler.dump_traceback_later(FROZEN, exit=True, file=sys.__stderr__)
@@ -54,13 +54,29 @@ def pause(seconds):
     return lambda: time.monotonic() > end
 
 
+def at_rest():
+    """Return whether the map is drawn, and nothing has been put off for a moment."""
+    controller = getattr(plugins.get("terraloom"), "controller", None)
+    features = getattr(controller, "features", ())
+    owners = [iface.mainWindow(), *(f for f in features if hasattr(f, "findChildren"))]
+    timers = [t for owner in owners for t in owner.findChildren(QTimer) if t.isSingleShot()]
+    events = QAbstractEventDispatcher.instance()  # which owns those of QTimer.singleShot
+    due = (t.interval for o in (*timers, *events.children()) for t in events.registeredTimers(o))
+    return not iface.mapCanvas().isDrawing() and all(interval > SETTLING_MS for interval in due)
+
+
 def photograph(name):
     iface.mainWindow().screen().grabWindow(0).save(str(FOLDER / f"{name}.png"))
 
 
 def click(widget):
-    """Press a button from the event loop, so that a dialog does not hold up the scenario."""
-    QTimer.singleShot(0, lambda: QTest.mouseClick(widget, LEFT))
+    """Press a button from the event loop, so that a dialog does not hold up the scenario.
+
+    Return the condition that it has been pressed.
+    """
+    pressed = []
+    QTimer.singleShot(0, lambda: pressed.append(True) or QTest.mouseClick(widget, LEFT))
+    return lambda: bool(pressed)
 
 
 def type_into(edit, text):
@@ -99,11 +115,10 @@ def click_on_map(x, y, button=LEFT):
 
 def draw(button, corners, **answers):
     """Digitise a shape and fill in its form. Return whether OK was on offer before that."""
-    click(button)
-    yield pause(0.3)
+    yield click(button)
+    yield at_rest
     for corner in corners:
         click_on_map(*corner)
-        yield pause(0.05)
     click_on_map(*corners[-1], RIGHT)
     yield lambda: _feature_form() is not None
     dialog = _feature_form()
@@ -113,7 +128,7 @@ def draw(button, corners, **answers):
         wrapper = QgsEditorWidgetWrapper.fromWidget(edit)
         if wrapper and wrapper.field().name() in answers:
             type_into(edit, answers[wrapper.field().name()])
-    yield pause(0.3)
+    yield accept.isEnabled
     photograph(f"form_{next(iter(answers))}")
     click(accept)
     yield lambda: _feature_form() is None
@@ -121,8 +136,7 @@ def draw(button, corners, **answers):
 
 
 def press_run(dock):
-    click(dock.run_button)
-    yield pause(0.1)
+    yield click(dock.run_button)
     yield dock.run_button.isEnabled
     yield lambda: not feature("ResultsController").busy
     dock.tabs.setCurrentIndex(0)
@@ -139,12 +153,12 @@ def open_example(dock, name):
     dock.folder.set_value(dock.folder.value() or str(FOLDER / "results"))
     next(a for a in dock.examples_menu.actions() if a.objectName() == name).trigger()
     yield dock.run_button.isEnabled
-    yield pause(0.1)
+    yield at_rest
 
 
 def settled(dock):
     """Wait until the dock has checked the last edit, and return the checks."""
-    yield pause(0.05)
+    yield at_rest
     yield lambda: plugins["terraloom"].controller.readiness.ready and feature("Checks").is_settled
     return feature("Checks")
 
