@@ -1,13 +1,17 @@
 """How much memory a run may take."""
 
 import ctypes
+import math
 import os
 import sys
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from .control_groups import memory_limits
 
 SHARE = 0.5  # the rest is for QGIS, the job's own arrays and other programs
-GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_GRANTED: ContextVar[float] = ContextVar("granted", default=math.inf)
 
 
 def usable_bytes() -> float:
@@ -17,18 +21,28 @@ def usable_bytes() -> float:
 
 def total_bytes() -> float:
     """Return the machine's memory, or a lower limit on this process."""
+    return min(limit for limit in (*_system_limits(), _GRANTED.get()) if limit > 0)
+
+
+@contextmanager
+def limited_to(count: float | None) -> Iterator[None]:
+    """Keep this thread to a limit that the system does not know of, such as a Dask worker's."""
+    earlier = _GRANTED.set(count or math.inf)
+    try:
+        yield
+    finally:
+        _GRANTED.reset(earlier)
+
+
+def _system_limits() -> list[int]:
     if sys.platform == "win32":
         status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its own size, then the total
         ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
-        return status[1]
+        return [status[1]]
     import resource
 
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    for path in GROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min(limit for limit in limits if limit > 0)
+    machine = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return [machine, resource.getrlimit(resource.RLIMIT_AS)[0], *memory_limits()]
 
 
 def in_words(count: float) -> str:

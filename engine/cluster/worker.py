@@ -4,7 +4,8 @@ import copy
 import threading
 from typing import Any, NamedTuple
 
-from ..errors import Cancelled
+from ..errors import Cancelled, InputError
+from ..memory import limited_to
 from ..monitor import Monitor
 from .versions import Versions, check_versions, versions
 
@@ -31,12 +32,13 @@ class Parcel:
 class _Prepared:
     """A run's plan, which is made once and shared by the worker's threads."""
 
-    def __init__(self, job: Any) -> None:
+    def __init__(self, job: Any, memory_limit: int | None) -> None:
         from ..simulation.ensemble import compile_kernels, threads_for
         from ..simulation.plan import Plan
 
-        self.plan = Plan(job)
-        self.room = threading.Semaphore(threads_for(self.plan, job.realisations))
+        with limited_to(memory_limit):
+            self.plan = Plan(job)
+            self.room = threading.Semaphore(threads_for(self.plan, job.realisations))
         compile_kernels(job, Monitor())
 
 
@@ -56,9 +58,14 @@ def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
 
     from ..simulation.ensemble import chain_of
 
-    address = get_worker().address
+    address, memory_limit = get_worker().address, get_worker().memory_manager.memory_limit
     check_versions(f"worker {address}", versions(), wanted)
-    prepared = _prepared(run, parcel.job)
+    try:
+        prepared = _prepared(run, parcel.job, memory_limit)
+    except InputError as error:  # the client has prepared the same job, so it is about memory
+        raise InputError(
+            f"worker {address}: {error} Or give the worker more memory (--memory-limit)."
+        ) from None
     plan = prepared.plan
     with prepared.room:
         values = plan.realise(index, lambda _: _check_going(run))
@@ -73,11 +80,11 @@ def forget(run: str) -> None:
     _runs.pop(run, None)
 
 
-def _prepared(run: str, job: Any) -> _Prepared:
+def _prepared(run: str, job: Any, memory_limit: int | None) -> _Prepared:
     with _preparing:
         _check_going(run)
         earlier = _runs.pop(run, None)
-        prepared = _runs[run] = earlier or _Prepared(job)
+        prepared = _runs[run] = earlier or _Prepared(job, memory_limit)
         for old in list(_runs)[:-RUNS_KEPT]:
             _runs.pop(old, None)
     _check_going(run)

@@ -64,7 +64,10 @@ def test_a_cancel_keeps_what_has_arrived(cluster, tmp_path):
 
 
 def test_a_worker_drops_a_run_that_is_cancelled_while_it_compiles(monkeypatch):
-    monkeypatch.setattr("distributed.get_worker", lambda: SimpleNamespace(address="here"))
+    monkeypatch.setattr(
+        "distributed.get_worker",
+        lambda: SimpleNamespace(address="here", memory_manager=SimpleNamespace(memory_limit=None)),
+    )
     compiling = "terraloom.engine.simulation.ensemble.compile_kernels"
     monkeypatch.setattr(compiling, lambda *_: worker.forget("cancelled"))
     with pytest.raises(Cancelled):
