@@ -22,16 +22,15 @@ def elevation_model() -> tuple[Floats, Grid]:
 
 def channels(shape: tuple[int, int] = (250, 250), seed: int = 3) -> Floats:
     """Return winding channels with levees, which cross a floodplain from west to east."""
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     rows, columns = np.indices(shape)
     distance = np.full(shape, np.inf)
     for row in np.arange(10, shape[0], 27):
-        centre = np.full(shape[1], row + random.uniform(-5, 5))
+        centre = np.full(shape[1], row + generator.uniform(-5, 5))
         for wavelength, amplitude in ((170, 11), (65, 5)):
-            phase = (
-                2 * np.pi * (columns[0] / wavelength / random.uniform(0.8, 1.25) + random.random())
-            )
-            centre += amplitude * random.uniform(0.6, 1.2) * np.sin(phase)
+            waves = columns[0] / wavelength / generator.uniform(0.8, 1.25)
+            phase = 2 * np.pi * (waves + generator.random())
+            centre += amplitude * generator.uniform(0.6, 1.2) * np.sin(phase)
         across = np.abs(rows - centre) / np.hypot(1, np.gradient(centre))
         distance = np.minimum(distance, across)
     return np.select([distance < 3, distance < 5], [CHANNEL, LEVEE], FLOODPLAIN).astype(np.float64)

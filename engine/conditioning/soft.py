@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats, Integers
+from ..arrays import Booleans, Floats, Integers
 from ..errors import counted, number
 from ..job.grid import Grid
 from ..job.limits import Limits
@@ -74,10 +74,15 @@ def narrowed(limits: Limits, variable: Variable, grid: Grid, warnings: list[str]
 
 def soft_data(variables: Sequence[Variable], limits: Sequence[Limits], grid: Grid) -> SoftData:
     """Return the soft data of all variables, within their narrowed limits."""
-    fields = [index for index, variable in enumerate(variables) if variable.soft is not None]
+    allowed = {
+        index: own.allowed
+        for index, (variable, own) in enumerate(zip(variables, limits, strict=True))
+        if variable.soft is not None and own.allowed is not None
+    }
+    fields = list(allowed)
     if not fields:
         return NO_SOFT_DATA
-    parts = [_telling(variables[field], limits[field], grid) for field in fields]
+    parts = [_telling(variables[field], allowed[field], grid) for field in fields]
     cells = np.unique(np.concatenate([own for own, _ in parts]))
     width = max(likelihoods.shape[1] for _, likelihoods in parts) + 1
     tables, certainty = np.ones((len(cells), len(fields), width)), np.zeros(len(cells))
@@ -104,11 +109,10 @@ def _rows(variable: Variable, grid: Grid) -> tuple[Integers, Floats]:
     return cells, table[:, cells].T
 
 
-def _telling(variable: Variable, limits: Limits, grid: Grid) -> tuple[Integers, Floats]:
+def _telling(variable: Variable, allowed: Booleans, grid: Grid) -> tuple[Integers, Floats]:
     """Return the cells where the open categories differ in likelihood, with the largest as 1."""
-    assert limits.allowed is not None
     cells, probabilities = _rows(variable, grid)
-    likelihoods = probabilities * limits.allowed[cells]
+    likelihoods = probabilities * allowed[cells]
     largest = likelihoods.max(axis=1, keepdims=True)
-    telling = (limits.allowed[cells] & (likelihoods < largest * (1 - 1e-9))).any(axis=1)
+    telling = (allowed[cells] & (likelihoods < largest * (1 - 1e-9))).any(axis=1)
     return cells[telling], likelihoods[telling] / largest[telling]

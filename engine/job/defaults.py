@@ -50,7 +50,8 @@ def default_levels(job: Job) -> int:
     return int(np.clip(round(math.log(thinnest, factor)), *LEVELS))
 
 
-def _filled_variable(variable: Variable, job: Job) -> Variable:
+def neighbours_and_threshold(variable: Variable, job: Job) -> tuple[int, float]:
+    """Return a variable's own, or else those that suit its training image."""
     neighbours, threshold = variable.neighbours, variable.threshold
     if neighbours is None:  # a small image has one match for a large pattern, and gets copied
         cells = np.count_nonzero(~np.isnan(variable.training_image))
@@ -63,6 +64,11 @@ def _filled_variable(variable: Variable, job: Job) -> Variable:
         threshold = (
             CATEGORICAL_THRESHOLD if variable.categorical else _continuous_threshold(variable)
         )
+    return neighbours, threshold
+
+
+def _filled_variable(variable: Variable, job: Job) -> Variable:
+    neighbours, threshold = neighbours_and_threshold(variable, job)
     return amended(variable, neighbours=neighbours, threshold=threshold)
 
 

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..job.job import Job
 from ..search.geometry import lag_transforms, search_ellipsoid
 from .covariance_fit import SETTINGS, Correlation, fitted_correlation
-from .measured import measured_variable
+from .measured import indirect_data, measured_variable
 
 LEAST_RELATIVE_SD = 1e-6  # a constant image still needs a model that kriging can divide by
 
@@ -35,8 +35,7 @@ def covariance_model(job: Job) -> CovarianceModel:
 
     The mean and the standard deviation are the image's own, and the others fit its correlation.
     """
-    data, variable, axes = job.indirect, measured_variable(job), len(job.grid.size)
-    assert data is not None
+    data, variable, axes = indirect_data(job), measured_variable(job), len(job.grid.size)
     image = as_volume(variable.numbers(variable.training_image))
     mean, sd = float(np.nanmean(image)), float(np.nanstd(image))
     lengths = data.covariance_lengths

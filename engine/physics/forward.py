@@ -10,7 +10,7 @@ from ..errors import InputError, number
 from ..job.job import Job
 from ..job.variable import Variable
 from .bent_rays import BentRays
-from .measured import measured_variable
+from .measured import indirect_data, measured_variable
 from .plausibility import implausible_data
 from .straight_rays import straight_rays
 from .weights import average_weights, checked_matrix
@@ -45,8 +45,7 @@ class Linear(NamedTuple):
 
 def forward_model(job: Job, warnings: list[str]) -> Forward:
     """Return the forward model, or raise ``InputError`` for a datum that it cannot compute."""
-    data, grid = job.indirect, job.grid
-    assert data is not None
+    data, grid = indirect_data(job), job.grid
     forward: Forward
     if data.physics == "bent_rays":
         _check_slowness(measured_variable(job))

@@ -12,10 +12,16 @@ from ..job.variable import Variable
 ENDS = ("source", "receiver")
 
 
+def indirect_data(job: Job) -> Indirect:
+    """Return the indirect data of a job that must have some."""
+    if job.indirect is None:
+        raise InputError("job: it has no indirect data. Give it an [indirect] table.")
+    return job.indirect
+
+
 def measured_variable(job: Job) -> Variable:
     """Return the variable of which the job's indirect data are sums."""
-    assert job.indirect is not None
-    return measured(job.indirect.variable, job.variables)
+    return measured(indirect_data(job).variable, job.variables)
 
 
 def ray_ends(data: Indirect, grid: Grid) -> Floats:

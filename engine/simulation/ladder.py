@@ -9,6 +9,7 @@ from ..arrays import Booleans, Floats, as_volume
 from ..conditioning import inequality, soft
 from ..conditioning.block_targets import CoarseView, Targets, block_targets
 from ..conditioning.knowledge import Knowledge
+from ..job.defaults import neighbours_and_threshold
 from ..job.job import Job
 from ..job.limits import Limits, cell_limits
 from ..job.variable import Variable
@@ -37,8 +38,7 @@ class Ladder:
         self, variable: Variable, job: Job, steps: list[Descent], warnings: list[str]
     ) -> None:
         self.variable, self.search = variable, _search(variable, job)
-        assert variable.neighbours is not None and variable.threshold is not None
-        self.neighbours, self._threshold = variable.neighbours, variable.threshold
+        self.neighbours, self._threshold = neighbours_and_threshold(variable, job)
         self.limits = limits = soft.narrowed(
             cell_limits(variable, job.grid), variable, job.grid, warnings
         )

@@ -14,12 +14,12 @@ RADIUS, BLUR = 3.0, 0.3  # in lengths of the covariance model
 
 
 def cells_to_refine(
-    domain: Domain, gradient: Floats, metric: Floats, random: np.random.Generator
+    domain: Domain, gradient: Floats, metric: Floats, generator: np.random.Generator
 ) -> Integers:
     """Return a patch, drawn where the misfit's gradient is steep over many cells."""
     lengths = np.minimum(np.linalg.norm(np.linalg.inv(metric), axis=1), domain.shape)
     blurred = ndimage.gaussian_filter(gradient.reshape(domain.shape), BLUR * lengths)
     blame = np.square(blurred).ravel()[domain.cells] + np.finfo(np.float64).tiny
     places = np.stack(np.unravel_index(domain.cells, domain.shape), axis=1)
-    centre = random.choice(places, p=blame / blame.sum())
+    centre = generator.choice(places, p=blame / blame.sum())
     return domain.cells[np.linalg.norm((places - centre) @ metric.T, axis=1) <= RADIUS]
