@@ -11,6 +11,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from . import engine
+from .engine.errors import FileInUse, way_out
 from .engine.numba_versions import UnusableNumba
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
@@ -25,12 +26,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     kept = KEPT.format(options.out) if options.command == "run" else ""
     try:
         options.action(options)
+    except (FileInUse, ConnectionError) as error:
+        return _stop(FAILED, f"error: {str(error).rstrip('.')}.{kept}")
     except engine.InputError as error:
         return _stop(BAD_INPUT, f"error: {error}")
     except UnusableNumba as error:
         return _stop(FAILED, f"error: {error}")
     except OSError as error:
-        return _stop(FAILED, f"error: {str(error).rstrip('.')}.{kept}")
+        return _stop(FAILED, f"error: {str(error).rstrip('.')}. {way_out(error)}{kept}")
     except MemoryError:
         return _stop(FAILED, "error: out of memory. Use fewer threads, or a smaller grid.")
     except KeyboardInterrupt:

@@ -1,6 +1,7 @@
 """What the engine raises and warns with, and helpers that word the messages."""
 
 import difflib
+import errno
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +16,19 @@ class InputWarning(UserWarning):
 
 class Cancelled(Exception):
     """The run stopped because its caller asked for that."""
+
+
+class FileInUse(PermissionError, InputError):
+    """A file cannot be replaced or deleted. The message names it, and the way out."""
+
+
+def way_out(error: OSError) -> str:
+    """Return advice on a file that could not be written, to follow the system's own words."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "Free some space, or choose another folder."
+    if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+        return "Close any program that has the file open, or choose a folder that you can write to."
+    return "Check the disk and the path, or choose another folder."
 
 
 def number(value: float) -> str:

@@ -1,6 +1,5 @@
 """The shipped examples. Their files are made on request, so the plugin carries no rasters."""
 
-import shutil
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +24,9 @@ def write_example(name: str, folder: Path) -> Path:
     """Write one of the ``EXAMPLES``, and return its job file."""
     folder.mkdir(parents=True, exist_ok=True)
     EXAMPLES[name](folder)
-    return Path(shutil.copyfile(Path(__file__).with_name(f"{name}.toml"), folder / "job.toml"))
+    text = Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8")
+    write_text(folder / "job.toml", text)
+    return folder / "job.toml"
 
 
 def _gap_filling(folder: Path) -> None:
@@ -84,10 +85,10 @@ def _downscaling(folder: Path) -> None:
 def _boreholes(folder: Path) -> None:
     """Log other channels than the image's, with less confidence in some holes than in others."""
     grid, truth = _channel_image(folder), images.channels((100, 140), seed=8)[::-1]
-    random, logs = np.random.default_rng(2), []
+    generator, logs = np.random.default_rng(2), []
     for number, (north, east) in enumerate(np.ndindex(5, 8), 1):
-        x, y = (np.array([17 * east, 20 * north]) + random.integers(3, 17, 2)).tolist()
-        doubt = int(random.choice([2, 5, 15]))
+        x, y = (np.array([17 * east, 20 * north]) + generator.integers(3, 17, 2)).tolist()
+        doubt = int(generator.choice([2, 5, 15]))
         shares = {f"p{c}": (100 - 2 * doubt if c == truth[y, x] else doubt) / 100 for c in range(3)}
         place = grid.origin + np.array([x + 0.5, y + 0.5]) * grid.cell
         logs.append(

@@ -114,7 +114,7 @@ EXTREME = (
 
 
 def _weights(variable: Variable, grid: Grid, warnings: list[str]) -> Any:
-    sizes = np.array([len(block.cells) for block in variable.blocks])
+    sizes = np.array([len(block.cells) for block in variable.blocks], np.int64)
     cells = np.concatenate([block.cells for block in variable.blocks])
     weights = sparse.csr_matrix(
         (grid.active.ravel()[cells].astype(np.float64), cells, np.append(0, sizes.cumsum())),

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError, listing
 from ..job.job import Job
 from ..version import version
-from .atomic import PARTIAL
+from .atomic import PARTIAL, check_closed, remove
 from .digests import differences, digests
 from .output import DIGESTS, REPORT, RESIDUALS, OutputFolder, read_json
 from .saved_job import save_job
@@ -57,13 +57,17 @@ class EarlierRun:
         return self._report if done and whole else None
 
     def reopen(self, filled: Job) -> None:
-        """Remove what a kill left, and the summaries that more realisations will make untrue."""
-        stale = [self._folder / REPORT, *self._maps(), *self._folder.rglob(PARTIAL)]
+        """Remove what a kill left, and the summaries that more realisations will make untrue.
+
+        If one of them is open, none goes. The report goes last, since it lists the others.
+        """
+        stale = [*self._folder.rglob(PARTIAL), *self._maps()]
         for variable in self._job.variables:
             stale += [self._folder / variable.name / name for name in ("coverage.tif", RESIDUALS)]
-        for path in stale:
-            path.unlink(missing_ok=True)
+        check_closed(stale := [*stale, self._folder / REPORT])
         save_job(filled, self._folder)
+        for path in stale:
+            remove(path)
 
     def _indices(self, name: str) -> set[int]:
         paths = (self._folder / name).glob("realisation_*.tif")

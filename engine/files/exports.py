@@ -7,7 +7,7 @@ from pathlib import Path
 from ..arrays import Floats
 from ..errors import InputError, suggestion
 from ..job.grid import Grid
-from .atomic import replacing
+from .atomic import check_closed, replacing
 from .export_formats import FORMATS, Taken
 from .netcdf import write_netcdf
 from .rasters import crs_differs, read_raster
@@ -29,7 +29,7 @@ def export(
     """Save named rasters in a folder, and return the files.
 
     A format with one file calls it ``stem``, and the others put that before each name.
-    Nothing is written if a file is there already, unless ``replace`` allows it.
+    Nothing is written if a file is there already, unless ``replace`` allows it and none is open.
     """
     _check(rasters, kind)
     suffix, files = FORMATS[kind].suffix, {}
@@ -84,6 +84,7 @@ def _check(rasters: Mapping[str, Path], kind: str) -> None:
 def _check_free(paths: list[Path], replace: bool) -> None:
     if not replace and (taken := [path for path in paths if path.exists()]):
         raise Taken(taken)
+    check_closed(paths)
 
 
 def _grid(path: Path) -> Grid:

@@ -1,6 +1,9 @@
 """The job file. The plugin describes a job in the same tables, so both are built here."""
 
 import dataclasses
+import json
+import os
+import re
 import sys
 from collections.abc import Collection
 from pathlib import Path
@@ -59,6 +62,7 @@ def load_job(path: str | Path) -> Job:
             f"{path.name}: it is not valid TOML. {error}. Put text in quotation marks, and write "
             "paths with forward slashes and decimals with a point."
         ) from None
+    _check_backslashes(description, path)
     try:
         return build_job(description, path.parent)
     except InputError as error:
@@ -219,6 +223,23 @@ class _Builder:
                 f"{'×'.join(map(number, wanted))}. Structures keep their size in cells; "
                 "[transform] scale changes that."
             )
+
+
+def _check_backslashes(entry: Any, job_file: Path) -> None:
+    """Refuse a Windows path in which TOML took a backslash and a letter for a tab or the like."""
+    if isinstance(entry, dict | list):
+        for part in entry.values() if isinstance(entry, dict) else entry:
+            _check_backslashes(part, job_file)
+    elif (
+        isinstance(entry, str)
+        and re.search(r"(?s)[\b\t\n\f\r].*\.\w+$", entry)
+        and not os.path.lexists(job_file.parent / entry)
+    ):
+        raise InputError(
+            f"{job_file.name}: the path {json.dumps(entry, ensure_ascii=False)} has a backslash "
+            "between double quotation marks, where it starts an escape. Write forward slashes, or "
+            "use single quotation marks."
+        )
 
 
 def _check_integers(entry: Any) -> None:

@@ -66,9 +66,12 @@ def _take(descriptor: int) -> bool:
 
 def _release(path: Path, descriptor: int) -> None:
     """Remove the file while it is still held, except on Windows, which removes no open file."""
-    if sys.platform == "win32":
-        os.close(descriptor)
-    with suppress(OSError):
+    refused = False
+    try:
         path.unlink()
-    if sys.platform != "win32":
-        os.close(descriptor)
+    except OSError as error:
+        refused = isinstance(error, PermissionError)
+    os.close(descriptor)
+    if refused:
+        with suppress(OSError):  # the next run may have it open by now
+            path.unlink()

@@ -74,7 +74,8 @@ class OutputFolder:
 
     def release(self) -> None:
         """Remove what ``claim`` wrote, so that a run that made nothing does not block the next."""
-        (self.path / JOB_FILE).unlink(missing_ok=True)
+        with suppress(OSError):  # which must not hide why the run made nothing
+            (self.path / JOB_FILE).unlink()
         shutil.rmtree(self.path / INPUTS, ignore_errors=True)
 
     def realisation_path(self, name: str, index: int) -> Path:

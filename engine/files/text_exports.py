@@ -12,7 +12,7 @@ from rasterio.enums import WktVersion
 from ..arrays import Floats
 from ..errors import InputError
 from ..job.grid import Grid
-from .atomic import replacing, write_text
+from .atomic import remove, replacing, write_text
 
 MISSING = (-9999, -9999999, -1e30)  # the first that lies well below every value is used
 CHUNK = 200_000  # values
@@ -34,7 +34,7 @@ def write_ascii_grid(path: Path, layer: Floats, grid: Grid) -> None:
         wkt = CRS.from_user_input(grid.crs).to_wkt(version=WktVersion.WKT1_ESRI)
         write_text(path.with_suffix(".prj"), wkt)
     else:
-        path.with_suffix(".prj").unlink(missing_ok=True)  # that of a file which this one replaced
+        remove(path.with_suffix(".prj"))  # that of a file which this one replaced
 
 
 def write_gslib(
@@ -51,8 +51,8 @@ def write_gslib(
     cells, least, step = grid.cell_count, 0.0, max(1, CHUNK // len(names))
     geometry = [*grid.volume[::-1], *(*grid.cell, 1)[:3], *(*grid.origin, 0)[:3]]
     with (
-        tempfile.TemporaryFile(dir=path.parent) as scratch,
         path.open("w", encoding="utf-8", newline="\n") as file,
+        tempfile.TemporaryFile(dir=path.parent) as scratch,
     ):
         for values in volumes:
             scratch.write(values[:, ::-1].tobytes())

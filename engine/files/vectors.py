@@ -72,7 +72,7 @@ def _plainly_named(path: Path) -> Iterator[str]:
     if not set(name := str(path.absolute())) & set("!;?#"):
         yield name
         return
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         for part in path.parent.iterdir():
             if part.stem == path.stem and part.is_file():
                 shutil.copyfile(part, Path(folder, "layer" + part.suffix))

@@ -121,7 +121,7 @@ def flat_cells(given: Any, grid: Grid, name: str) -> Integers:
             f"{name}: its cells are {cells.dtype} of shape {cells.shape}. Give a boolean array "
             f"of the grid's shape, {grid.shape}, or flat indices."
         )
-    cells = cells.astype(np.int64) if (cells[1:] > cells[:-1]).all() else np.unique(cells)
+    cells = (cells if (cells[1:] > cells[:-1]).all() else np.unique(cells)).astype(np.int64)
     if cells[0] < 0 or cells[-1] >= grid.cell_count:
         raise InputError(
             f"{name}: it has cells off the grid. Give indices from 0 to {grid.cell_count - 1}."

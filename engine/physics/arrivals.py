@@ -7,10 +7,10 @@ Dijkstra's times, but needs no queue, so each source can be one lane of a vector
 import math
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..arrays import Floats, Integers
 from ..compiling import inlined, kernel
+from ..search.lanes import lowest_bit
 from .ray_graph import RayGraph
 from .wave_times import earliest, lower, times_at
 
@@ -99,7 +99,7 @@ def _cross(graph: RayGraph, slowness: float, times: Floats, fallen: Integers, ce
         one, two = times_at(times, first + ends[0]), times_at(times, first + ends[1])
         three, four = times_at(times, first + ends[2]), times_at(times, first + ends[3])
         while waiting:
-            start = np.uint64(trailing_zeros(waiting))
+            start = np.uint64(lowest_bit(waiting))
             waiting &= waiting - 1
             origin, lengths = times_at(times, first + graph.offsets[start]), graph.distances[start]
             one = earliest(one, origin, slowness * lengths[np.uint64(end)])
@@ -110,7 +110,7 @@ def _cross(graph: RayGraph, slowness: float, times: Floats, fallen: Integers, ce
         fell |= lower(times, first + ends[2], three) << 2 | lower(times, first + ends[3], four) << 3
         lowered |= fell << end
     while lowered:
-        _tell(graph, fallen, cell, trailing_zeros(lowered), 1)
+        _tell(graph, fallen, cell, lowest_bit(lowered), 1)
         lowered &= lowered - 1
 
 

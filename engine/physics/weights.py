@@ -14,9 +14,9 @@ from .measured import others
 def average_weights(data: Indirect, grid: Grid, warnings: list[str]) -> Any:
     """Return the CSR matrix that averages each datum's unmasked cells."""
     active = grid.active.ravel()
-    given = np.array([len(cells) for cells in data.cells])
+    given = np.array([len(cells) for cells in data.cells], np.int64)
     kept = [cells[active[cells]] for cells in data.cells]
-    counts = np.array([len(cells) for cells in kept])
+    counts = np.array([len(cells) for cells in kept], np.int64)
     _check_touched(data, counts, "all its cells are masked", "Widen the mask")
     if (partly := np.flatnonzero(counts < given)).size:
         warnings.append(

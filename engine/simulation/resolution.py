@@ -108,7 +108,8 @@ def _matrix(columns: Integers, weights: Any, width: int) -> Any:
         np.broadcast_to(weights, columns.shape).flatten(),
         np.clip(columns, 0, width - 1).ravel(),
     )
-    matrix = sparse.csr_matrix((*entries, each * np.arange(count + 1)), shape=(count, width))
+    starts = each * np.arange(count + 1, dtype=np.int64)
+    matrix = sparse.csr_matrix((*entries, starts), shape=(count, width))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix

@@ -46,7 +46,7 @@ def _patches(
     sources = sources.reshape(realisation.shape)
     simulated, span = sources >= 0, np.add(image.shape, sources.shape).tolist()
     shifts = np.subtract(np.unravel_index(sources[simulated], image.shape), np.nonzero(simulated))
-    keys = np.full(sources.shape, -1)
+    keys = np.full(sources.shape, -1, np.int64)
     keys[simulated] = np.ravel_multi_index(tuple(shifts), span, mode="wrap")
     kinds, examples, counts = np.unique(keys[simulated], return_index=True, return_counts=True)
     for kind in np.argsort(-counts, kind="stable")[:most]:
