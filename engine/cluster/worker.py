@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ..errors import Cancelled, InputError
 from ..memory import limited_to
 from ..monitor import Monitor
+from ..numba_versions import UnusableNumba
 from .versions import Versions, check_versions, versions
 
 RUNS_KEPT = 2  # a client that was killed cannot say that its run is over
@@ -56,12 +57,14 @@ def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
     """Return one realisation. Versions are checked again, as workers may join at any time."""
     from distributed import get_worker
 
-    from ..simulation.ensemble import chain_of
-
     address, memory_limit = get_worker().address, get_worker().memory_manager.memory_limit
     check_versions(f"worker {address}", versions(), wanted)
     try:
+        from ..simulation.ensemble import chain_of
+
         prepared = _prepared(run, parcel.job, memory_limit)
+    except UnusableNumba as error:
+        raise UnusableNumba(f"worker {address}: {error}") from error
     except InputError as error:  # the client has prepared the same job, so it is about memory
         raise InputError(
             f"worker {address}: {error} Or give the worker more memory (--memory-limit)."

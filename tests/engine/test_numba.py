@@ -111,6 +111,18 @@ def test_each_way_to_the_kernels_refuses_a_missing_numba(tmp_path, module):
     assert "UnusableNumba: Numba: it is not installed" in done.stderr.splitlines()[-1]
 
 
+def test_a_worker_without_numba_is_named(tmp_path):
+    code = """
+from types import SimpleNamespace as Fake
+sys.modules["distributed"] = Fake(
+    get_worker=lambda: Fake(address="node-3", memory_manager=Fake(memory_limit=None))
+)
+from terraloom.engine.cluster import worker
+worker.realise("run", worker.versions(), worker.Parcel(None), 0)
+"""
+    assert "worker node-3: Numba: it is not installed" in python(tmp_path, BLOCKED + code).stderr
+
+
 @pytest.mark.parametrize("change", NEWER)
 def test_a_newer_numba_with_other_internals_still_compiles(tmp_path, change):
     code = f"import numba.core.caching\nnumba.__version__ = '0.999.0'\n{NEWER[change]}\n{SMALL}"
