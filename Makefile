@@ -9,14 +9,18 @@ IN_QGIS := tests/plugin tests/ui
 # The tests among $(2), in conda-forge's QGIS $(1). The status 77 means that it said what it skipped.
 in_conda = $(if $(2),$(HEADLESS) bash tools/conda_qgis.sh $(1) $(PYTEST) $(2) || [ $$? = 77 ])
 
-.PHONY: demo test lint zip bench papers manual installs environment
+.PHONY: demo test lint zip bench papers manual screenshots installs environment
 
 demo: environment
 	$(PYTHON) tools/demo.py
 
-test: lint
+test: lint build/pyqt6
 	$(HEADLESS) $(PYTHON) $(PYTEST) $(ARGS)
 	$(call in_conda,3.44,$(if $(ARGS),$(filter $(IN_QGIS:=%),$(ARGS)),$(IN_QGIS)))
+
+# PyQt6 must stay out of QGIS's sight, so it has a folder of its own.
+build/pyqt6: | environment
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check --only-binary :all: --target $@ PyQt6
 
 # mypy names a package after its folder, and a checkout may have any name.
 lint: environment
@@ -43,6 +47,10 @@ papers: environment
 # The parameter reference, and the pictures of the pages on data.
 manual: environment
 	PYTHONPATH=tests $(PYTHON) -m manual $(ARGS)
+
+# The pictures of the tutorial and the README.
+screenshots:
+	PYTHONPATH=tests:tools bash tools/conda_qgis.sh 3.44 tests/plugin/screenshots.py
 
 # Clean environments, with the newest and the oldest libraries, and the plugin in QGIS 3.40.
 installs: environment

@@ -9,6 +9,7 @@ from ..ui.pickers import LayerChoice
 from ..ui.translation import tr
 from ..ui.widgets import ERROR
 from . import drawing
+from .drawn_forms import DrawnForms
 from .drawn_roles import IN_DEPTH, soft_fields
 from .painting import Painter
 from .reach_note import ReachNotes
@@ -21,6 +22,8 @@ class DrawingController(QObject):
         self.bar, self._iface, self._dock = DrawingBar(), iface, dock
         self._painter = Painter(iface.mapCanvas(), dock.form, self.bar.panel)
         self._tool, self._notes = ShapeTool(iface), ReachNotes(dock)
+        self._forms = DrawnForms()
+        self._forms.opened.connect(self._notes.add_to)
         self._painter.told.connect(dock.show_message)
         self.bar.paint.toggled.connect(self._painter.set_active)
         self.bar.draw_requested.connect(
@@ -31,7 +34,7 @@ class DrawingController(QObject):
         dock.add_below_form(self.bar)
 
     def close(self) -> None:
-        for part in (self._painter, self._tool, self._notes):
+        for part in (self._painter, self._tool, self._forms):
             part.close()
         self.deleteLater()
 

@@ -4,10 +4,8 @@ import json
 from functools import partial
 from typing import Any
 
-from qgis.gui import QgsAttributeDialog
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, QSize, QTimer
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
 
 from ..engine.errors import InputError
 from ..engine.files.features import Features
@@ -23,31 +21,20 @@ from .tasks import job_of
 NAME = "TerraloomReach"
 IMAGE_KEYS = ("name", "training_image", "kind", "category_values")
 DEPTH = ("top", "bottom")
-NOTE_COLUMNS, NOTE_LINES = 62, 6
+NOTE_LINES = 6
 
 
-class ReachNotes(QObject):
-    """Adds the note to the form of any drawn block, whichever of QGIS's tools opened it."""
+class ReachNotes:
+    """Adds the note to the form of any drawn block of the dock's job."""
 
     def __init__(self, dock: Any) -> None:
-        super().__init__()
         self._dock = dock
         self._notes: list[_Note] = []  # a parent that Python did not make keeps no child alive
-        QApplication.instance().focusChanged.connect(self._notice)
 
-    def close(self) -> None:
-        QApplication.instance().focusChanged.disconnect(self._notice)
-        self.deleteLater()
-
-    def _notice(self, _: Any, focused: Any) -> None:
-        dialog = focused.window() if focused else None
-        if not dialog or not dialog.inherits("QgsAttributeDialog") or dialog.property(NAME):
-            return
-        form = sip.cast(dialog, QgsAttributeDialog).attributeForm()  # Python sees only a QDialog
+    def add_to(self, dialog: Any, form: Any) -> None:
+        layer = form.layer()
         for page in self._dock.form.variables:
-            layer = form.layer()
             if layer.customProperty(ROLE) == "blocks" and layer in page.fields["blocks"].chosen:
-                dialog.setProperty(NAME, True)
                 self._notes = [note for note in self._notes if not sip.isdeleted(note)]
                 self._notes.append(_Note(dialog, form, page, self._dock.form.grid))
                 return
@@ -63,12 +50,9 @@ class _Note(QObject):
         self._label, self._worker = plain_label(), Latest()
         self._label.setObjectName(NAME)
         self._label.setMargin(8)
-        letters = self._label.fontMetrics()
-        self._label.setMinimumSize(
-            NOTE_COLUMNS * letters.averageCharWidth(), NOTE_LINES * letters.lineSpacing()
-        )
+        self._label.setMinimumHeight(NOTE_LINES * self._label.fontMetrics().lineSpacing() + 16)
+        self._label.setAlignment(Qt.AlignmentFlag.AlignTop)
         dialog.layout().setMenuBar(self._label)  # the one place above a layout of any kind
-        dialog.resize(dialog.size().expandedTo(dialog.sizeHint() + QSize(0, letters.height() * 4)))
         dialog.finished.connect(self._worker.cancel)
         self._worker.answered.connect(self._take)
         self._worker.failed.connect(self._label.setText)

@@ -81,7 +81,8 @@ class ShapeTool(QgsMapToolAdvancedDigitizing):
             return
         shape = QgsGeometry.fromMultiPolygonXY([[corners]])
         self._band.setToGeometry(shape, layer)  # it stays in sight while the form is open
-        self._iface.vectorLayerTools().addFeature(layer, {}, shape)
+        unnamed = {layer.fields().indexOf("name"): ""}  # or the form has "NULL" typed in
+        self._iface.vectorLayerTools().addFeature(layer, unnamed, shape)
         self._forget()
 
     def _refuse(self, advice: str) -> None:

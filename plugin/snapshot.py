@@ -15,7 +15,7 @@ from ..ui.linked_files import keep_current
 from ..ui.pickers import LayerChoice
 from ..ui.raster_sources import gdal_source, nodata_rules
 from ..ui.translation import tr
-from .stored_shapes import plain
+from .stored_shapes import features_in_order, plain
 
 PASSED_ON = ("active_min", "active_max")  # options that the dock has no box for
 FOUND_BY_NAME = ("name", *PASSED_ON)
@@ -87,7 +87,7 @@ def _raster(layer: Any, options: dict[str, Any]) -> Snapshot:
 
 def _features(layer: Any, options: dict[str, Any]) -> Snapshot:
     """Take the chosen fields alone, under the names that the engine looks for."""
-    features = list(layer.getFeatures())  # with unsaved edits, and through any filter
+    features = features_in_order(layer)  # with unsaved edits, and through any filter
     fields = {key: name for key, name in options.items() if isinstance(name, str)}
     fields |= {key: key for key in FOUND_BY_NAME if layer.fields().lookupField(key) >= 0}
     fields |= {name: name for name in options.get("columns", {}).values()}

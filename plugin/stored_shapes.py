@@ -19,21 +19,29 @@ class ShapeKeeper(QObject):
         super().__init__()
         self._project = project
         project.layersAdded.connect(self._adopt)
+        project.writeProject.connect(self._commit)
         self._adopt(project.mapLayers().values())
 
     def close(self) -> None:
         self._project.layersAdded.disconnect(self._adopt)
+        self._project.writeProject.disconnect(self._commit)
         self.deleteLater()
 
     def _adopt(self, layers: Any) -> None:
         for layer in layers:
-            if layer.customProperty(ROLE) and layer.providerType() == "memory":
+            if _is_drawn(layer):
                 if not layer.isEditable():
                     _restore(layer)
                 for signal in (layer.layerModified, layer.editingStopped):
                     signal.connect(self._store)
                 layer.layerModified.connect(layer.triggerRepaint)  # undo alone leaves the label
                 layer.setCustomProperty("skipMemoryLayersCheck", 1)
+
+    def _commit(self) -> None:
+        """Save the drawn layers' edits with the project, or QGIS warns that they would be lost."""
+        for layer in self._project.mapLayers().values():
+            if _is_drawn(layer) and layer.isModified():
+                layer.commitChanges(stopEditing=False)
 
     def _store(self) -> None:
         layer = self.sender()
@@ -45,7 +53,7 @@ class ShapeKeeper(QObject):
                 "wkt": feature.geometry().asWkt(),
                 "attributes": dict(zip(names, map(plain, feature.attributes()), strict=True)),
             }
-            for feature in layer.getFeatures()
+            for feature in features_in_order(layer)
         ]
         layer.setCustomProperty(SHAPES, json.dumps(shapes))
         self._project.setDirty(True)
@@ -57,6 +65,11 @@ def put_shapes(layer: Any, shapes: list[dict[str, Any]]) -> None:
     _restore(layer)
 
 
+def features_in_order(layer: Any) -> list[Any]:
+    """Return a layer's features, with unsaved ones last, where saving them will put them."""
+    return sorted(layer.getFeatures(), key=lambda feature: max(-feature.id(), 0))
+
+
 def plain(value: Any) -> Any:
     """Return an attribute as None, a number or text."""
     if value is None or (hasattr(value, "isNull") and value.isNull()):
@@ -64,6 +77,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, QDate | QDateTime | QTime):
         return value.toString(Qt.DateFormat.ISODate)
     return value if isinstance(value, (int, float)) else str(value)
+
+
+def _is_drawn(layer: Any) -> bool:
+    return bool(layer.customProperty(ROLE)) and layer.providerType() == "memory"
 
 
 def _restore(layer: Any) -> None:

@@ -2,6 +2,10 @@
 
 import ast
 import importlib
+import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -59,3 +63,34 @@ def test_the_source_uses_nothing_that_qt_6_dropped(classes):
 )
 def test_the_check_catches_each_kind_of_fault(text, classes):
     assert len(list(faults(text, classes))) == 1
+
+
+@pytest.fixture(scope="module")
+def under_qt6():
+    if not (folder := ROOT / "build" / "pyqt6").is_dir():
+        pytest.skip("PyQt6 is not in build/pyqt6, where make test puts it")
+    variables = os.environ | {"PYTHONPATH": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+    command = [sys.executable, ROOT / "tests" / "support" / "under_qt6.py"]
+    done = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_pyqt6_has_every_name_that_the_source_takes_from_qt(under_qt6):
+    assert under_qt6["qt"].startswith("6.")
+    assert under_qt6["caught"] == ["QRegExp", "Qt.AlignLeft"]
+    assert under_qt6["unknown"] == []
+
+
+def test_attributes_and_words_become_text_under_pyqt6(under_qt6):
+    assert under_qt6["attributes"] == ["2020-01-02", "03:04:00", "2020-01-02T03:04:00", None]
+    assert under_qt6["words"] == ["± 2 × 3", "2,000 cells"]
+
+
+def test_the_plain_widgets_work_under_pyqt6(under_qt6):
+    assert under_qt6["manual"]["tutorial.md"] > 1000
+    assert under_qt6["fields"] == {"method": "quick", "threshold": 0.25, "seed": 42, "field": ""}
+    banner, kept, advice, status = under_qt6["notices"]
+    assert banner.startswith("Unpacking") and status.startswith("Done. Warnings: 1")
+    assert (kept, advice) == ('The file wells.csv, value = "head"', "Advice")
+    assert under_qt6["answer"]

@@ -17,7 +17,7 @@ from package import write_zip
 BASE = Path(sys.base_prefix)
 # QGIS takes its Python from the first on the path, and hangs if that is not its own.
 QGIS_PATH = os.pathsep.join(dict.fromkeys((str(BASE / "bin"), "/usr/bin", "/bin")))
-SCREEN = "-screen 0 1440x900x24"
+SCREEN = "-screen 0 1440x900x24 -dpi 96"
 SETTINGS = """\
 [PythonPlugins]
 terraloom=true

@@ -1,7 +1,4 @@
-"""Remake the manual's screenshots in the real QGIS.
-
-PYTHONPATH=tests:tools .venv/bin/python tests/plugin/screenshots.py
-"""
+"""Remake the manual's screenshots in the real QGIS: ``make screenshots``."""
 
 import tempfile
 from pathlib import Path
@@ -9,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 from support.images import ROOT
-from support.scenarios import Profile
+from support.scenarios import newcomer
 
 DOCS = ROOT / "docs"
 
@@ -25,14 +22,11 @@ def save_small(source, target):
 
 
 def main():
-    (build := ROOT / "build").mkdir(exist_ok=True)  # the dock warns of a temporary folder
-    for bare in (True, False):
-        with tempfile.TemporaryDirectory(dir=build) as name:
-            Profile(folder := Path(name), bare=bare).play("tutorial")
-            for path in folder.glob("tutorial_*.png"):
-                save_small(path, DOCS / "images" / path.name)
-            if not bare:
-                save_small(folder / "screenshot.png", DOCS / "screenshot.png")
+    with tempfile.TemporaryDirectory() as name:
+        newcomer(folder := Path(name), WITH_FRONT_PAGE="1").play("tutorial")
+        for path in folder.glob("tutorial_*.png"):
+            save_small(path, DOCS / "images" / path.name)
+        save_small(folder / "screenshot.png", DOCS / "screenshot.png")
 
 
 if __name__ == "__main__":

@@ -55,6 +55,11 @@ def test_the_forms_insist_on_their_numbers(seen):
     assert not any(form["offered"] for form in seen["forms"].values())
 
 
+def test_the_forms_have_room_for_their_numbers_and_their_note(seen):
+    for name, form in seen["forms"].items():
+        assert form["narrowest"] >= 100 and form["whole_note"], name
+
+
 def test_a_blocks_form_gives_the_averages_of_its_shape_in_the_image(seen, folder):
     image = read_tiff(folder / "moved é" / "channels.tif")
     means = sliding_window_view(image, 40, axis=1).mean(axis=2)

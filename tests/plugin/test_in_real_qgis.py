@@ -187,6 +187,10 @@ def test_a_faulty_feature_shows_at_its_field_as_text_and_can_be_zoomed_to(seen):
     assert seen["hardships"]["zoomed_to"] == pytest.approx([2600305, 1200305], abs=1)
 
 
+def test_ok_in_a_layers_properties_leaves_the_docks_choices(seen):
+    assert seen["hardships"]["settings_outlast_properties"]
+
+
 def test_awkward_layers_give_the_right_result_whatever_happens_to_them_in_the_run(seen, folder):
     found = seen["hardships"]
     assert found["summary"].startswith("run_001 complete")

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from package import write_zip
 
 from real_qgis import (
     QGIS_PATH,
@@ -70,6 +71,17 @@ class Profile:
             stderr=subprocess.STDOUT,
             text=True,
         )
+
+
+def newcomer(folder, **variables):
+    """Return a profile with neither the plugin nor its packages, and the ZIP lying beside it."""
+    (temporary := folder / "temporary").mkdir()  # so that the user's own files are not in it
+    profile = Profile(folder, cold=True, bare=True, TMPDIR=str(temporary), **variables)
+    shutil.rmtree(folder / "profiles" / "default" / "python" / "plugins" / "terraloom")
+    settings = folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
+    settings.write_text(settings.read_text().replace("terraloom=true\n", ""))
+    write_zip(folder / "terraloom.zip")
+    return profile
 
 
 @cache

@@ -103,7 +103,7 @@ def draw_shapes(preview):
     forms["circle"] = yield from sketch("blocks", "circle", radius, True, target=0.3, tolerance=0.1)
     line = [at(5.5, 30.5), at(44.5, 30.5)]
     forms["line"] = yield from sketch("blocks", "line", line, target=1, tolerance=0.2)
-    yield from sketch("inequalities", "point", [at(70.5, 30.5)], allowed="1")
+    forms["bound"] = yield from sketch("inequalities", "point", [at(70.5, 30.5)], allowed="1")
     yield from sketch("inequalities", "line", [at(50.5, 24.5), at(75.5, 24.5)], allowed="0,1")
     triangle = [at(60, 5), at(75, 5), at(75, 18)]
     yield from sketch("inequalities", "polygon", triangle, upper=0)
@@ -178,8 +178,6 @@ def move_project(preview):
         seen["saved_preview"] = seen["layer_id"] in archive.read("site.qgs").decode()
     yield at_rest
     seen["after_saving"] = [preview.picture.layer.id(), project.isDirty()]
-    for layer in iface.editableLayers():
-        layer.rollBack()  # or QGIS asks about them
     project.clear()
     seen["on_after_closing"] = preview.switch.box.isChecked()
     shutil.move(FOLDER / "site", FOLDER / "moved é")

@@ -16,10 +16,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QLocale, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QToolButton
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDialogButtonBox, QMessageBox, QToolButton
 from qgis.utils import iface, loadPlugin, startPlugin, unloadPlugin
 
-from user import FOLDER, at_rest, click, feature, open_dock, photograph, press_run, seen, settled
+from user import (
+    FOLDER,
+    at_rest,
+    click,
+    feature,
+    modal,
+    open_dock,
+    photograph,
+    press_run,
+    seen,
+    settled,
+)
 
 HOME, WEST, SOUTH = FOLDER / "hard ships é", 2600000, 1200000
 SWISS = QgsCoordinateReferenceSystem("EPSG:2056")
@@ -86,6 +97,7 @@ def awkward_job(dock, found):
     choose(page, "hard", wells), choose(page, "hard", unsaved)
     choose(page, "blocks", blocks).options.fields["tolerance"].number.setText("7,5")
     yield from faulty_feature(dock, blocks, found)
+    yield from confirm_properties(dock, [page.image.layer, blocks], found)
     return wells, unsaved, blocks
 
 
@@ -106,6 +118,20 @@ def faulty_feature(dock, blocks, found):
     blocks.commitChanges()
     yield from settled(dock)
     photograph("warning")
+
+
+def confirm_properties(dock, layers, found):
+    from terraloom.ui.settings import settings_of
+
+    before = settings_of(dock)
+    for layer in layers:
+        QTimer.singleShot(0, lambda layer=layer: iface.showLayerProperties(layer))
+        dialog = yield from modal(QDialog)
+        buttons = dialog.findChild(QDialogButtonBox, "buttonBox")
+        click(buttons.button(QDialogButtonBox.StandardButton.Ok))
+        yield lambda: QApplication.activeModalWidget() is None
+    yield from settled(dock)
+    found["settings_outlast_properties"] = settings_of(dock) == before
 
 
 def impatient_run(dock, wells, unsaved, blocks, found):

@@ -131,8 +131,6 @@ def cancel(dock):
 
 def reopen(dock):
     project.write(str(FOLDER / "site.qgz"))
-    for layer in iface.editableLayers():
-        layer.commitChanges()  # or QGIS asks about them
     click(dock.run_button)
     yield dock.cancel_button.isEnabled
     project.clear()

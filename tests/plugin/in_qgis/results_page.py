@@ -11,8 +11,6 @@ from qgis.PyQt.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
-    QFileDialog,
-    QLineEdit,
     QMessageBox,
 )
 from qgis.utils import iface, plugins
@@ -26,6 +24,8 @@ from user import (
     click,
     click_on_map,
     feature,
+    modal,
+    name_file,
     open_dock,
     photograph,
     play,
@@ -42,18 +42,6 @@ def legend():
 
 def source(name):
     return project.mapLayersByName(name)[0].source()
-
-
-def modal(kind):
-    yield lambda: isinstance(QApplication.activeModalWidget(), kind)
-    return QApplication.activeModalWidget()
-
-
-def name_file(path):
-    dialog = yield from modal(QFileDialog)
-    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-    QTimer.singleShot(0, dialog.accept)
-    yield lambda: QApplication.activeModalWidget() is not dialog
 
 
 class Viewer:
@@ -222,7 +210,6 @@ class Viewer:
 
 
 def scenario():
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     viewer = Viewer((yield from open_dock()))
     iface.mainWindow().resize(1366, 700)
     yield from viewer.watch_a_run()

@@ -74,12 +74,23 @@ def sketch(key, shape, places, dragged=False, filled=(), **answers):
     if key == "blocks":
         yield lambda: _note(dialog) and not _note(dialog).endswith("…")
     yield at_rest
-    note = _note(dialog)
+    note, room = _note(dialog), _room(dialog)
     photograph(f"form_{key}_{shape}")
     yield from filled
     click(accept)
     yield lambda: not _form()
-    return {"note": note, "offered": offered}
+    return {"note": note, "offered": offered, **room}
+
+
+def _room(dialog):
+    """Return the width of a form's narrowest box, and whether all of any note can be read."""
+    boxes = [box.width() for box in dialog.findChildren(QLineEdit) if box.isVisible()]
+    label = dialog.findChild(QLabel, "TerraloomReach")
+    whole = not label or (
+        dialog.rect().contains(label.geometry())
+        and label.heightForWidth(label.width()) <= label.height()
+    )
+    return {"narrowest": min(boxes), "whole_note": whole}
 
 
 def _note(dialog):

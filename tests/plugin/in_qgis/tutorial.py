@@ -1,7 +1,10 @@
-"""The steps of ``docs/tutorial.md``, each with a picture. A QGIS with no Numba gives the first."""
+"""The steps of ``docs/tutorial.md``, each with a picture, and then a site of one's own."""
 
+import os
 from importlib.util import find_spec
 
+import pyplugin_installer
+from own_site import own_site
 from qgis.core import QgsRectangle
 from qgis.PyQt.QtCore import QRect
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
@@ -20,7 +23,9 @@ from user import (
     open_example,
     play,
     press_run,
+    seen,
     settled,
+    type_into,
 )
 
 WINDOW = QRect(0, 0, 1280, 700)
@@ -46,7 +51,7 @@ def picture(name):
 
 
 def run(dock):
-    yield from press_run(dock)
+    seen["tutorial"] = yield from press_run(dock)
     dock.show_results_page()
     return feature("ResultsController").page
 
@@ -70,11 +75,11 @@ def first_map(dock):
     yield from settled(dock)
     yield from picture("tutorial_example")
     preview = feature("LivePreview").switch
-    preview.box.click()
+    click(preview.box, at_left=True)
     yield lambda: preview.status.text().startswith("Realisation")
     iface.mapCanvas().setExtent(QgsRectangle(*at(-30, 20), *at(165, 195)))
     circle = [at(125, 75), at(143, 75)]
-    yield from sketch(
+    seen["form"] = yield from sketch(
         "blocks", "circle", circle, filled=form_beside_map(preview), target=0.4, tolerance=0.05
     )
     yield from settled(dock)
@@ -83,27 +88,44 @@ def first_map(dock):
     choose(page.maps, "probability of 2")
     yield from plot_cell(page, *at(125, 75))
     yield from picture("tutorial_probability")
+    dock.tabs.setCurrentIndex(0)
+    type_into(dock.ensemble.fields["realisations"].lineEdit(), 14)
+    yield dock.resume_button.isVisible
+    seen["resumed"] = yield from press_run(dock, dock.resume_button)
 
 
 def front_page(dock):
-    for layer in iface.editableLayers():
-        layer.rollBack()  # or QGIS asks about them
     yield from open_example(dock, "gap_filling")
     yield from press_run(dock)
     yield from settled(dock)
     yield from picture("screenshot")
 
 
-def scenario():
+def install():
+    seen["numba_at_start"] = find_spec("numba") is not None
+    pyplugin_installer.instance().installFromZipFile(str(FOLDER / "terraloom.zip"))
+    yield lambda: "terraloom" in plugins
     dock = yield from open_dock()
     yield from tidy()
-    if find_spec("numba") is None:
-        iface.newProject()
-        yield plugins["terraloom"].controller.readiness.banner.isVisible
-        yield from picture("tutorial_install")
-    else:
-        yield from first_map(dock)
+    iface.newProject()
+    readiness = plugins["terraloom"].controller.readiness
+    yield readiness.banner.install_button.isVisible
+    yield from picture("tutorial_install")
+    click(readiness.banner.install_button)
+    yield lambda: readiness.ready and readiness.banner.close_button.isVisible()
+    yield click(readiness.banner.close_button)
+    return dock
+
+
+def scenario():
+    dock = yield from install()
+    yield from first_map(dock)
+    for layer in iface.editableLayers():
+        layer.rollBack()  # or QGIS asks about them, as the project is not saved
+    if "WITH_FRONT_PAGE" in os.environ:
         yield from front_page(dock)
+    if (FOLDER / "site").is_dir():
+        yield from own_site(dock)
 
 
 play(scenario())

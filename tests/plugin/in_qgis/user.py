@@ -11,10 +11,10 @@ from pathlib import Path
 from log_watch import watch_for_faults
 from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsRasterLayer, QgsSettings
 from qgis.gui import QgsEditorWidgetWrapper
-from qgis.PyQt.QtCore import QAbstractEventDispatcher, QEvent, QPointF, Qt, QTimer
+from qgis.PyQt.QtCore import QAbstractEventDispatcher, QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QFileDialog, QLineEdit
 from qgis.utils import iface, plugins
 
 FOLDER = Path(os.environ["SCENARIO_FOLDER"])
@@ -27,6 +27,7 @@ seen = {"python_errors": [], "qgis_log": []}  # what the tests get to judge
 def play(scenario):
     """Run a scenario in QGIS's event loop, write down what it saw, and leave."""
     faulthandler.enable(sys.__stderr__)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     watch_for_faults(seen["python_errors"], seen["qgis_log"])
 
     def resume(ready=lambda: True, since=None):
@@ -69,13 +70,13 @@ def photograph(name):
     iface.mainWindow().screen().grabWindow(0).save(str(FOLDER / f"{name}.png"))
 
 
-def click(widget):
+def click(widget, at_left=False):
     """Press a button from the event loop, so that a dialog does not hold up the scenario.
 
     Return the condition that it has been pressed.
     """
-    pressed = []
-    QTimer.singleShot(0, lambda: pressed.append(True) or QTest.mouseClick(widget, LEFT))
+    pressed, place = [], QPoint(8, widget.height() // 2) if at_left else QPoint()
+    QTimer.singleShot(0, lambda: pressed.append(True) or QTest.mouseClick(widget, LEFT, pos=place))
     return lambda: bool(pressed)
 
 
@@ -87,6 +88,18 @@ def type_into(edit, text):
 def choose(box, title):
     box.setCurrentIndex(box.findText(title))
     box.activated.emit(box.currentIndex())
+
+
+def modal(kind):
+    yield lambda: isinstance(QApplication.activeModalWidget(), kind)
+    return QApplication.activeModalWidget()
+
+
+def name_file(path):
+    dialog = yield from modal(QFileDialog)
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+    QTimer.singleShot(0, dialog.accept)
+    yield lambda: QApplication.activeModalWidget() is not dialog
 
 
 def add_raster(path):
@@ -135,8 +148,8 @@ def draw(button, corners, **answers):
     return offered
 
 
-def press_run(dock):
-    yield click(dock.run_button)
+def press_run(dock, button=None):
+    yield click(button or dock.run_button)
     yield dock.run_button.isEnabled
     yield lambda: not feature("ResultsController").busy
     dock.tabs.setCurrentIndex(0)
