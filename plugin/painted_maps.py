@@ -116,7 +116,7 @@ def _write(provider: Any, values: Floats, row: int, column: int, title: str) -> 
     block = QgsRasterBlock(DOUBLE, values.shape[1], values.shape[0])
     block.setData(values.tobytes())
     if provider is None or not provider.writeBlock(block, 1, column, row):
-        advice = tr("{}: it cannot be written. Free some space in the temporary folder.")
+        advice = tr("{}: it cannot be written. Check the temporary folder's disk.")
         raise InputError(advice.format(title))
     provider.setEditable(False)
 

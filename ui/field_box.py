@@ -53,7 +53,7 @@ class FieldBox(QComboBox):
         self.blockSignals(True)
         self.clear()
         self.addItem("", "")
-        fields = () if self._layer is None else self._layer.fields()
+        fields: Any = () if self._layer is None else self._layer.fields()
         for index, field in enumerate(fields):
             self.addItem(fields.iconForField(index), field.displayName(), field.name())
         if self.findData(chosen) < 0:

@@ -122,7 +122,7 @@ def _readings(path: Path, only: str | None = None) -> list[_Reading]:
         fault = tr("{}: reading it takes a package that is missing ({}). Install it first.")
         raise InputError(fault.format(path.name, error)) from None
     except OSError as error:
-        fault = tr("{}: its copy cannot be written ({}). Free some space.")
+        fault = tr("{}: its copy cannot be written ({}). Check the temporary folder's disk.")
         raise InputError(fault.format(path.name, error)) from None
 
 
@@ -148,8 +148,8 @@ def _table_itself(path: Path, copy: Any) -> str | None:
         options |= {"type": "whitespace"}
         del options["delimiter"]
     wanted = _contents(_table_source(copy.path, copy.axes))
-    marks = ({}, {"decimalPoint": ","})
-    sources = (_table_source(path, copy.axes, **options, **mark) for mark in marks)
+    dialects = (options, options | {"decimalPoint": ","})
+    sources = (_table_source(path, copy.axes, **each) for each in dialects)
     return next((source for source in sources if _contents(source) == wanted), None)
 
 

@@ -127,7 +127,7 @@ def confirm_properties(dock, layers, found):
     for layer in layers:
         QTimer.singleShot(0, lambda layer=layer: iface.showLayerProperties(layer))
         dialog = yield from modal(QDialog)
-        buttons = dialog.findChild(QDialogButtonBox, "buttonBox")
+        buttons = next(box for box in dialog.findChildren(QDialogButtonBox) if box.isVisible())
         click(buttons.button(QDialogButtonBox.StandardButton.Ok))
         yield lambda: QApplication.activeModalWidget() is None
     yield from settled(dock)
