@@ -17,6 +17,7 @@ from .trial import Trial
 
 PAUSE_MS, POLL_MS = 500, 100
 MOST_FEATURES, MOST_CELLS = 20_000, 20_000_000  # beyond these, typing or memory would suffer
+NO_ESTIMATE = "No estimate without Numba inside QGIS. Run checks the rest."
 ESTIMATE_HELP = "From a sample of this job on this computer. Compiling, once, is extra."
 
 
@@ -95,8 +96,8 @@ class Checks(QObject):
         return sum(counts) > MOST_FEATURES or math.prod(size) > MOST_CELLS
 
     def _look(self) -> None:
-        trial = self._trial
-        assert trial is not None
+        if (trial := self._trial) is None:
+            return
         has_ended = not trial.is_alive()
         if trial.traceback and has_ended:
             QgsMessageLog.logMessage(trial.traceback, "Terraloom")
@@ -105,7 +106,9 @@ class Checks(QObject):
         elif trial.warnings is not None and not trial.is_stale:
             warnings = [located(self._dock, text, False) for text in trial.warnings]
             estimate = _estimate_in_words(*trial.estimate) if trial.estimate else tr("Estimating…")
-            self._show(warnings, estimate, trial.filled_job)
+            self._show(
+                warnings, tr(NO_ESTIMATE) if trial.is_partial else estimate, trial.filled_job
+            )
         if has_ended:
             self._poll.stop()
             self._trial = None
@@ -114,6 +117,7 @@ class Checks(QObject):
     def _show(self, problems: list[Problem], estimate: str = "", job: Any = None) -> None:
         self._dock.form.show_automatic(job)
         self.notes.show(problems)
+        self._controller.stale_errors.drop_unless_among(problems)
         self._dock.estimate.setText(estimate)
 
     def _show_refusal(self, text: str) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsMessageLog, QgsProject, QgsSettings
-from qgis.PyQt.QtCore import QObject, QStandardPaths, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QStandardPaths, Qt, QTimer, pyqtSignal
 
 from ..engine.errors import InputError
 from ..ui.dock import Dock
@@ -18,13 +18,16 @@ from .edits import Edits
 from .help import Help
 from .indirect_summary import model_in_words
 from .job_files import JobFiles
+from .other_python.field import PythonField
+from .own_runs import OwnRuns
 from .preview import LivePreview
 from .ray_layers import TableRays
 from .readiness import Readiness
 from .results_controller import ResultsController
-from .run_folders import last_run_folder, next_run_folder, report_of
+from .run_folders import next_run_folder, report_of
 from .run_summary import summary_of
 from .snapshot import without_layers
+from .stale_errors import StaleErrors
 from .stored_settings import StoredSettings
 from .tasks import EngineTask, FitTask, RunTask, start
 
@@ -55,9 +58,12 @@ class Controller(QObject):
         self.iface, self.dock, self.readiness = iface, Dock(iface.mapCanvas()), Readiness()
         self.task: EngineTask | None = None
         self._then: Callable[[], None] | None = None
+        self.python_field, self._own_runs = PythonField(self.dock), OwnRuns()
         self._table_rays, self.edits = TableRays(self.dock.form), Edits(self.dock)
+        self.stale_errors = StaleErrors(self.dock, self.edits)
         self.dock.add_notice(self.readiness.banner)
         self.dock.scheduler.setText(QgsSettings().value(SCHEDULER, "", str))
+        self._resume_timer = QTimer(self, singleShot=True, interval=0, timeout=self._offer_resume)
         self._connect()
         self._suggest_folder()
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
@@ -65,9 +71,10 @@ class Controller(QObject):
 
     def close(self) -> None:
         self._abandon()
-        QgsProject.instance().homePathChanged.disconnect(self._suggest_folder)
-        QgsProject.instance().cleared.disconnect(self._abandon)
-        for part in (*self.features, self.readiness):
+        for signal, slot in self._project_links():
+            signal.disconnect(slot)
+        self._resume_timer.stop()
+        for part in (*self.features, self.readiness, self._own_runs):
             part.close()
         self.iface.removeDockWidget(self.dock)
         self.dock.deleteLater()
@@ -77,8 +84,8 @@ class Controller(QObject):
         self._run(next_run_folder(self.parent_folder()), resume=False)
 
     def resume(self) -> None:
-        """Complete or extend the last run. With an empty dock, its folder's own job serves."""
-        if folder := last_run_folder(self.parent_folder()):
+        """Complete or extend the project's last run. With an empty dock, its own job serves."""
+        if folder := self._own_runs.last_in(self.parent_folder()):
             self._run(folder, resume=True)
 
     def fit(self) -> None:
@@ -97,7 +104,7 @@ class Controller(QObject):
         self.task, self._then = task, then
         task.progressChanged.connect(self._show_progress)
         task.activity_changed.connect(self.dock.activity.setText)
-        task.ended.connect(self._conclude)
+        task.ended.connect(partial(self._conclude, task))
         self.dock.activity.setText(tr("Starting"))
         self.dock.show_running(True)
         start(task)
@@ -121,10 +128,22 @@ class Controller(QObject):
             (self.readiness.banner.install_button.clicked, dock.message.hide),
             (self.edits.made, self.job_edited),
             (self.job_edited, self._offer_resume),
-            (QgsProject.instance().homePathChanged, self._suggest_folder),
-            (QgsProject.instance().cleared, self._abandon),
+            (self.readiness.banner.python_button.clicked, self.python_field.reveal),
+            (self.readiness.installing, self.python_field.setDisabled),
+            (self.python_field.chosen, self.readiness.change_python),
+            (self.python_field.chosen, self.stale_errors.note_edit),
+            *self._project_links(),
         ):
             signal.connect(slot)
+
+    def _project_links(self) -> list[tuple[Any, Any]]:
+        project = QgsProject.instance()
+        changes = (project.cleared, project.readProject, project.layersAdded, project.layersRemoved)
+        return [
+            (project.homePathChanged, self._suggest_folder),
+            (project.cleared, self._abandon),
+            *((signal, self._offer_resume_soon) for signal in changes),
+        ]
 
     def _description(self) -> dict[str, Any] | None:
         """Return the job for a task, or None if one is running or the dock's input is bad."""
@@ -140,13 +159,14 @@ class Controller(QObject):
         if not is_own_job and (description := self._description()) is None:
             return
         self._table_rays.refresh()
+        self.python_field.commit()  # on macOS, a button does not take the focus from it
+        self._own_runs.add(folder)
         task = RunTask(description, folder, resume, self.dock.scheduler.text().strip())
         self.begin(task, partial(self._show_run, task))
         self.run_started.emit(folder)
 
-    def _conclude(self) -> None:
-        task, then, self.task = self.task, self._then, None
-        assert task is not None
+    def _conclude(self, task: EngineTask) -> None:
+        then, self.task = self._then, None
         self.dock.show_running(False)
         if task.traceback:
             QgsMessageLog.logMessage(task.traceback, "Terraloom")
@@ -172,16 +192,20 @@ class Controller(QObject):
                 colour = ERROR if fit["poor_fit"] else colour
         elif task.problem:
             self.refused.emit(task.problem)
+        self.stale_errors.verdict = "" if task.problem else "\n".join(lines)
         self.dock.show_message("\n".join(lines) or tr("Cancelled before any realisation."), colour)
         self.run_ended.emit(task.folder)
 
     def _offer_resume(self) -> None:
-        """Show Resume while the last run is unfinished, or has fewer realisations than wanted."""
-        folder = last_run_folder(self.parent_folder())
+        """Show Resume while the project's last run is unfinished, or short of realisations."""
+        folder = self._own_runs.last_in(self.parent_folder())
         wanted = self.dock.ensemble.fields["realisations"].value()
         report = (folder and report_of(folder)) or {}
         is_done = report.get("status") == "complete" and len(report["realisations"]) >= wanted
         self.dock.resume_button.setVisible(folder is not None and not is_done)
+
+    def _offer_resume_soon(self) -> None:
+        self._resume_timer.start()  # layers must not be looked at inside their own signals
 
     def _abandon(self) -> None:
         """Stop a task whose project is gone. What a run finished stays in its folder."""

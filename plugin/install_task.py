@@ -1,51 +1,69 @@
 """Installing packages on a background thread."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qgis.core import QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..engine.errors import Cancelled
 from ..ui.translation import tr
-from .dependencies import broken, titles
-from .packages.installer import InstallError, install
-from .packages.needs import OPTIONAL, Package
+from .dependencies import titles
+from .findings import Findings
+from .other_python.installing import install_for
+from .packages.fetching import InstallError
+from .packages.installer import install
+from .packages.interpreter import Watcher
+from .packages.needs import FOR_FILES, Package
 
 
 class InstallTask(QgsTask):
-    """Installs what a run needs, and then each optional package, which may fail by itself."""
+    """Installs what a run needs, and then each optional package, which may fail by itself.
+
+    Numba comes after the packages for files, which serve even where there is no Numba to be had.
+    """
 
     activity_changed = pyqtSignal(str)
     ended = pyqtSignal()
 
-    def __init__(self, packages: Sequence[Package]) -> None:
+    def __init__(self, found: Findings) -> None:
         flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
         super().__init__(tr("Terraloom: installing packages"), flags)
-        self._required = [package for package in packages if package not in OPTIONAL]
-        self._optional = [package for package in packages if package in OPTIONAL]
-        self._activity = ""
+        self._lacking, self._activity = found.lacking, ""
+        self._other = found.other if found.lacking_there else None
         self.problems: list[str] = []
-        self.faults: list[str] = []  # from importing the packages afterwards
         self.log = ""
 
     def run(self) -> bool:
         try:
-            if not self._required or self._install(self._required):
-                for package in self._optional:
-                    self._install([package])
+            self._install_all()
         except Cancelled:
             self.problems.append(tr("The install was cancelled."))
-        self.faults = broken()  # QGIS 3.22 may never run a task that starts just as this one ends
         return not self.problems
 
     def finished(self, _: bool) -> None:
         self.ended.emit()
 
-    def _install(self, packages: Sequence[Package]) -> bool:
+    def _install_all(self) -> None:
+        for_files = [package for package in self._lacking if package in FOR_FILES]
+        if for_files and not self._attempt(install, for_files):
+            return
+        for package in self._lacking:
+            if package not in for_files:
+                self._attempt(install, [package])
+        if self._other and (
+            not self._other.needed or self._attempt(self._there, self._other.needed)
+        ):
+            for package in self._other.lacking:
+                self._attempt(self._there, [package])
+
+    def _there(self, packages: Sequence[Package], watch: Watcher) -> None:
+        self._other = self._other and install_for(self._other, packages, watch)
+
+    def _attempt(self, installing: Callable[..., None], packages: Sequence[Package]) -> bool:
         self._show(tr("Looking for {}").format(titles(packages)))
         try:
-            install(packages, self._watch)
+            installing(packages, self._watch)
         except Cancelled:
             raise
         except Exception as error:

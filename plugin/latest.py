@@ -13,8 +13,9 @@ from qgis.core import QgsMessageLog
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..engine.errors import Cancelled, InputError
+from ..engine.numba_versions import UnusableNumba
 from ..ui.translation import tr
-from .dependencies import missing_packages
+from .dependencies import missing_packages, numba_in_words
 from .shutdown import Unloading
 
 CLOSING_SECONDS = 1.0
@@ -44,8 +45,9 @@ class Latest(QObject):
     failed = pyqtSignal(str)
     _arrived = pyqtSignal(object, object)
 
-    def __init__(self) -> None:
+    def __init__(self, needs_packages: bool = True) -> None:
         super().__init__()
+        self._needs_packages = needs_packages
         self._request: Request | None = None
         self._turn = threading.Lock()
         self._arrived.connect(self._deliver)
@@ -71,7 +73,7 @@ class Latest(QObject):
         with self._turn, suppress(Cancelled, Unloading):
             try:
                 request.check()
-                if problem := missing_packages():
+                if self._needs_packages and (problem := missing_packages()):
                     raise InputError(problem)
                 request.work(request)
             except Exception as error:
@@ -89,6 +91,8 @@ class Latest(QObject):
 def _in_words(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
+    if isinstance(error, UnusableNumba):
+        return numba_in_words(error)
     if isinstance(error, MemoryError):
         return tr("Grid: it needs more memory than there is. Use a smaller one.")
     QgsMessageLog.logMessage("".join(traceback.format_exception(error)), "Terraloom")

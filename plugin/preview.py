@@ -13,11 +13,13 @@ from ..ui.pickers import LayerChoice
 from ..ui.preview_switch import PreviewSwitch
 from ..ui.translation import tr
 from .latest import Latest
+from .other_python.choice import chosen_python
 from .preview_frames import Frame, make_frames
 from .preview_layer import PreviewLayer
 from .snapshot import replaced, without_layers
 
 SETTLING_MS = 60  # the signals of one edit, and fast typing, make one run
+NOT_ELSEWHERE = "No preview while runs go to another Python."
 
 
 class LivePreview(QObject):
@@ -44,7 +46,10 @@ class LivePreview(QObject):
     def refresh(self) -> None:
         """Cancel the realisation under way, and start another once the edit has settled."""
         self._stop()
-        if self.switch.box.isChecked() and not self._paused:
+        if self.switch.box.isChecked() and chosen_python():
+            self.picture.hide()
+            self.switch.say(tr(NOT_ELSEWHERE))
+        elif self.switch.box.isChecked() and not self._paused:
             self._since = monotonic()
             self._timer.start()
             self.switch.say(tr("Simulating…"))
@@ -62,12 +67,12 @@ class LivePreview(QObject):
         self._paused = True
         self._stop()
         self.picture.hide()
-        if self.switch.box.isChecked():
+        if self.switch.box.isChecked() and not chosen_python():
             self.switch.say(tr("Paused during the run."))
 
     def _resume(self) -> None:
         self._paused = False
-        if self.switch.box.isChecked():
+        if self.switch.box.isChecked() and not chosen_python():
             self.switch.say(tr("Hidden until the next edit."))
 
     def _start_afresh(self) -> None:

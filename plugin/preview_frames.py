@@ -6,8 +6,10 @@ from uuid import uuid4
 
 import numpy as np
 
+from ..engine.monitor import Monitor
+from .dependencies import require_kernels
 from .latest import Request
-from .tasks import job_of
+from .launching import job_of
 
 
 class Frame(NamedTuple):
@@ -21,9 +23,10 @@ class Frame(NamedTuple):
 
 def make_frames(description: dict[str, Any], variable: str, folder: Path, request: Request) -> None:
     """Answer with a ``Frame`` for each level, and with text while the engine compiles."""
+    require_kernels()
     from ..engine.files.rasters import write_raster
     from ..engine.job.grid import Grid
-    from ..engine.simulation.ensemble import Monitor, compile_kernels
+    from ..engine.simulation.ensemble import compile_kernels
     from ..engine.simulation.plan import Plan
 
     job = job_of(description)

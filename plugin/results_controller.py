@@ -16,7 +16,7 @@ from .browsing import Browser
 from .errands import Errands, reviewing
 from .exporting import export_results
 from .plotting import Plotter
-from .run_layers import VariableLayers, add_run, drop_maps, runs_in_project
+from .run_layers import VariableLayers, add_run, drop_maps, runs_in_project, toolbox
 from .run_summary import summary_of
 
 if TYPE_CHECKING:
@@ -98,6 +98,7 @@ class ResultsController(QObject):
             (project.layersRemoved, self._settle),
             (project.layerTreeRoot().visibilityChanged, self._settle),
             (keeping.moves.moved, self._settle),
+            (toolbox.added, self._take_from_toolbox),
             (project.cleared, self.abandon),
             (controller.run_started, self.follow),
             (controller.run_ended, self.conclude),
@@ -160,8 +161,15 @@ class ResultsController(QObject):
         self._chosen = folder
         self.errands.start("read", tr("Reading the results"), folder, partial(_read, folder), read)
 
+    def _take_from_toolbox(self, results: "Results") -> None:
+        if self._running is None:  # or the dock's own run keeps the page
+            self.errands.cancel("read")
+            self._show(results, on_top=True)
+            self._dock.show_results_page()
+
     def _look_for_more(self) -> None:
-        assert self._running is not None
+        if self._running is None:
+            return
         if self._awaiting_first:
             if watching.has_realisation(self._running):
                 self._awaiting_first = False

@@ -8,13 +8,12 @@ from typing import Any
 
 def next_run_folder(parent: Path) -> Path:
     """Return a folder whose number is above that of every earlier run."""
-    return _numbered(parent, _last_number(parent) + 1)
+    return parent / f"run_{max(_by_number(parent), default=0) + 1:03d}"
 
 
-def last_run_folder(parent: Path) -> Path | None:
-    """Return the folder with the highest number, if it holds a job."""
-    folder = _numbered(parent, _last_number(parent))
-    return folder if (folder / "job.toml").is_file() else None
+def run_folders(parent: Path) -> list[Path]:
+    """Return the numbered folders, the newest first."""
+    return [folder for _, folder in sorted(_by_number(parent).items(), reverse=True)]
 
 
 def report_of(folder: Path) -> dict[str, Any] | None:
@@ -25,10 +24,6 @@ def report_of(folder: Path) -> dict[str, Any] | None:
         return None
 
 
-def _last_number(parent: Path) -> int:
+def _by_number(parent: Path) -> dict[int, Path]:
     found = (re.fullmatch(r"run_([0-9]+)", path.name) for path in parent.glob("run_*"))
-    return max((int(match[1]) for match in found if match), default=0)
-
-
-def _numbered(parent: Path, number: int) -> Path:
-    return parent / f"run_{number:03d}"
+    return {int(match[1]): parent / match[0] for match in found if match}

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsLayerTreeLayer,
     QgsProject,
 )
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..ui.layers import raster_layer, vector_layer
 from ..ui.translation import tr
@@ -21,6 +22,13 @@ if TYPE_CHECKING:
 
 RESULT, RESIDUALS, BLOCK_FIT = "result", "residuals", "block fit"
 MOST_SHOWN_BLOCKS = 50  # more would hide the realisation, so their layer starts unticked
+
+
+class _Toolbox(QObject):
+    added = pyqtSignal(object)  # the results of a run by Processing, once they have layers
+
+
+toolbox = _Toolbox()
 
 
 def file_of(layer: Any) -> Path:

@@ -9,12 +9,13 @@ from typing import Any
 from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
-from .. import engine
-from ..engine.errors import Cancelled, InputError
+from ..engine.errors import Cancelled, InputError, way_out
+from ..engine.monitor import Monitor
+from ..engine.numba_versions import UnusableNumba
 from ..ui.translation import tr
-from .dependencies import broken, missing_packages
+from .dependencies import missing_packages, numba_in_words, why_no_run
+from .launching import job_of, launch
 from .shutdown import Unloading
-from .snapshot import Snapshot, replaced
 
 _unfinished: set[Any] = set()  # QGIS would run on in a task that Python had collected
 
@@ -30,40 +31,18 @@ def problem_in_words(error: BaseException, folder: Path) -> str | None:
     """Return the message for an error, or None if the fault is Terraloom's own."""
     if isinstance(error, InputError | ConnectionError):
         return str(error)
+    if isinstance(error, UnusableNumba):
+        return numba_in_words(error)
     if isinstance(error, OSError):
-        return tr("{}: {}. Free some space, or choose another folder.").format(folder, error)
+        place, cause = error.filename2 or error.filename or folder, error.strerror or error
+        return f"{place}: {str(cause).rstrip('.')}. {tr(way_out(error))}"
     if isinstance(error, MemoryError):
         return tr("The run needs more memory than there is. Use a smaller grid.")
     return None
 
 
-def job_of(description: dict[str, Any]) -> Any:
-    """Return the job of some tables whose layers have been copied."""
-    from ..engine.files.job_file import build_job
-    from ..engine.files.sources import Source
-
-    return build_job(replaced(description, Snapshot, lambda taken: Source(*taken)), Path())
-
-
-class ImportTask(QgsTask):
-    """Imports the engine's packages, which takes seconds, and notes what is wrong with them."""
-
-    ended = pyqtSignal()
-
-    def __init__(self) -> None:
-        super().__init__(tr("Terraloom: loading"), QgsTask.Flag.CancelWithoutPrompt)
-        self.faults: list[str] = []
-
-    def run(self) -> bool:
-        self.faults = broken()
-        return True
-
-    def finished(self, _: bool) -> None:
-        self.ended.emit()
-
-
 class EngineTask(QgsTask):
-    """Work that needs the engine's packages. It keeps what went wrong as a message."""
+    """Work that needs the packages for files. It keeps what went wrong as a message."""
 
     activity_changed = pyqtSignal(str)
     ended = pyqtSignal()
@@ -76,7 +55,7 @@ class EngineTask(QgsTask):
 
     def run(self) -> bool:
         try:
-            self.problem = missing_packages()
+            self.problem = self._obstacle()
             if self.problem is None:
                 self._work()
                 return True
@@ -95,12 +74,13 @@ class EngineTask(QgsTask):
     def _work(self) -> None:
         raise NotImplementedError
 
+    def _obstacle(self) -> str | None:
+        return missing_packages()
+
     def _job(self, description: dict[str, Any]) -> Any:
         return self._awaited(partial(job_of, description), tr("Reading the layers"))
 
     def _awaited(self, step: Callable[[], Any], activity: str) -> Any:
-        from ..engine.simulation.ensemble import Monitor
-
         return Monitor(self._report, self.isCanceled).waiting_for(step, activity)
 
     def _report(self, fraction: float, activity: str) -> None:
@@ -126,14 +106,11 @@ class RunTask(EngineTask):
         self._options: dict[str, Any] = {key: value for key, value in options.items() if value}
 
     def _work(self) -> None:
-        if self._description is None:
-            reading = partial(engine.load_job, self.folder / "job.toml")
-            job = self._awaited(reading, tr("Reading the job"))
-        else:
-            job = self._job(self._description)
-        engine.run(
-            job, self.folder, progress=self._report, cancelled=self.isCanceled, **self._options
-        )
+        job = self.folder / "job.toml" if self._description is None else self._description
+        launch(job, self.folder, Monitor(self._report, self.isCanceled), **self._options)
+
+    def _obstacle(self) -> str | None:
+        return why_no_run()
 
 
 class FitTask(EngineTask):

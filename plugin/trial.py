@@ -9,8 +9,10 @@ from typing import Any
 
 from ..engine.errors import Cancelled
 from ..ui.translation import tr
+from .dependencies import why_no_kernels
+from .launching import job_of
 from .shutdown import Unloading
-from .tasks import job_of, problem_in_words
+from .tasks import problem_in_words
 
 
 class Trial(threading.Thread):
@@ -24,6 +26,7 @@ class Trial(threading.Thread):
         self.traceback = ""  # of a fault that is not the user's
         self.filled_job: Any = None  # with its automatic settings filled in
         self.estimate: Any = None
+        self.is_partial = False  # with no Numba here, the job is read but not prepared or timed
         self.is_stale = False  # which stops it
 
     def run(self) -> None:
@@ -37,15 +40,22 @@ class Trial(threading.Thread):
                 self.problem, self.traceback = fault.format(error), traceback.format_exc()
 
     def _try(self) -> None:
+        start = time.thread_time()
+        job = job_of(self._description)
+        if self.is_stale:
+            return
+        if why_no_kernels():
+            from ..engine.job.defaults import with_defaults
+
+            self.is_partial, self.filled_job = True, with_defaults(job)
+            self.warnings = list(job._warnings)
+            return
         from ..engine.estimates import estimate
         from ..engine.simulation.plan import Plan
 
-        start = time.thread_time()
-        job = job_of(self._description)
-        if not self.is_stale:
-            plan = Plan(job)
-            self.filled_job = plan.filled_job()
-            self.warnings = list(plan.warnings)
-            preparing = time.thread_time() - start  # which a run does again
-            rest = estimate(plan, cancelled=lambda: self.is_stale)
-            self.estimate = rest._replace(seconds=preparing + rest.seconds)
+        plan = Plan(job)
+        self.filled_job = plan.filled_job()
+        self.warnings = list(plan.warnings)
+        preparing = time.thread_time() - start  # which a run does again
+        rest = estimate(plan, cancelled=lambda: self.is_stale)
+        self.estimate = rest._replace(seconds=preparing + rest.seconds)

@@ -1,4 +1,4 @@
-"""The notice at the top of the dock, while Python packages are missing."""
+"""The notice at the top of the dock, while Python packages are missing or unusable."""
 
 from qgis.PyQt.QtWidgets import (
     QApplication,
@@ -27,21 +27,27 @@ class InstallBanner(QFrame):
         self.install_button = QPushButton(tr("Install"))
         self.cancel_button = QPushButton(tr("Cancel"))
         self.close_button = QPushButton()
+        self.python_button = QPushButton(tr("Name another Python"))
         self.copy_button = QPushButton(tr("Copy"))
         self.copy_button.clicked.connect(self._copy)
         self._by_hand = side_by_side(self.command, self.copy_button, stretch=0)
         layout = QVBoxLayout(self)
-        buttons = side_by_side(
-            self.progress, self.install_button, self.cancel_button, self.close_button, stretch=0
+        self._buttons = (
+            self.install_button,
+            self.python_button,
+            self.cancel_button,
+            self.close_button,
         )
+        buttons = side_by_side(self.progress, *self._buttons, stretch=0)
         for widget in (self.text, buttons, self.where, self._by_hand):
             layout.addWidget(widget)
         self.hide()
 
-    def offer(self, text: str, can_install: bool, urgent: bool) -> None:
-        """Say what is missing. What is not urgent can be put off."""
+    def offer(self, text: str, can_install: bool, urgent: bool, stuck: bool) -> None:
+        """Say what is missing. What is not urgent can be put off. Another Python helps if stuck."""
         self.close_button.setText(tr("Not now") if can_install else tr("Close"))
-        self._show(text, urgent, {self.install_button: can_install, self.close_button: not urgent})
+        shown = {self.install_button: can_install, self.close_button: not urgent}
+        self._show(text, urgent, shown | {self.python_button: stuck})
 
     def show_command(self, where: str, command: str) -> None:
         self.where.setText(where)
@@ -54,12 +60,14 @@ class InstallBanner(QFrame):
         text = tr("{}… You can go on working meanwhile.").format(activity)
         self._show(text, False, {self.progress: True, self.cancel_button: True})
 
+    def show_waiting(self, text: str) -> None:
+        self._show(text, False, {self.progress: True})
+
     def _show(self, text: str, urgent: bool, shown: dict[QWidget, bool]) -> None:
         border = f"border: 2px solid {WARNING if urgent else NEWS}; border-radius: 3px;"
         self.setStyleSheet(f"#{self.objectName()} {{ {border} }}")
         self.text.setText(text)
-        buttons = (self.install_button, self.cancel_button, self.close_button)
-        for widget in (self.progress, *buttons, self.where, self._by_hand):
+        for widget in (self.progress, *self._buttons, self.where, self._by_hand):
             widget.setVisible(shown.get(widget, False))
         self.show()
 

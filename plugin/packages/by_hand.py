@@ -22,7 +22,7 @@ def command_for(packages: Sequence[Package], platform: str = sys.platform) -> st
     if platform == "win32":
         quoted = " ".join(f'"{word}"' for word in (target, *wanted))
         return f"python -m pip install --only-binary=:all: --target {quoted}"
-    python = str(next(iter(installed_pythons()), "python3"))
+    python = str(next(iter(installed_pythons(platform)), "python3"))
     options = ("-m", "pip", "install", "--only-binary=:all:", "--target", target)
     return shlex.join([python, *options, *wanted])
 

@@ -9,11 +9,16 @@ import numpy as np
 from qgis.core import QgsApplication
 
 
+def packages_folder() -> Path:
+    """Return the folder of all that the plugin installs, for QGIS's Python or another."""
+    return Path(QgsApplication.qgisSettingsDirPath(), "python", "terraloom_packages")
+
+
 def private_root() -> Path:
     """Return a folder named after what compiled packages must fit, as an upgrade may change it."""
     numpy = ".".join(np.__version__.split(".")[:2])
     build = f"{sys.implementation.cache_tag}-{sysconfig.get_platform()}-numpy{numpy}"
-    return Path(QgsApplication.qgisSettingsDirPath(), "python", "terraloom_packages", build)
+    return packages_folder() / build
 
 
 def activate() -> None:

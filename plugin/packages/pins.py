@@ -1,10 +1,9 @@
 """Holding pip to the packages that are present, so that it replaces none."""
 
 import re
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
-
-import numpy as np
 
 from .needs import LIMITS
 
@@ -13,11 +12,11 @@ NAME, VERSION = r"[A-Za-z0-9]([\w.-]*[A-Za-z0-9])?", r"[\w.!+-]+"
 UNKNOWN, RECENT = "0.0.0", "9999"
 
 
-def write_pins(folder: Path) -> Path:
+def write_pins(folder: Path, present: Mapping[str, str]) -> Path:
     """Return a new constraints file in a folder, which must come first on pip's Python path."""
     folder.mkdir()
     pins = dict(LIMITS)
-    for name, version in _present().items():
+    for name, version in present.items():
         if version == UNKNOWN:
             version = RECENT
             (record := folder / f"{name.replace('-', '_')}-{version}.dist-info").mkdir()
@@ -30,8 +29,9 @@ def write_pins(folder: Path) -> Path:
     return path
 
 
-def _present() -> dict[str, str]:
-    versions = {"numpy": np.__version__}
+def present_versions() -> dict[str, str]:
+    """Return the version of each package that this Python has."""
+    versions: dict[str, str] = {}
     for found in metadata.distributions():  # in the order of the path, where the first one wins
         fields = found.metadata
         name, version = (

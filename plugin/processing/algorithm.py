@@ -14,6 +14,7 @@ from qgis.core import (
 )
 
 from ...engine.errors import Cancelled, InputError, suggestion
+from ...engine.numba_versions import UnusableNumba
 from ...ui.translation import tr
 from ..shutdown import Unloading, stoppable
 
@@ -41,7 +42,7 @@ class Progress:
 
     def awaited(self, step: Callable[[], Result], activity: str) -> Result:
         """Return the result of a step that cannot be interrupted, or abandon it on a cancel."""
-        from ...engine.simulation.ensemble import Monitor
+        from ...engine.monitor import Monitor
 
         return Monitor(self.report).waiting_for(step, activity)
 
@@ -80,6 +81,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def work(self, progress: Progress) -> Values:
         raise NotImplementedError
 
+    def obstacle(self) -> str | None:
+        """Return what this QGIS lacks for the work."""
+        from ..dependencies import missing_packages
+
+        return missing_packages(by_hand=True)
+
+    def place_output(self, values: Values, context: Any) -> None:
+        """Set ``destination``, where ``prepare_work`` has not."""
+
     def add(self, parameter: Any, help_text: str, advanced: bool = False) -> None:
         parameter.setHelp(help_text)
         if advanced:
@@ -100,14 +110,6 @@ class Algorithm(QgsProcessingAlgorithm):
             raise InputError(message.format(name, word, suggestion(word, words)))
         return str(word)
 
-    def geotiff(self, values: Values, context: Any) -> Path:
-        """Return the raster to write."""
-        path = Path(self.parameterAsOutputLayer(values, "OUTPUT", context))
-        if path.suffix.lower() not in (".tif", ".tiff"):
-            message = tr("{}: the result is a GeoTIFF. Give a name that ends in .tif.")
-            raise InputError(message.format(path.name))
-        return path
-
     def prepareAlgorithm(self, values: Values, context: Any, feedback: Any) -> bool:
         try:
             self.prepare_work(values, context)
@@ -116,13 +118,12 @@ class Algorithm(QgsProcessingAlgorithm):
         return True
 
     def processAlgorithm(self, values: Values, context: Any, feedback: Any) -> Values:
-        from ..dependencies import missing_packages
-
         with stoppable(feedback), self._errors_as_messages():
             if self._refusal is not None:
                 raise self._refusal
-            if problem := missing_packages(by_hand=True):
+            if problem := self.obstacle():
                 raise InputError(problem)
+            self.place_output(values, context)
             return self.work(Progress(feedback))
 
     def cancelled_message(self) -> str:
@@ -134,7 +135,19 @@ class Algorithm(QgsProcessingAlgorithm):
             yield
         except (Cancelled, Unloading):
             raise QgsProcessingException(self.cancelled_message()) from None
-        except (InputError, OSError, MemoryError) as error:
+        except (InputError, OSError, MemoryError, UnusableNumba) as error:
             from ..tasks import problem_in_words
 
             raise QgsProcessingException(problem_in_words(error, self.destination)) from None
+
+
+class RasterAlgorithm(Algorithm):
+    """Its ``OUTPUT`` is a GeoTIFF."""
+
+    def place_output(self, values: Values, context: Any) -> None:
+        """QGIS only opens the layer if the path was asked of the context that the work has."""
+        path = Path(self.parameterAsOutputLayer(values, "OUTPUT", context))
+        if path.suffix.lower() not in (".tif", ".tiff"):
+            message = tr("{}: the result is a GeoTIFF. Give a name that ends in .tif.")
+            raise InputError(message.format(path.name))
+        self.destination = path

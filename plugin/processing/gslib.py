@@ -1,6 +1,8 @@
 """``terraloom:import_gslib`` and ``terraloom:export_gslib``."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +19,10 @@ from qgis.core import (
 
 from ...engine.errors import InputError
 from ...ui.translation import tr
-from .algorithm import Algorithm, Progress, Values
+from .algorithm import Algorithm, Progress, RasterAlgorithm, Values
 
 
-class ImportGslib(Algorithm):
+class ImportGslib(RasterAlgorithm):
     ID = "import_gslib"
 
     def displayName(self) -> str:
@@ -67,7 +69,7 @@ class ImportGslib(Algorithm):
         )
 
     def prepare_work(self, values: Values, context: Any) -> None:
-        from ..snapshot import crs_text
+        from ...ui.layers import crs_text
 
         self._path = Path(self.parameterAsFile(values, "INPUT", context))
         self._geometry = self.parameterAsString(values, "GEOMETRY", context).strip()
@@ -76,7 +78,6 @@ class ImportGslib(Algorithm):
         self._column = int(column) if column.isdecimal() else column or None
         given = self.is_given(values, "NODATA")
         self._nodata = self.parameterAsDouble(values, "NODATA", context) if given else None
-        self.destination = self.geotiff(values, context)
 
     def work(self, progress: Progress) -> Values:
         from ...engine.files.missing import without_codes
@@ -144,20 +145,54 @@ class ExportGslib(Algorithm):
         )
 
     def prepare_work(self, values: Values, context: Any) -> None:
+        from ...ui.pickers import LayerChoice
+        from ..snapshot import snapshot_of
+
         self._rasters: dict[str, Any] = {}
         for position, layer in enumerate(self.parameterAsLayerList(values, "INPUT", context), 1):
-            if layer.providerType() != "gdal":
-                message = tr("{}: it has no file of values. Save it as a GeoTIFF, and choose that.")
-                raise InputError(message.format(layer.name()))
-            name = layer.name()
-            self._rasters[f"{name}_{position}" if name in self._rasters else name] = layer.source()
+            name, taken = layer.name(), snapshot_of(LayerChoice(layer, {}))
+            self._rasters[f"{name}_{position}" if name in self._rasters else name] = taken
+        if not self._rasters:
+            raise InputError(tr("INPUT: it has no raster that QGIS can open. Choose one or more."))
         self.destination = Path(self.parameterAsFileOutput(values, "OUTPUT", context))
 
     def work(self, progress: Progress) -> Values:
-        from ...engine.files.exports import export_file
+        from ...engine.files.atomic import replacing
+        from ...engine.files.text_exports import write_gslib
 
-        export_file(self._rasters, self.destination, "gslib", progress.report)
+        rasters = self._read(progress)
+        first = next(rasters)
+        volumes = (raster.values for raster in chain([first], rasters))
+        with replacing(self.destination) as partial:
+            write_gslib(
+                partial,
+                list(self._rasters),
+                volumes,
+                first.grid,
+                lambda done: progress.report(0.2 + 0.8 * done),
+            )
         return {"OUTPUT": str(self.destination)}
+
+    def _read(self, progress: Progress) -> Iterator[Any]:
+        """Yield each raster as a run would read it, with its layer's settings for no data."""
+        from ...engine.files.rasters import crs_differs
+        from ...engine.files.sources import Source
+
+        first = None
+        for done, taken in enumerate(self._rasters.values()):
+            progress.report(0.2 * done / len(self._rasters))
+            warnings: list[str] = []
+            raster = Source(*taken).raster("", warnings)
+            for warning in warnings:
+                progress.feedback.pushWarning(warning.partition(" If that is wrong")[0])
+            own, first = raster.grid, first or raster.grid
+            is_elsewhere = (own.size, own.extent) != (first.size, first.extent)
+            if is_elsewhere or crs_differs(own.crs, first.crs):
+                message = tr(
+                    "{}: its cells or its CRS differ from the first raster's. Export it by itself."
+                )
+                raise InputError(message.format(raster.label))
+            yield raster
 
 
 def _picked(read: Any, *arguments: Any) -> Any:

@@ -9,7 +9,6 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ... import engine
 from ...ui.translation import tr
 from .algorithm import Values
 from .running import RunningAlgorithm
@@ -51,11 +50,9 @@ class RunJob(RunningAlgorithm):
 
     def prepare_work(self, values: Values, context: Any) -> None:
         super().prepare_work(values, context)
-        self._path = Path(self.parameterAsFile(values, "JOB", context))
+        self.job = Path(self.parameterAsFile(values, "JOB", context))
         if self.parameterAsBoolean(values, "RESUME", context):
             self.options["resume"] = True
+            self.close_maps(context)
         if scheduler := self.parameterAsString(values, "SCHEDULER", context).strip():
             self.options["scheduler"] = scheduler
-
-    def job(self) -> Any:
-        return engine.load_job(self._path)

@@ -4,31 +4,30 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsApplication,
+    QgsProcessing,
     QgsProcessingOutputFile,
     QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputRasterLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
-    QgsProject,
+    QgsProcessingUtils,
 )
-from qgis.PyQt.QtCore import QThread
 
-from ... import engine
 from ...engine.errors import InputError
 from ...ui.translation import tr
 from .algorithm import Algorithm, Progress, Values
+
+TEMPORARY = "toolbox_"
 
 
 class RunningAlgorithm(Algorithm):
     def __init__(self) -> None:
         super().__init__()
         self.options: dict[str, Any] = {}  # for the engine's ``run``
+        self.job: dict[str, Any] | Path = {}  # tables whose layers have been copied, or a file
         self._load, self._results = False, None
-
-    def job(self) -> Any:
-        raise NotImplementedError
+        self._closed_maps: Any = None
 
     def add_run_parameters(self) -> None:
         whole = QgsProcessingParameterNumber.Type.Integer
@@ -52,16 +51,35 @@ class RunningAlgorithm(Algorithm):
         if not (folder := self.parameterAsFileOutput(values, "OUTPUT", context)):
             raise InputError(tr("OUTPUT: it names no folder. Choose a new or empty one."))
         self.destination = Path(folder).absolute()
+        if _is_temporary(values.get("OUTPUT") or QgsProcessing.TEMPORARY_OUTPUT):
+            self.destination = self.destination.with_name(_temporary_name())
         self.options["threads"] = self.parameterAsInt(values, "THREADS", context) or None
         self._load = self.parameterAsBoolean(values, "LOAD_RESULTS", context)
 
+    def close_maps(self, context: Any) -> None:
+        """Let go of the maps that the run is to replace. Windows replaces no file that is open."""
+        from ..run_layers import runs_in_project
+        from .loading import ClosedMaps, may_touch_layers
+
+        if may_touch_layers(context) and self.destination in runs_in_project():
+            self._closed_maps = ClosedMaps(self.destination)
+
+    def obstacle(self) -> str | None:
+        from ..dependencies import why_no_run
+
+        return why_no_run(by_hand=True)
+
     def work(self, progress: Progress) -> Values:
+        from ...engine.files.output import read_json
         from ...engine.files.results import read_results
+        from ...engine.monitor import Monitor
         from ...engine.reviewing import open_results
+        from ..launching import launch
         from ..run_summary import summary_of
 
-        job, folder = progress.awaited(self.job, tr("Reading the data")), self.destination
-        report = engine.run(job, folder, progress=progress.report, **self.options)
+        folder = self.destination
+        launch(self.job, folder, Monitor(progress.report), **self.options)
+        report = read_json(folder / "report.json")
         for line in summary_of(report | {"warnings": []}, folder).splitlines():
             progress.feedback.pushInfo(line)
         for warning in report["warnings"]:
@@ -76,17 +94,32 @@ class RunningAlgorithm(Algorithm):
             "ALL_REALISATIONS": paths,
         }
 
+    def processAlgorithm(self, values: Values, context: Any, feedback: Any) -> Values:
+        try:
+            return super().processAlgorithm(values, context, feedback)
+        finally:
+            if self._closed_maps is not None:
+                self._closed_maps.reopen()
+
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> Values:
-        from qgis.utils import iface
+        if self._load and self._results:
+            from .loading import may_touch_layers, show_run
 
-        # Inside a model this is not the main thread, and the model decides what is loaded.
-        on_main_thread = QThread.currentThread() == QgsApplication.instance().thread()
-        in_the_open_project = iface is not None and context.project() == QgsProject.instance()
-        if self._load and self._results and on_main_thread and in_the_open_project:
-            from ..run_layers import add_run
-
-            add_run(self._results)
+            if may_touch_layers(context):
+                show_run(self._results)
         return {}
 
     def cancelled_message(self) -> str:
         return tr("Cancelled. Any finished realisations are in {}.").format(self.destination)
+
+
+def _is_temporary(output: Any) -> bool:
+    given = output.sink.staticValue() if hasattr(output, "sink") else output
+    return bool(given == QgsProcessing.TEMPORARY_OUTPUT)
+
+
+def _temporary_name() -> str:
+    """Return a name for a run's folder, and so for its layers' group. QGIS calls each OUTPUT."""
+    earlier = Path(QgsProcessingUtils.tempFolder()).glob(f"*/{TEMPORARY}*")
+    numbers = (path.name.removeprefix(TEMPORARY) for path in earlier)
+    return f"{TEMPORARY}{max(map(int, filter(str.isdecimal, numbers)), default=0) + 1:03d}"

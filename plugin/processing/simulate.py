@@ -91,12 +91,7 @@ class Simulate(RunningAlgorithm):
             for key in ("rotation", "scale")
         }
         top = tables.pop("") | {"variable": [variable], "grid": grid, "transform": transform}
-        self._description = without_layers(top | tables)
-
-    def job(self) -> Any:
-        from ..tasks import job_of
-
-        return job_of(self._description)
+        self.job = without_layers(top | tables)
 
     def _add_image(self) -> None:
         self.add(

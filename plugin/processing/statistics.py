@@ -13,13 +13,13 @@ from qgis.core import (
 
 from ...engine.errors import InputError, listing, number
 from ...ui.translation import tr
-from .algorithm import Algorithm, Progress, Values
+from .algorithm import Progress, RasterAlgorithm, Values
 
 CONTINUOUS = ("mean", "std", "quantile", "exceedance")
 CATEGORICAL = ("mode", "entropy", "probability")
 
 
-class EnsembleStatistics(Algorithm):
+class EnsembleStatistics(RasterAlgorithm):
     ID = "ensemble_statistics"
 
     def displayName(self) -> str:
@@ -82,7 +82,6 @@ class EnsembleStatistics(Algorithm):
         if self._statistic in ("exceedance", "probability") and not self.is_given(values, "VALUE"):
             message = tr("VALUE: it is not set, and {} needs it. Give a value or a category.")
             raise InputError(message.format(self._statistic))
-        self.destination = self.geotiff(values, context)
 
     def work(self, progress: Progress) -> Values:
         from ...engine.files.rasters import storage_for, write_raster

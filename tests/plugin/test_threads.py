@@ -6,24 +6,38 @@ import pytest
 
 pytest.importorskip("qgis")
 
-from terraloom.plugin import install_task, readiness
+from terraloom.engine.numba_versions import WAY_OUT, UnusableNumba
+from terraloom.plugin import readiness
+from terraloom.plugin.findings import Findings
 from terraloom.plugin.latest import Latest
 from terraloom.plugin.shutdown import Unloading
 
 pytestmark = pytest.mark.usefixtures("qgis_app")
 
 
-def test_an_install_ends_in_its_verdict_with_no_further_task(monkeypatch):
+def test_an_install_ends_in_its_verdict_with_no_further_task(monkeypatch, qtbot):
     started = []
     monkeypatch.setattr(readiness, "start", started.append)
-    monkeypatch.setattr(install_task, "install", lambda *_: None)
-    monkeypatch.setattr(install_task, "broken", lambda: ["Numba: it is broken."])
+    monkeypatch.setattr(readiness, "find", lambda _: Findings([], ["SciPy: it is broken."]))
     ready = readiness.Readiness()
-    ready.task = None  # as after the first check
+    qtbot.waitUntil(lambda: ready.task is None, timeout=60_000)
+    ready.banner.text.clear()
     ready.install()
     ready.task.finished(ready.task.run())
-    assert [type(task).__name__ for task in started] == ["ImportTask", "InstallTask"]
-    assert ready.task is None and ready.banner.text.text() == "Numba: it is broken."
+    qtbot.waitUntil(lambda: ready.task is None, timeout=60_000)
+    assert [type(task).__name__ for task in started] == ["InstallTask"]
+    assert ready.banner.text.text() == "SciPy: it is broken."
+
+
+def test_a_numba_that_fails_to_compile_is_shown_with_the_way_out(monkeypatch, qtbot):
+    def fail():
+        raise UnusableNumba(f"Numba: version 9 cannot compile the engine. {WAY_OUT}")
+
+    monkeypatch.setattr(readiness, "_compile_default_method", fail)
+    ready = readiness.Readiness()
+    qtbot.waitUntil(ready.banner.python_button.isVisible, timeout=60_000)
+    assert ready.banner.text.text().startswith("Numba: version 9 cannot compile the engine. Update")
+    ready.banner.hide()
 
 
 def test_a_preview_whose_compiling_is_ended_by_an_unload_leaves_no_traceback(monkeypatch):

@@ -114,6 +114,36 @@ def test_the_toolbox_reports_adds_layers_and_cancels(seen):
     assert "Traceback" not in seen["cancelled_log"]
 
 
+def test_open_output_file_gives_a_layer(seen):
+    assert seen["opened"] == {"import_gslib": [[True, 3]], "ensemble_statistics": [[True, 40]]}
+
+
+def test_temporary_runs_have_names_of_their_own_and_the_results_page_follows_them(seen):
+    assert seen["temporary"] == [[f"Terraloom toolbox_00{n}", f"toolbox_00{n}", True] for n in "12"]
+
+
+def test_a_resume_lets_go_of_the_runs_maps_and_puts_them_back_even_if_it_is_refused(seen):
+    assert "extended complete: 4 realisations" in seen["extended"]["log"]
+    assert seen["extended"]["maps"] == [1, 1, 1]
+
+
+def test_an_export_leaves_out_what_the_layer_counts_as_no_data(seen, folder):
+    values = np.loadtxt(folder / "nodata.gslib", skiprows=3)
+    assert values.tolist() == [1, -9999, 3, 4, -9999, 6]
+
+
+def test_resume_is_offered_for_the_projects_own_run_alone(seen):
+    offered = {case for case, is_offered in seen["resume"].items() if is_offered}
+    assert offered == {"own", "reopened", "nobody's, killed"}
+    assert seen["resume"].keys() - offered == {"new project", "another's, killed"}
+
+
+def test_an_error_goes_when_it_is_mended_and_no_sooner(seen):
+    assert "Seed" in seen["refusal"]
+    assert seen["refusal_shown"] == [True, True, False]
+    assert seen["summary_stays"]
+
+
 def test_blocks_bounds_and_soft_data_come_from_layers(seen, folder):
     values = np.array([read_tiff(path) for path in seen["outputs"]["ALL_REALISATIONS"]])
     assert values[:, :10, :10].mean(axis=(1, 2)) == pytest.approx([97, 97], abs=1)
@@ -151,6 +181,7 @@ def test_a_gslib_file_with_only_a_title_takes_the_grid_that_is_typed(seen, folde
         ("kind", "Choose one of: mean, std, quantile, exceedance"),
         ("value", "VALUE: it is not set"),
         ("size", "the size of its grid is not known"),
+        ("cells", "ti: its cells or its CRS differ from the first raster's"),
         ("column", "(it has a, b). Give one under Variable."),
     ],
 )

@@ -7,12 +7,13 @@ import threading
 import time
 
 from algorithms import use_processing
+from own_runs import change_projects
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
 from qgis.utils import iface, plugins, reloadPlugin
 
-from user import FOLDER, add_raster, click, open_dock, pause, play, press_run, seen
+from user import FOLDER, add_raster, at_rest, click, open_dock, play, press_run, seen
 
 
 def our_threads():
@@ -36,9 +37,15 @@ def reload(moment):
         "slow_task_ended": "slow_task_ended" in seen,
         "stale": [name for name, module in old.items() if sys.modules.get(name) is module],
     }
-    yield pause(0.5)
+    yield at_rest
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     seen[moment]["docks"] = len(iface.mainWindow().findChildren(QDockWidget, "TerraloomDock"))
     seen[moment]["tasks"] = QgsApplication.taskManager().countActiveTasks()
+
+
+def add_layers():
+    wells = QgsVectorLayer(str(FOLDER / "wells.geojson"), "wells")
+    return add_raster(FOLDER / "ti.tif"), QgsProject.instance().addMapLayer(wells)
 
 
 def dock_with(image, wells, results, realisations):
@@ -90,8 +97,7 @@ def leave():
 def scenario():
     seen["at_start"] = list(sys.modules)
     yield from open_dock()
-    yield is_compiling
-    yield pause(1)
+    yield lambda: "terraloom.engine.simulation.plan" in sys.modules and is_compiling()
     yield from reload("while_compiling")
 
     yield from open_dock()
@@ -99,10 +105,8 @@ def scenario():
     yield lambda: readiness.ready and not readiness.warm_up.is_alive()
     seen["cached"] = [path.name for path in (FOLDER / "cache").rglob("*.nbc")]
     seen["banner"] = readiness.banner.isVisible()
-    image = add_raster(FOLDER / "ti.tif")
-    wells = QgsProject.instance().addMapLayer(
-        QgsVectorLayer(str(FOLDER / "wells.geojson"), "wells")
-    )
+    yield from change_projects((yield from dock_with(*add_layers(), "shared", 10)))
+    image, wells = add_layers()
     yield from start_long_run(image, wells, "reloaded")
     yield from reload("while_running")
     yield from start_slow_task()

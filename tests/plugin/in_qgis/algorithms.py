@@ -1,5 +1,8 @@
 """Processing as its users meet it: the toolbox's dialog, a model and a script."""
 
+import runpy
+from pathlib import Path
+
 from qgis import processing
 from qgis.core import (
     QgsApplication,
@@ -7,13 +10,16 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterRange,
 )
 from qgis.PyQt.QtWidgets import QProgressBar, QTextEdit
 
-from user import FOLDER, click, pause, photograph, seen
+from user import FOLDER, add_raster, at_rest, click, feature, photograph, seen
 
 Source = QgsProcessingModelChildParameterSource
+WINDOWS = Path(__file__).parents[2] / "support" / "windows.py"
 
 
 def described():
@@ -32,7 +38,7 @@ def in_the_toolbox(name, values, cancel_when=None):
     dialog = processing.createAlgorithmDialog(f"terraloom:{name}", values)
     dialog.resize(1000, 800)
     dialog.show()
-    yield pause(0.3)
+    yield at_rest
     photograph(f"toolbox_{name}")
     log, bar, steps = dialog.findChild(QTextEdit, "txtLog"), dialog.findChild(QProgressBar), set()
     click(dialog.runButton())
@@ -40,7 +46,7 @@ def in_the_toolbox(name, values, cancel_when=None):
         yield lambda: steps.add(bar.value()) or (cancel_when() and max(steps) > 0)
         click(dialog.cancelButton())
     yield lambda: "Execution" in log.toPlainText() and dialog.runButton().isEnabled()
-    yield pause(0.2)
+    yield at_rest
     photograph(f"toolbox_{name}_done")
     text = log.toPlainText()
     dialog.close()
@@ -89,6 +95,56 @@ def run(name, output, **values):
     return processing.run(f"terraloom:{name}", values | {"OUTPUT": str(FOLDER / output)})
 
 
+def open_outputs():
+    """Tick 'Open output file', for a file that is named and for a temporary one."""
+    gslib = {"INPUT": str(FOLDER / "titled.gslib"), "VARIABLE": "b", "GEOMETRY": "3 2 1"}
+    for name, values, output in (
+        ("import_gslib", gslib, str(FOLDER / "opened.tif")),
+        ("ensemble_statistics", {"INPUT": str(FOLDER / "form")}, "TEMPORARY_OUTPUT"),
+    ):
+        before = set(QgsProject.instance().mapLayers())
+        opening = QgsProcessingOutputLayerDefinition(output, QgsProject.instance())
+        yield from in_the_toolbox(name, values | {"OUTPUT": opening})
+        added = [x for key, x in QgsProject.instance().mapLayers().items() if key not in before]
+        seen.setdefault("opened", {})[name] = [[x.isValid(), x.width()] for x in added]
+
+
+def temporary_runs():
+    page, seen["temporary"] = feature("ResultsController").page, []
+    for _ in range(2):
+        values = {"JOB": str(FOLDER / "job.toml"), "OUTPUT": "TEMPORARY_OUTPUT"}
+        yield from in_the_toolbox("run_job", values)
+        yield lambda: not feature("ResultsController").busy
+        groups = [group.name() for group in QgsProject.instance().layerTreeRoot().findGroups()]
+        seen["temporary"].append([groups[0], page.runs.currentText(), page.isVisible()])
+
+
+def resume_with_open_maps():
+    """Under Windows' rule for open files: a resume that is refused, and one that adds two."""
+    folder, maps = FOLDER / "extended", []
+
+    def note_maps():
+        yield at_rest
+        layers = QgsProject.instance().mapLayers().values()
+        maps.append(sum(x.isValid() and x.source() == str(folder / "ti/mean.tif") for x in layers))
+
+    job, windows = (FOLDER / "job.toml").read_text(), runpy.run_path(str(WINDOWS))
+    with windows["open_files_are_held"](folder):
+        for top in ("realisations = 2", "realisations = 4\nseed = 1", "realisations = 4"):
+            (FOLDER / "growing.toml").write_text(f"{top}\n{job}")
+            values = {"JOB": str(FOLDER / "growing.toml"), "OUTPUT": str(folder), "RESUME": True}
+            log = yield from in_the_toolbox("run_job", values | {"LOAD_RESULTS": not maps})
+            yield from note_maps()
+    seen["extended"] = {"log": log, "maps": maps}
+
+
+def export_with_nodata():
+    layer = add_raster(FOLDER / "titled.tif")
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(2, 2)])
+    run("export_gslib", "nodata.gslib", INPUT=[layer])
+    seen["refusals"]["cells"] = refusal("export_gslib", INPUT=[layer, str(FOLDER / "ti.tif")])
+
+
 def use_processing(image, wells):
     seen["algorithms"] = described()
     values = {"TRAINING_IMAGE": image, "VARIABLE": "ti", "HARD": wells, "HARD_VALUE_FIELD": "head"}
@@ -120,3 +176,7 @@ def use_processing(image, wells):
         "size": refusal("import_gslib", INPUT=titled),
         "column": refusal("import_gslib", INPUT=titled, GEOMETRY="3 2 1"),
     }
+    export_with_nodata()
+    yield from open_outputs()
+    yield from resume_with_open_maps()
+    yield from temporary_runs()

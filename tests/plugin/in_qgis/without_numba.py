@@ -1,4 +1,4 @@
-"""In a QGIS with no Numba or rasterio: an install that fails, one cancelled, and one that works."""
+"""In a QGIS with no Numba or rasterio: installs that fail, are cancelled, and work."""
 
 import os
 import sys
@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import plugins
 
 import user
-from user import FOLDER, add_raster, click, open_dock, pause, photograph, play, press_run, seen
+from user import FOLDER, add_raster, at_rest, click, open_dock, photograph, play, press_run, seen
 
 user.PATIENCE = 400
 
@@ -34,9 +34,10 @@ def press_install(readiness):
 
 def outcome(readiness, name):
     yield lambda: readiness.task is None
-    yield pause(0.2)
+    yield at_rest
     photograph(name)
     seen[name] = {"text": readiness.banner.text.text(), "folders": private_folders()}
+    seen[name] |= {"reads": readiness.ready, "way_out": readiness.banner.python_button.isVisible()}
 
 
 def scenario():
@@ -52,8 +53,7 @@ def scenario():
     yield from press_install(readiness)
     yield from outcome(readiness, "failed")
     use_pip_settings(**configured)
-    click(readiness.banner.copy_button)
-    yield pause(0.1)
+    yield click(readiness.banner.copy_button)
     seen["command"] = QApplication.clipboard().text()
 
     yield from press_install(readiness)
@@ -61,6 +61,12 @@ def scenario():
     photograph("installing")
     click(readiness.banner.cancel_button)
     yield from outcome(readiness, "cancelled")
+
+    (limit := FOLDER / "no_numba.txt").write_text("numba<0.1\n")  # as on an Intel Mac
+    use_pip_settings(**configured | {"PIP_CONSTRAINT": limit.as_uri()})
+    yield from press_install(readiness)
+    yield from outcome(readiness, "no_wheel")
+    use_pip_settings(**configured)
 
     start = time.monotonic()
     yield from press_install(readiness)
