@@ -50,11 +50,6 @@ def play(scenario):
     QTimer.singleShot(0, resume)
 
 
-def pause(seconds):
-    end = time.monotonic() + seconds
-    return lambda: time.monotonic() > end
-
-
 def at_rest():
     """Return whether the map is drawn, and nothing has been put off for a moment."""
     controller = getattr(plugins.get("terraloom"), "controller", None)
