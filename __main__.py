@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from . import engine
 from .engine.errors import FileInUse, way_out
-from .engine.numba_versions import UnusableNumba
+from .engine.jit.numba_versions import UnusableNumba
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"

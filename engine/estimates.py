@@ -14,7 +14,7 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import InputError
-from .files.rasters import read_rows, storage_for, write_raster
+from .files.formats.rasters import read_rows, storage_for, write_raster
 from .job.grid import Grid
 from .job.job import Job
 from .job.settings import Transform

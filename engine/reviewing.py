@@ -11,13 +11,13 @@ import numpy as np
 from .arrays import Floats, Integers
 from .errors import InputError, number
 from .files.atomic import replacing
-from .files.block_outlines import write_block_outlines
+from .files.export.spreadsheet import write_csv
+from .files.formats.rasters import read_raster, storage_for, write_raster
 from .files.job_file import load_job
-from .files.output import OutputFolder
-from .files.rasters import read_raster, storage_for, write_raster
-from .files.results import Ensemble, Results, read_results
-from .files.saved_job import INPUTS, JOB_FILE
-from .files.spreadsheet import write_csv
+from .files.output.block_outlines import write_block_outlines
+from .files.output.folder import OutputFolder
+from .files.output.results import Ensemble, Results, read_results
+from .files.output.saved_job import INPUTS, JOB_FILE
 from .job.parameters import is_number
 from .statistics import maps
 from .statistics.comparison import compare

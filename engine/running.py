@@ -10,10 +10,10 @@ from typing import Any
 
 from .cluster.client import Cluster, connected
 from .errors import Cancelled
-from .files.earlier_run import EarlierRun
 from .files.job_file import FORMAT
-from .files.lock import locked
-from .files.output import OutputFolder
+from .files.output.earlier_run import EarlierRun
+from .files.output.folder import OutputFolder
+from .files.output.lock import locked
 from .job.job import Job
 from .monitor import Monitor
 from .simulation.ensemble import compile_kernels, in_order, thread_count, threads_for
@@ -79,8 +79,8 @@ class _Run:
             self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
         self.threads, self.warnings = threads, self.plan.warnings
         self.fits = [
-            Fit(ladder.variable, job.grid.active, ladder.blocks[0] if ladder.blocks else None)
-            for ladder in self.plan.ladders
+            Fit(pyramid.variable, job.grid.active, pyramid.blocks[0] if pyramid.blocks else None)
+            for pyramid in self.plan.pyramids
         ]
         self.misfits: dict[int, IndirectMeasures] = {}
         self.patches: dict[int, int] = {}
@@ -188,7 +188,7 @@ class _Run:
 
     def _report(self, status: str) -> dict[str, Any]:
         finished, variables, warnings = sorted(self.measures), {}, list(self.warnings)
-        warnings += self.plan.afterthoughts()
+        warnings += self.plan.late_warnings()
         for number, fit in enumerate(self.fits):
             summary = fit.summary([self.measures[index][number] for index in finished])
             warnings += missed_blocks(summary)

@@ -12,24 +12,24 @@ from ..engine.errors import InputError
 from ..ui.dock import Dock
 from ..ui.translation import tr
 from ..ui.widgets import ERROR, NEWS, WARNING
-from .checking import Checks
-from .drawing_controller import DrawingController
-from .edits import Edits
+from .background.tasks import EngineTask, FitTask, RunTask, start
+from .drawing.controller import DrawingController
 from .help import Help
-from .indirect_summary import model_in_words
-from .job_files import JobFiles
+from .job.checking import Checks
+from .job.edits import Edits
+from .job.files import JobFiles
+from .job.snapshot import without_layers
+from .job.stale_errors import StaleErrors
+from .job.stored_settings import StoredSettings
 from .other_python.field import PythonField
-from .own_runs import OwnRuns
-from .preview import LivePreview
-from .ray_layers import TableRays
-from .readiness import Readiness
-from .results_controller import ResultsController
-from .run_folders import next_run_folder, report_of
-from .run_summary import summary_of
-from .snapshot import without_layers
-from .stale_errors import StaleErrors
-from .stored_settings import StoredSettings
-from .tasks import EngineTask, FitTask, RunTask, start
+from .packages.readiness import Readiness
+from .preview.controller import LivePreview
+from .results.controller import ResultsController
+from .results.indirect_summary import model_in_words
+from .results.own_runs import OwnRuns
+from .results.ray_layers import TableRays
+from .results.run_folders import next_run_folder, report_of
+from .results.run_summary import summary_of
 
 RESULTS, SCHEDULER = "terraloom_results", "terraloom/scheduler"
 # Those that note the blank dock come before the settings that fill it in.

@@ -10,11 +10,11 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ..ui.translation import tr
-from .attachments import AttachmentWarning
-from .file_watching import FileWatcher
-from .keeping import TemporaryResults
-from .shutdown import forget_modules, stop_everything
-from .stored_shapes import ShapeKeeper
+from .background.shutdown import forget_modules, stop_everything
+from .drawing.attachments import AttachmentWarning
+from .drawing.stored_shapes import ShapeKeeper
+from .job.file_watching import FileWatcher
+from .results.temporary_results import TemporaryResults
 
 if TYPE_CHECKING:
     from .controller import Controller

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..ui.dock import Dock
-from ..ui.manual import Manual
+from ..ui.help.manual import Manual
 
 
 class Help:

@@ -4,7 +4,7 @@ from typing import Any
 
 from qgis.core import QgsLayerTree, QgsProject, QgsRasterLayer
 
-from .stored_shapes import ROLE
+from .drawing.stored_shapes import ROLE
 
 PAINTED = ("lower", "upper")
 

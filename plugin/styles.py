@@ -23,7 +23,7 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..ui.translation import tr
-from .drawn_styles import LOOKS
+from .drawing.drawn_styles import LOOKS
 
 VALUES = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 SPREAD = ("#fff7ec", "#fdbb84", "#d7301f", "#4d0000")

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import ndimage
 
 from ..engine.files.atomic import write_text
-from ..engine.files.geojson import as_geojson
-from ..engine.files.rasters import write_raster
-from ..engine.files.shapes import cover
+from ..engine.files.formats.geojson import as_geojson
+from ..engine.files.formats.rasters import write_raster
+from ..engine.files.reading.shapes import cover
 from ..engine.job.grid import Grid
 from ..engine.job.indirect import Indirect
 from ..engine.physics.straight_rays import straight_rays

@@ -32,7 +32,7 @@ from support.images import ROOT
 from terraloom import engine
 from terraloom.__main__ import _parser, main
 from terraloom.engine.files import job_file
-from terraloom.engine.files.indirect_reader import INDIRECT_KEYS
+from terraloom.engine.files.reading.indirect_reader import INDIRECT_KEYS
 from terraloom.resources.examples import EXAMPLES
 
 TERRALOOM = "terraloom|python3? -m terraloom"

@@ -8,10 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 QT = ("qgis", "PyQt5", "PyQt6", "PySide2", "PySide6", "sip", "processing")
-BASE = (
-    *("engine.arrays", "engine.errors", "engine.compiling", "engine.memory"),
-    *("engine.monitor", "engine.numba_versions"),
-)
+BASE = ("engine.arrays", "engine.errors", "engine.jit", "engine.memory", "engine.monitor")
 # What each part may import besides itself. A module belongs to the longest name that fits it.
 ALLOWED = {
     "__init__": ("plugin",),
@@ -40,13 +37,10 @@ ALLOWED = {
     "engine.conditioning": (*BASE, "engine.job", "engine.search", "engine.physics"),
     "engine.search": (*BASE, "engine.job"),
     "engine.job": ("engine.arrays", "engine.errors", "engine.memory"),
-    "engine.compiling": ("engine.fragments", "engine.kernel_cache", "engine.numba_versions"),
-    "engine.fragments": (),
-    "engine.kernel_cache": (),
+    "engine.jit": (),
     "engine.memory": ("engine.control_groups",),
     "engine.control_groups": (),
     "engine.monitor": ("engine.errors",),
-    "engine.numba_versions": (),
     "engine.arrays": ("engine.errors",),
     "engine.errors": (),
 }

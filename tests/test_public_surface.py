@@ -9,7 +9,7 @@ from support.project import refusal
 from support.runs import joint_job
 from terraloom import engine
 from terraloom.__main__ import main
-from terraloom.engine.files.results import read_results
+from terraloom.engine.files.output.results import read_results
 from terraloom.resources.examples import EXAMPLES, write_example
 
 ERRORS = {"Cancelled": Exception, "InputError": ValueError, "InputWarning": UserWarning}

@@ -11,8 +11,9 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface, plugins
 
-from terraloom.plugin import drawn_styles, styles
-from terraloom.ui.pickers import LayerChoice
+from terraloom.plugin import styles
+from terraloom.plugin.drawing import drawn_styles
+from terraloom.ui.fields.pickers import LayerChoice
 
 JOB = Path(os.environ["TERRALOOM_DEMO_JOB"])
 SCREENSHOT = os.environ.get("TERRALOOM_DEMO_SCREENSHOT")

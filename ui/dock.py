@@ -22,10 +22,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine.job import parameters
-from .form import Form
-from .job_form import JobForm
-from .path_field import PathField
-from .pickers import Picker
+from .fields.form import Form
+from .fields.path_field import PathField
+from .fields.pickers import Picker
+from .job.job_form import JobForm
 from .translation import tr
 from .widgets import NEWS, group, plain_label, side_by_side
 

@@ -20,7 +20,7 @@ def versions() -> Versions:
     """Return this process's versions. Two checkouts of one release differ by their source."""
     digest, engine = hashlib.sha256(), Path(__file__).parents[1]
     for part in SIMULATING:
-        for path in sorted((engine / part).glob("*.py"), key=lambda path: path.name):
+        for path in sorted((engine / part).rglob("*.py"), key=Path.as_posix):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return {
         "Terraloom": f"{version()} (source {digest.hexdigest()[:8]})",

@@ -5,9 +5,9 @@ import threading
 from typing import Any, NamedTuple
 
 from ..errors import Cancelled, InputError
+from ..jit.numba_versions import UnusableNumba
 from ..memory import limited_to
 from ..monitor import Monitor
-from ..numba_versions import UnusableNumba
 from .versions import Versions, check_versions, versions
 
 RUNS_KEPT = 2  # a client that was killed cannot say that its run is over

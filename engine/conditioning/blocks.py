@@ -14,12 +14,12 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers, Records, record_type
-from ..compiling import inlined, with_methods
-from ..search.canvas import Canvas
+from ..jit.compiling import inlined, with_methods
 from ..search.pattern import Pattern, next_penalty
+from ..search.simulation_grid import SimulationGrid
 from .block_targets import Targets
-from .kind import Kind, Site
-from .knowledge import Knowledge
+from .cell_values import CellValues
+from .constraint import Constraint, StageContext
 
 # Chosen on parts of an elevation model, a stone wall and a channel image. Stricter values flatten
 # the realisations, and laxer ones leave the correction to a block's last cells, as specks.
@@ -52,7 +52,7 @@ class RunningBlocks(NamedTuple):
     weights: Floats  # per entry
     expected: Floats  # per entry: how far the cell is expected to be above the block's mean
 
-    def ask(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+    def ask(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Add the error of each block at a cell, in terms of the candidate (eq. 20)."""
         for entry in _entries(self, cell):
             block, weight = self.states[self.blocks[entry]], self.weights[entry]
@@ -68,14 +68,14 @@ class RunningBlocks(NamedTuple):
                 penalty.above = block.above * informed / weight
                 penalty.gain = weight * weight / (2 * variance * informed)
 
-    def leave(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+    def leave(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Count the simulated values in the blocks that cover their cell."""
         for entry in _entries(self, cell):
             block, weight = self.states[self.blocks[entry]], self.weights[entry]
             if block.asked:
                 block.asked = False
                 block.informed += weight
-                value = canvas.intervals[block.channel, cell, 0]
+                value = grid.intervals[block.channel, cell, 0]
                 block.total += weight * (value - self.expected[entry])
 
 
@@ -88,20 +88,20 @@ class _Part(NamedTuple):
     states: Records
 
 
-class StageBlocks(Kind):
+class StageBlocks(Constraint):
     """The blocks of every variable on one grid, from which each realisation starts."""
 
-    def __init__(self, site: Site) -> None:
-        self._steered = site.sampling.block_error == "steered"
+    def __init__(self, context: StageContext) -> None:
+        self._steered = context.sampling.block_error == "steered"
         self._parts: list[_Part] = []
-        self._by_cell = sparse.csc_matrix((0, math.prod(site.domain.shape)))
-        for index, field in enumerate(site.fields):
+        self._by_cell = sparse.csc_matrix((0, math.prod(context.domain.shape)))
+        for index, field in enumerate(context.fields):
             if field.blocks is not None:
-                self._add(index, site.first_channels[index + 1] - 1, *field.blocks)
+                self._add(index, context.first_channels[index + 1] - 1, *field.blocks)
         self.penalties = int(np.diff(self._by_cell.indptr).max())
 
-    def _add(self, field: int, channel: int, targets: Targets, data: Knowledge) -> None:
-        """Add the blocks on a field, whose last channel is the canvas's ``channel``."""
+    def _add(self, field: int, channel: int, targets: Targets, data: CellValues) -> None:
+        """Add the blocks on a field, whose last channel is the grid's ``channel``."""
         known = data.values[-1]
         free = targets.weights @ sparse.diags(np.isnan(known).astype(np.float64))
         free.eliminate_zeros()
@@ -120,7 +120,7 @@ class StageBlocks(Kind):
         self._parts.append(_Part(field, free, states))
         self._by_cell = sparse.vstack([part.free for part in self._parts], format="csc")
 
-    def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningBlocks:
+    def start(self, data: Sequence[CellValues], trends: Sequence[Floats]) -> RunningBlocks:
         if not self._parts:
             return _NO_BLOCKS
         matrix, states = self._by_cell, np.concatenate([part.states for part in self._parts])

@@ -14,15 +14,15 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ..arrays import Floats, Records, record_type
-from ..compiling import with_methods
+from ..jit.compiling import with_methods
 from ..job.indirect import Indirect
 from ..job.job import Job
 from ..physics.covariance import covariance_model
 from ..physics.forward import forward_model
-from ..search.canvas import Canvas
 from ..search.pattern import Pattern
-from .kind import Kind
-from .knowledge import Knowledge
+from ..search.simulation_grid import SimulationGrid
+from .cell_values import CellValues
+from .constraint import Constraint
 from .kriging import Kriging, Proxy, kriging_mean
 
 STATE = record_type(step=np.int64, channel=np.int64, mean=np.float64)
@@ -39,12 +39,12 @@ class RunningIndirect(NamedTuple):
     innovations: Floats
     state: Records  # one element
 
-    def ask(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+    def ask(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Give the pattern the likelihood of the next step's value."""
         state, likelihood = self.state[0], pattern.likelihood[0]
         likelihood.slope = likelihood.curvature = 0.0
         if state.step < len(self.offsets) and self.kriging.deviations[state.step]:
-            step, values = state.step, canvas.intervals[state.channel, :, 0]
+            step, values = state.step, grid.intervals[state.channel, :, 0]
             offset, deviation = self.offsets[step], self.kriging.deviations[step]
             for earlier in range(step):
                 offset -= self.factor[step, earlier] * self.innovations[earlier]
@@ -53,20 +53,20 @@ class RunningIndirect(NamedTuple):
             likelihood.slope = self.factor[step, step] * offset / deviation
             likelihood.curvature = (self.factor[step, step] ** 2 - 1) / deviation**2
 
-    def leave(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+    def leave(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Note by how many kriging deviations the step's value differs from its estimate."""
         state = self.state[0]
         if state.step < len(self.offsets):
             deviation = self.kriging.deviations[state.step]
-            departure = canvas.intervals[state.channel, cell, 0] - pattern.likelihood[0].centre
+            departure = grid.intervals[state.channel, cell, 0] - pattern.likelihood[0].centre
             self.innovations[state.step] = departure / deviation if deviation else 0.0
             state.step += 1
 
 
-class StageIndirect(Kind):
+class StageIndirect(Constraint):
     """A batch of no steps, which a ``Linearisation``'s batches replace in turn."""
 
-    def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningIndirect:
+    def start(self, data: Sequence[CellValues], trends: Sequence[Floats]) -> RunningIndirect:
         empty = np.zeros((0, 0))
         kriging = Kriging(np.zeros(0, np.int64), empty.astype(np.int32), empty, np.zeros(0))
         return RunningIndirect(kriging, empty, np.zeros(0), np.zeros(0), np.zeros(1, STATE))
@@ -139,7 +139,7 @@ class Linearisation:
         return np.asarray(prior + (self._influences @ linalg.cho_solve(factor, unexplained.T)).T)
 
     def batch(self, steps: int, channel: int, mean: float) -> RunningIndirect:
-        """Return the next steps, for a field on a channel of the canvas."""
+        """Return the next steps, for a field on a channel of the grid."""
         batch = self._batch = self._influences[:steps]
         kriging = self._kriging.part(slice(steps))
         self._influences, self._kriging = (

@@ -6,19 +6,21 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Booleans, Floats, Records
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from ..job.limits import Limits
-from ..search.canvas import BOUNDED, FREE, KNOWN, Canvas
-from .knowledge import Knowledge
+from ..search.simulation_grid import BOUNDED, FREE, KNOWN, SimulationGrid
+from .cell_values import CellValues
 
 LEAST_SHARE = 0.01  # of a coarse training image's values, that a coarse bound leaves open
 
 
 @inlined
-def ask_for_bounds(canvas: Canvas, term: Records, channel: int, cell: int, enabled: bool) -> None:
+def ask_for_bounds(
+    grid: SimulationGrid, term: Records, channel: int, cell: int, enabled: bool
+) -> None:
     """Limit the candidates' centres to a cell's own interval."""
-    term.low = canvas.intervals[channel, cell, 0] if enabled else -math.inf
-    term.high = canvas.intervals[channel, cell, 1] if enabled else math.inf
+    term.low = grid.intervals[channel, cell, 0] if enabled else -math.inf
+    term.high = grid.intervals[channel, cell, 1] if enabled else math.inf
 
 
 def most_bounded(p_ineq: float, neighbours: int) -> int:
@@ -26,12 +28,12 @@ def most_bounded(p_ineq: float, neighbours: int) -> int:
     return math.floor(p_ineq * neighbours + 1e-9)
 
 
-def continuous_knowledge(limits: Limits) -> Knowledge:
+def continuous_values(limits: Limits) -> CellValues:
     """Return a continuous variable's data."""
-    return Knowledge.between(limits.low[None], limits.high[None], limits.low == limits.high)
+    return CellValues.between(limits.low[None], limits.high[None], limits.low == limits.high)
 
 
-def categorical_knowledge(limits: Limits, categories: int) -> tuple[Knowledge, Booleans]:
+def categorical_values(limits: Limits, categories: int) -> tuple[CellValues, Booleans]:
     """Return a categorical variable's data as indices of sets, and those sets.
 
     The first sets hold one category each, so a known category is its own index.
@@ -48,10 +50,10 @@ def categorical_knowledge(limits: Limits, categories: int) -> tuple[Knowledge, B
         index[several] = categories + inverse
         sets = np.vstack([sets, limits.allowed[several][first]])
     high = np.where(np.isfinite(index), index, np.inf)
-    return Knowledge.between(index[None], high[None], (index >= 0) & (index < categories)), sets
+    return CellValues.between(index[None], high[None], (index >= 0) & (index < categories)), sets
 
 
-def as_intervals(knowledge: Knowledge, sets: Booleans, numbers: Floats) -> Knowledge:
+def as_intervals(knowledge: CellValues, sets: Booleans, numbers: Floats) -> CellValues:
     """Return categorical knowledge on channels that give each category a number.
 
     ``numbers`` has the axes channel and category.
@@ -61,12 +63,12 @@ def as_intervals(knowledge: Knowledge, sets: Booleans, numbers: Floats) -> Knowl
     table = np.stack([low, high], axis=-1)
     table = np.concatenate([table, np.tile([-np.inf, np.inf], (len(table), 1, 1))], axis=1)
     index = np.maximum(knowledge.intervals[0, :, 0], -1).astype(np.int64)
-    return Knowledge(knowledge.status, table.take(index, axis=1))
+    return CellValues(knowledge.status, table.take(index, axis=1))
 
 
-def reduced_knowledge(
-    knowledge: Knowledge, reduce: Callable[[Floats], Floats], images: Floats
-) -> Knowledge:
+def reduced_values(
+    knowledge: CellValues, reduce: Callable[[Floats], Floats], images: Floats
+) -> CellValues:
     """Return dense data at the next coarser level, where the training images are ``images``.
 
     Values follow section 3.2.1 of Straubhaar et al. (2020). Each side of the bounds is averaged
@@ -74,18 +76,18 @@ def reduced_knowledge(
     """
     values = reduce(knowledge.values)
     if not (knowledge.status == BOUNDED).any():
-        return Knowledge.exact(values)
+        return CellValues.exact(values)
     known = ~np.isnan(values).any(axis=0)
     low = np.fmax(reduce(knowledge.intervals[:, :, 0]), -np.inf)
     high = np.fmin(reduce(knowledge.intervals[:, :, 1]), np.inf)
     low, high = np.minimum(low, high), np.maximum(low, high)
     for channel, image in enumerate(images):
         _widen(low[channel], high[channel], np.sort(image[~np.isnan(image)]))
-    return Knowledge.between(np.where(known, values, low), np.where(known, values, high), known)
+    return CellValues.between(np.where(known, values, low), np.where(known, values, high), known)
 
 
 def sparse_cells(
-    fine: Knowledge, coarse: Knowledge, touches: Callable[[Booleans], Booleans]
+    fine: CellValues, coarse: CellValues, touches: Callable[[Booleans], Booleans]
 ) -> Booleans:
     """Return the coarse cells that data reach, but too thinly to average (section 3.2.2)."""
     near_values = touches(fine.status == KNOWN) & (coarse.status != KNOWN)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers
-from ..compiling import inlined, kernel
+from ..jit.compiling import inlined, kernel
 from ..job.grid import Grid
 from ..physics.covariance import CovarianceModel
 from ..search.lags import Search

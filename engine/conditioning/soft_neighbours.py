@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, Shape, record_type
-from ..compiling import inlined, with_methods
-from ..search.canvas import KNOWN, Canvas
+from ..jit.compiling import inlined, with_methods
 from ..search.lags import Search
 from ..search.layout import place_of
 from ..search.neighbourhood import transform_lags
 from ..search.pattern import Pattern
-from .kind import Kind, Site
-from .knowledge import Knowledge
+from ..search.simulation_grid import KNOWN, SimulationGrid
+from .cell_values import CellValues
+from .constraint import Constraint, StageContext
 
 MOST_LAGS = 4000
 
@@ -34,10 +34,10 @@ class RunningSoft(NamedTuple):
     transforms: Floats
     state: Records  # one element
 
-    def ask(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+    def ask(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Add the weights of a cell's soft neighbours."""
         if self.state[0].waiting:
-            place, count = place_of(canvas.shape, cell), 0
+            place, count = place_of(grid.shape, cell), 0
             found = _search_outwards(self, place)
             for datum in self.nearest[: found if found >= 0 else _search_the_queue(self, place), 0]:
                 for variable in range(len(self.channels)):
@@ -50,10 +50,10 @@ class RunningSoft(NamedTuple):
             transform_lags(self.transforms, cell, pattern.weights[:count])
             pattern.weight_count[0] = count
 
-    def leave(self, canvas: Canvas, pattern: Pattern, cell: int) -> None:
+    def leave(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Stop a cell's own datum from waiting."""
         state = self.state[0]
-        datum = self.data[place_of(canvas.shape, cell)] if state.waiting else -1
+        datum = self.data[place_of(grid.shape, cell)] if state.waiting else -1
         if datum >= 0 and self.ranks[datum] < state.waiting:
             state.waiting -= 1
             last, rank = self.queue[state.waiting], self.ranks[datum]
@@ -61,11 +61,11 @@ class RunningSoft(NamedTuple):
             self.ranks[datum] = state.waiting
 
 
-class StageSoft(Kind):
+class StageSoft(Constraint):
     """The soft data on one grid, from which each realisation starts."""
 
-    def __init__(self, site: Site) -> None:
-        (shape, _, self._transforms, soft), sampling = site.domain, site.sampling
+    def __init__(self, context: StageContext) -> None:
+        (shape, _, self._transforms, soft), sampling = context.domain, context.sampling
         self._soft, self.tables = soft, soft.tables.reshape(-1, soft.tables.shape[2])
         self._neighbours = sampling.soft_neighbours or 1
         radius = sampling.soft_radius
@@ -73,12 +73,12 @@ class StageSoft(Kind):
         self._data = np.full(shape if len(soft.cells) else (0, 0, 0), -1, np.int32)
         self._data.flat[soft.cells] = np.arange(len(soft.cells))
         self._places = np.stack(np.unravel_index(soft.cells, shape), axis=1).astype(np.int32)
-        self._channels = site.first_channels[soft.fields]
+        self._channels = context.first_channels[soft.fields]
         self.weights = self._neighbours * len(self._channels)
         layers, rows, columns = np.multiply(shape, 2).tolist()
         self._lags = Search().lags(shape, (layers, rows, columns), MOST_LAGS)
 
-    def start(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> RunningSoft:
+    def start(self, data: Sequence[CellValues], trends: Sequence[Floats]) -> RunningSoft:
         done = np.ones(len(self._soft.cells), np.bool_)
         for field in self._soft.fields:
             done &= data[field].status[self._soft.cells] == KNOWN

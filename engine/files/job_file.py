@@ -20,14 +20,14 @@ from ..job.job import Job
 from ..job.parameters import KIND, is_number
 from ..job.settings import Metropolis, Pyramid, Sampling, Transform
 from ..job.variable import MAPS, Variable, check_name, detect_kind
-from .block_reader import BLOCK_OPTIONS, BlockReader
-from .data_reader import INEQUALITY_OPTIONS, DataReader
-from .indirect_reader import INDIRECT_KEYS, IndirectReader
-from .rasters import Raster, crs_differs, parse_crs
-from .sizes import check_image
-from .soft_reader import SOFT_OPTIONS, SoftReader
-from .sources import Source, checked_keys, sources_of
-from .text import read_text
+from .formats.rasters import Raster, crs_differs, parse_crs
+from .formats.sizes import check_image
+from .formats.text import read_text
+from .reading.block_reader import BLOCK_OPTIONS, BlockReader
+from .reading.data_reader import INEQUALITY_OPTIONS, DataReader
+from .reading.indirect_reader import INDIRECT_KEYS, IndirectReader
+from .reading.soft_reader import SOFT_OPTIONS, SoftReader
+from .reading.sources import Source, checked_keys, sources_of
 
 if sys.version_info >= (3, 11):
     import tomllib

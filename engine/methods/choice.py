@@ -28,17 +28,21 @@ class Sampler(Protocol):
 def sampler_maker(
     sampling: Sampling, layout: ScanLayout, budget: int, tree: SearchTree | None
 ) -> Callable[[Pattern, Integers], Sampler]:
-    """Prepare what threads share, and return a function of one thread's pattern and dice."""
+    """Prepare what threads share, and return a function of a pattern and a random state."""
     size = layout.values.shape[1]
     if tree is not None:
         examples = examples_in(layout)
-        return lambda _, dice: tree_search(tree, examples, dice)
+        return lambda _, random_state: tree_search(tree, examples, random_state)
     if sampling.method == "quick":
         kernel, count = sampling.distance_kernel, sampling.candidates or DEFAULT_CANDIDATES
-        return lambda pattern, dice: Scanner(
-            empty_squares(pattern, kernel), shortlist(count, dice), size
+        return lambda pattern, random_state: Scanner(
+            empty_squares(pattern, kernel), shortlist(count, random_state), size
         )
     if sampling.method == "enesim":
         most, places = sampling.most_matches or size + 1, exact_places(layout)
-        return lambda pattern, dice: Scanner(empty_gaps(pattern), tally(most, places, dice), size)
-    return lambda pattern, dice: Scanner(empty_gaps(pattern), first_match(dice), budget)
+        return lambda pattern, random_state: Scanner(
+            empty_gaps(pattern), tally(most, places, random_state), size
+        )
+    return lambda pattern, random_state: Scanner(
+        empty_gaps(pattern), first_match(random_state), budget
+    )

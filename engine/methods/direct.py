@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Integers, Records, record_type
-from ..compiling import with_methods
+from ..jit.compiling import with_methods
 from ..search.chance import FEWEST_MATCHES, TOO_FEW, too_few, uniform, weight_of
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
@@ -33,7 +33,7 @@ class FirstMatch(NamedTuple):
     """A thread's picker for direct sampling."""
 
     state: Records  # one element
-    dice: Integers
+    random_state: Integers
 
     def begin(self, pattern: Pattern) -> bool:
         self.state[0].cell, self.state[0].error = -1, math.inf
@@ -49,11 +49,11 @@ class FirstMatch(NamedTuple):
         state.tries += 1
         if not state.accepted:
             weight = weight_of(layout, pattern, candidate.cell)
-            if uniform(self.dice) <= weight:
+            if uniform(self.random_state) <= weight:
                 state.cell, state.accepted = candidate.cell, state.tries
             else:
                 state.odds += weight / (1 - weight)
-                if uniform(self.dice) * state.odds <= weight / (1 - weight):
+                if uniform(self.random_state) * state.odds <= weight / (1 - weight):
                     state.cell = candidate.cell
         enough = state.tries >= (FEWEST_MATCHES if state.accepted else MOST_TRIES)
         return state.error if enough or state.accepted == 1 else just_above(state.error)
@@ -67,6 +67,6 @@ class FirstMatch(NamedTuple):
         return TOO_FEW if undecided else state.cell
 
 
-def first_match(dice: Integers) -> FirstMatch:
-    """Return a picker that rolls these dice."""
-    return FirstMatch(np.zeros(1, STATE), dice)
+def first_match(random_state: Integers) -> FirstMatch:
+    """Return a picker that rolls these random_state."""
+    return FirstMatch(np.zeros(1, STATE), random_state)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Integers, Records, record_type
-from ..compiling import with_methods
+from ..jit.compiling import with_methods
 from ..search import lanes
 from ..search.chance import TOO_FEW, too_few, uniform, weight_of
 from ..search.layout import ScanLayout, scan_order
@@ -34,7 +34,7 @@ class Tally(NamedTuple):
     state: Records  # one element
     most: int  # matches to count
     places: Integers  # see `exact_places`
-    dice: Integers
+    random_state: Integers
 
     def begin(self, pattern: Pattern) -> bool:
         self.state[0].cell, self.state[0].error = -1, math.inf
@@ -47,7 +47,7 @@ class Tally(NamedTuple):
         state.matches += 1
         state.total += weight_of(layout, pattern, candidate.cell)
         if state.total > state.mark:
-            state.cell, state.mark = candidate.cell, state.total / uniform(self.dice)
+            state.cell, state.mark = candidate.cell, state.total / uniform(self.random_state)
         return state.error if state.matches >= self.most else just_above(state.error)
 
     def absorb(self, pattern: Pattern, out: Integers, position: int) -> bool:
@@ -70,13 +70,15 @@ class Tally(NamedTuple):
         state = self.state[0]
         doubtful = state.cell >= 0 and state.matches < self.most and too_few(pattern, state.matches)
         return (
-            TOO_FEW if doubtful and uniform(self.dice) * state.matches > state.total else state.cell
+            TOO_FEW
+            if doubtful and uniform(self.random_state) * state.matches > state.total
+            else state.cell
         )
 
 
-def tally(most: int, places: Integers, dice: Integers) -> Tally:
+def tally(most: int, places: Integers, random_state: Integers) -> Tally:
     """Return a picker that counts up to so many matches."""
-    return Tally(np.zeros(1, STATE), most, places, dice)
+    return Tally(np.zeros(1, STATE), most, places, random_state)
 
 
 def exact_places(layout: ScanLayout) -> Integers:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, record_type
-from ..compiling import inlined, with_methods
+from ..jit.compiling import inlined, with_methods
 from ..search.chance import AGAIN, TOO_FEW, log_likelihood_of, too_few, uniform, weight_of
 from ..search.layout import ScanLayout
 from ..search.pattern import Pattern
@@ -33,7 +33,7 @@ class Shortlist(NamedTuple):
     entries: Records
     logs: Floats
     state: Records  # one element
-    dice: Integers
+    random_state: Integers
 
     def begin(self, pattern: Pattern) -> bool:
         self.state[0].size, self.state[0].guess = 0, math.inf
@@ -76,15 +76,17 @@ class Shortlist(NamedTuple):
             self.logs[index] = np.log(weight) + log_likelihood_of(
                 layout, pattern, entries[index].cell
             )
-        if too_few(pattern, counted) and uniform(self.dice) * wanted > accepted:
+        if too_few(pattern, counted) and uniform(self.random_state) * wanted > accepted:
             return TOO_FEW
-        return entries[_drawn(self.logs[:counted], self.dice)].cell
+        return entries[_drawn(self.logs[:counted], self.random_state)].cell
 
 
-def shortlist(candidates: float, dice: Integers) -> Shortlist:
+def shortlist(candidates: float, random_state: Integers) -> Shortlist:
     """Return a picker among so many candidates."""
     room = math.ceil(candidates) + MORE_FOR_SOFT_DATA
-    return Shortlist(candidates, np.zeros(room, ENTRY), np.zeros(room), np.zeros(1, STATE), dice)
+    return Shortlist(
+        candidates, np.zeros(room, ENTRY), np.zeros(room), np.zeros(1, STATE), random_state
+    )
 
 
 @inlined
@@ -93,7 +95,7 @@ def _room(picker: Shortlist, pattern: Pattern) -> int:
 
 
 @inlined
-def _drawn(logs: Floats, dice: Integers) -> int:
+def _drawn(logs: Floats, random_state: Integers) -> int:
     """Return an index drawn by the logarithms of weights, which are overwritten."""
     largest, total = -math.inf, 0.0
     for log in logs:
@@ -101,7 +103,7 @@ def _drawn(logs: Floats, dice: Integers) -> int:
     for index in range(len(logs)):
         total += math.exp(logs[index] - largest)
         logs[index] = total
-    mark, index = uniform(dice) * total, 0
+    mark, index = uniform(random_state) * total, 0
     while index < len(logs) - 1 and logs[index] < mark:
         index += 1
     return index

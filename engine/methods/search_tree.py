@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Integers, volume_shape
 from ..errors import InputError
 from ..memory import in_words, usable_bytes
-from ..search.canvas import flat_offsets
+from ..search.simulation_grid import flat_offsets
 
 NODE_BYTES = 9
 SORTING_BYTES = 3  # per cell of the image and of the template

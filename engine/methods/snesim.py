@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..compiling import inlined, with_methods
+from ..jit.compiling import inlined, with_methods
 from ..search.chance import too_few, uniform, weight_of
 from ..search.distance import centre_is_admissible
 from ..search.layout import ScanLayout
@@ -22,7 +22,7 @@ class TreeSearch(NamedTuple):
     asked: Integers  # per level: the pattern's set of categories there, or -1
     runs: Integers  # (2, run, 2): the runs of nodes that match so far, and room for the next
     weights: Floats  # per category
-    dice: Integers
+    random_state: Integers
 
     def draw(self, layout: ScanLayout, pattern: Pattern, start: int) -> int:
         """Return a cell of the category drawn. The farthest nodes go until the rest occur."""
@@ -47,11 +47,11 @@ class TreeSearch(NamedTuple):
         return self.examples[category] if category >= 0 else -1
 
 
-def tree_search(tree: SearchTree, examples: Integers, dice: Integers) -> TreeSearch:
+def tree_search(tree: SearchTree, examples: Integers, random_state: Integers) -> TreeSearch:
     """Return a search with room for any pattern."""
     runs = np.empty((2, len(tree.counts), 2), np.uint32)
     asked = np.zeros(len(tree.template), np.int64)
-    return TreeSearch(tree, examples, asked, runs, np.zeros(len(examples)), dice)
+    return TreeSearch(tree, examples, asked, runs, np.zeros(len(examples)), random_state)
 
 
 def examples_in(layout: ScanLayout) -> Integers:
@@ -108,6 +108,6 @@ def _choose(search: TreeSearch, side: int, count: int) -> int:
             found += counts[rows[run[1]], category] - counts[rows[run[0]], category]
         weight = found * search.weights[category]
         total += weight
-        if weight > 0 and uniform(search.dice) * total <= weight:
+        if weight > 0 and uniform(search.random_state) * total <= weight:
             chosen = category
     return chosen

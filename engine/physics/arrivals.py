@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..compiling import inlined, kernel
+from ..jit.compiling import inlined, kernel
 from ..search.lanes import lowest_bit
 from .ray_graph import RayGraph
 from .wave_times import earliest, lower, times_at

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..compiling import inlined, kernel
+from ..jit.compiling import inlined, kernel
 from .arrivals import to_node, touching
 from .ray_graph import RayGraph
 

@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 
 from ..arrays import Integers
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from .layout import ScanLayout, place_of
 from .pattern import Pattern
 
@@ -16,20 +16,20 @@ AGAIN = -3  # and for another try at the same
 JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835  # that of PCG64.jumped, which seeds a copy in vain
 
 
-def dice_from(random: np.random.Generator) -> Integers:
+def random_state_from(random: np.random.Generator) -> Integers:
     """Return the state of a kernel's own stream, and leave the generator as it was."""
     bits = cast(np.random.PCG64, random.bit_generator)
     before = bits.state
-    dice = bits.advance(JUMP).random_raw(1)
+    random_state = bits.advance(JUMP).random_raw(1)
     bits.state = before
-    return np.asarray(dice)
+    return np.asarray(random_state)
 
 
 @inlined
-def uniform(dice: Integers) -> float:
+def uniform(random_state: Integers) -> float:
     """Return a number above 0 and up to 1, by SplitMix64."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+    random_state[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = random_state[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return (float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) + 1) * 2.0**-53

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Records
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from .layout import ScanLayout, cell_of, place_of
 from .pattern import ANY_CATEGORY, Pattern
 from .penalties import penalty_of

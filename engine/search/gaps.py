@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..arrays import Integers
-from ..compiling import inlined, with_methods
+from ..jit.compiling import inlined, with_methods
 from .distance import candidate_error, cell_at, centre_is_admissible, relative_error
 from .layout import ScanLayout
 from .pattern import ANY_CATEGORY, Pattern

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 
-Metric = tuple[tuple[float, ...], ...]  # maps the lags of a search ellipsoid into the unit ball
+Anisotropy = tuple[tuple[float, ...], ...]  # maps the lags of a search ellipsoid into the unit ball
 
 
 def lag_transforms(cell: Sequence[float], rotation: Sequence[Any], scale: Sequence[Any]) -> Floats:
@@ -21,7 +21,7 @@ def lag_transforms(cell: Sequence[float], rotation: Sequence[Any], scale: Sequen
     return np.ascontiguousarray(np.linalg.inv(to_map) @ undone @ to_map)
 
 
-def search_ellipsoid(cell: Sequence[float], radius: Sequence[float], azimuth: float) -> Metric:
+def search_ellipsoid(cell: Sequence[float], radius: Sequence[float], azimuth: float) -> Anisotropy:
     """Return the metric of an ellipsoid with half-axes along x, y and z, turned on the map."""
     lengths = [length or 1e-3 * size for length, size in zip(radius, _xyz(cell), strict=True)]
     matrix = np.diag(np.reciprocal(lengths)) @ _turning([azimuth, 0, 0])[0].T @ _to_map(cell)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Integers, Shape
-from .geometry import Metric
+from .geometry import Anisotropy
 from .neighbourhood import widest_pattern
 
 MOST_LAGS = 1_000_000  # limits the search to a radius of 564 cells in 2D and 62 in 3D
@@ -16,7 +16,7 @@ MOST_LAGS = 1_000_000  # limits the search to a radius of 564 cells in 2D and 62
 class Search(NamedTuple):
     """Where a variable's neighbours may lie."""
 
-    ellipsoid: Metric | None = None
+    ellipsoid: Anisotropy | None = None
     stretch: float | None = None  # with a transform: the most grid cells per image cell
 
     def lags(self, grid: Shape, image: Shape, most: int = MOST_LAGS) -> Integers:
@@ -28,7 +28,7 @@ class Search(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _nearest_lags(limits: tuple[int, ...], ellipsoid: Metric | None, most: int) -> Integers:
+def _nearest_lags(limits: tuple[int, ...], ellipsoid: Anisotropy | None, most: int) -> Integers:
     metric = np.eye(3) if ellipsoid is None else np.array(ellipsoid)
     half_axes = np.linalg.norm(np.linalg.inv(metric), axis=1)
     radius = float(max(limits)) if ellipsoid is None else 1.0

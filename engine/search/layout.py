@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers, Records, Shape, record_type
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from .lanes import LANES
 from .strides import scan_order, spreading_stride
 

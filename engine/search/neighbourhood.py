@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, Shape, record_type
-from ..compiling import inlined
-from .canvas import BOUNDED, FREE, KNOWN, Canvas, flat_offsets
+from ..jit.compiling import inlined
 from .lanes import extent, lowest_bit
 from .layout import ScanLayout
 from .pattern import Pattern
+from .simulation_grid import BOUNDED, FREE, KNOWN, SimulationGrid, flat_offsets
 
 STRETCH = 32  # lags that are searched between two looks at the count
 FEW = 2  # so few neighbours are found sooner lag by lag
@@ -40,7 +40,7 @@ class Neighbourhood(NamedTuple):
 
     fields: Records
     lags: Records  # all possible neighbours: per field the nearest first, from the cell itself
-    offsets: Integers  # the same lags, between the canvas's slots
+    offsets: Integers  # the same lags, between the grid's slots
     transforms: Floats  # matrices from grid lags to image lags: none, one, or one per cell
     neighbours: Records  # with room for one more than are wanted
 
@@ -64,11 +64,11 @@ def widest_pattern(length: int) -> int:
 
 
 @inlined
-def gather(canvas: Canvas, neighbourhood: Neighbourhood, cell: int, slot: int) -> int:
+def gather(grid: SimulationGrid, neighbourhood: Neighbourhood, cell: int, slot: int) -> int:
     """Find every field's nearest informed cells, and return how many there are in all."""
     total = 0
     for field in range(len(neighbourhood.fields)):
-        total += _nearest(canvas, neighbourhood, field, slot, neighbourhood.neighbours[total:])
+        total += _nearest(grid, neighbourhood, field, slot, neighbourhood.neighbours[total:])
     transform_lags(neighbourhood.transforms, cell, neighbourhood.neighbours[:total])
     return total
 
@@ -114,7 +114,7 @@ def thin(neighbours: Records, count: int) -> int:
 
 @inlined
 def fill_nodes(
-    canvas: Canvas,
+    grid: SimulationGrid,
     neighbourhood: Neighbourhood,
     layout: ScanLayout,
     pattern: Pattern,
@@ -130,7 +130,7 @@ def fill_nodes(
             last -= 1
         for channel in range(field.first_channel, field.first_channel + field.compared):
             pattern.terms[channel].first, pattern.terms[channel].count = used, last - first
-            intervals = canvas.intervals[channel]
+            intervals = grid.intervals[channel]
             for neighbour in neighbourhood.neighbours[first:last]:
                 node, place = pattern.nodes[np.uintp(used)], np.uintp(cell + neighbour.step)
                 layer, row, column = neighbour.lag[0], neighbour.lag[1], neighbour.lag[2]
@@ -143,12 +143,12 @@ def fill_nodes(
 
 @inlined
 def _nearest(
-    canvas: Canvas, neighbourhood: Neighbourhood, field: int, slot: int, found: Records
+    grid: SimulationGrid, neighbourhood: Neighbourhood, field: int, slot: int, found: Records
 ) -> int:
     """Fill ``found`` with a field's neighbours (Straubhaar and Renard 2021, section 2.4)."""
     settings, (_, lags, offsets, _, _) = neighbourhood.fields[field], neighbourhood
     wanted, index, last = settings.neighbours, settings.first_lag, settings.last_lag
-    statuses, count, bounded = canvas.status[field], 0, 0
+    statuses, count, bounded = grid.status[field], 0, 0
     if settings.simulated and statuses[slot] != KNOWN:
         index += 1  # its own bounds are asked of the candidate's centre instead
     while wanted > FEW and count < wanted and index + STRETCH <= last:
@@ -172,7 +172,7 @@ def _nearest(
     while bounded > settings.most_bounded and index < last:
         if statuses[np.uintp(slot + offsets[np.uintp(index)])] == KNOWN:
             replaced -= 1
-            while statuses[slot + _slots_apart(canvas, found[replaced].lag)] != BOUNDED:
+            while statuses[slot + _slots_apart(grid, found[replaced].lag)] != BOUNDED:
                 replaced -= 1
             found[replaced] = lags[index]
             bounded -= 1
@@ -181,8 +181,8 @@ def _nearest(
 
 
 @inlined
-def _slots_apart(canvas: Canvas, lag: Integers) -> int:
-    return int((lag[0] * canvas.padded[1] + lag[1]) * canvas.padded[2] + lag[2])
+def _slots_apart(grid: SimulationGrid, lag: Integers) -> int:
+    return int((lag[0] * grid.padded[1] + lag[1]) * grid.padded[2] + lag[2])
 
 
 @inlined

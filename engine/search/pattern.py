@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, record_type
-from ..compiling import inlined
+from ..jit.compiling import inlined
 
 # A known value is an interval of zero width. On a categorical channel, `low` is a set's index.
 NODE = record_type(

@@ -3,7 +3,7 @@
 import math
 
 from ..arrays import Records
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from .layout import ScanLayout
 from .pattern import Pattern
 

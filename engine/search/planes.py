@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Integers, Records, record_type
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from . import lanes
 from .layout import BYTE, SPAN, ScanLayout, cell_of, plane_of, position_of
 from .pattern import Pattern

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Records, record_type
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from . import lanes
 from .layout import BYTE, MIDDLE, ScanLayout, position_of, run_of
 from .pattern import ANY_CATEGORY, Pattern

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Integers
-from ..compiling import inlined, with_methods
+from ..jit.compiling import inlined, with_methods
 from . import lanes
 from .distance import cell_at, fits
 from .lanes import LANES
@@ -16,7 +16,7 @@ from .pattern import Pattern
 HINTS = 16
 
 
-class Metric(Protocol):
+class Distance(Protocol):
     """A candidate's exact error, and a vector filter that only discards those over a bar."""
 
     @property
@@ -68,9 +68,9 @@ class Picker(Protocol):
 
 @with_methods
 class Scanner(NamedTuple):
-    """A thread's scan: a metric finds candidates, and a picker chooses among them."""
+    """A thread's scan: a distance finds candidates, and a picker chooses among them."""
 
-    metric: Metric
+    distance: Distance
     picker: Picker
     budget: int  # candidates per scan
 
@@ -80,10 +80,10 @@ class Scanner(NamedTuple):
         If none of those is admissible, return the next that is, or -1 if the image has none.
         """
         first_wins = self.picker.begin(pattern)
-        cell = self.metric.first_best(layout, pattern, start, self.budget) if first_wins else -1
+        cell = self.distance.first_best(layout, pattern, start, self.budget) if first_wins else -1
         if cell >= 0:
             return cell
-        self.metric.load(layout, pattern, start)
+        self.distance.load(layout, pattern, start)
         ceiling = _best_hint(self, layout, pattern, start) if first_wins else math.inf
         _sweep(self, layout, pattern, start, just_above(ceiling))
         return self.picker.pick(layout, pattern)
@@ -104,7 +104,7 @@ def _best_hint(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: in
             last = cell
             ahead = _wrapped(position_of(layout, cell) + size - start, size)
             if ahead < scanner.budget and fits(layout, pattern, cell):
-                best = min(best, scanner.metric.error(layout, pattern, cell, best))
+                best = min(best, scanner.distance.error(layout, pattern, cell, best))
                 if best == 0:
                     break
     return best
@@ -113,22 +113,22 @@ def _best_hint(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: in
 @inlined
 def _sweep(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int, bar: float) -> None:
     """Offer the candidates with errors under a bar, which the picker lowers."""
-    size, (metric, picker, budget) = layout.values.shape[1], scanner
+    size, (distance, picker, budget) = layout.values.shape[1], scanner
     done, stop = 0, budget if bar < math.inf else size
-    metric.tighten(layout, pattern, bar)
+    distance.tighten(layout, pattern, bar)
     while True:
-        done = metric.leap(layout, pattern, done, stop)
+        done = distance.leap(layout, pattern, done, stop)
         if done >= stop:
             return
         step = lane = LANES
-        if metric.sift(layout, done) and not (
+        if distance.sift(layout, done) and not (
             done + LANES <= stop
-            and picker.absorb(pattern, metric.out, _wrapped(start + done, size))
+            and picker.absorb(pattern, distance.out, _wrapped(start + done, size))
         ):
-            lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, 0)
+            lane = lanes.next_at_most(lanes.load(distance.out, 0), 0, 0)
         while lane < LANES and done + lane < stop:
             cell = cell_at(layout, pattern, start + done + lane)
-            error = metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
+            error = distance.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
             if error < bar:
                 candidate = Candidate(cell, (done + lane) / budget, error)
                 stop, lowered = budget, picker.offer(layout, pattern, candidate)
@@ -136,9 +136,9 @@ def _sweep(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int, b
                     return
                 if lowered < bar:
                     bar, step = lowered, lane + 1
-                    metric.tighten(layout, pattern, bar)
+                    distance.tighten(layout, pattern, bar)
                     break  # a fresh pass drops those that no longer pass, often many
-            lane = lanes.next_at_most(lanes.load(metric.out, 0), 0, lane + 1)
+            lane = lanes.next_at_most(lanes.load(distance.out, 0), 0, lane + 1)
         done += step
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Integers, Records, record_type
-from ..compiling import inlined
+from ..jit.compiling import inlined
 from . import lanes
 from .distance import error_divisor, relative_error
 from .layout import BYTE, ScanLayout, cell_of

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Records, record_type
-from ..compiling import inlined, with_methods
+from ..jit.compiling import inlined, with_methods
 from . import lanes, probes
 from .distance import centre_is_admissible, error_divisor, gap_at, is_in_set
 from .layout import BYTE, ScanLayout, cell_of

@@ -9,15 +9,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers, Shape
-from ..conditioning.knowledge import Knowledge, cleared
+from ..conditioning.cell_values import CellValues, cleared
 from ..job.settings import Sampling
-from .ladder import Ladder
+from .pyramid.variable_pyramid import VariablePyramid
 
 MOST_SHARE = 0.1  # of a stage's cells, in one pass
 ROUGHEST = 0.999  # the quantile of a continuous image's roughness that a cell may not exceed
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 
-Redraw = Callable[[list[Knowledge], Integers], list[Knowledge]]
+Redraw = Callable[[list[CellValues], Integers], list[CellValues]]
 
 
 class Inspector:
@@ -73,21 +73,21 @@ class Cleaner:
     """A job's cleaning passes over its finest level. Threads may share it."""
 
     def __init__(
-        self, ladders: Sequence[Ladder], grid: Shape, sampling: Sampling, cells: Integers
+        self, pyramids: Sequence[VariablePyramid], grid: Shape, sampling: Sampling, cells: Integers
     ) -> None:
         self._passes, self._cells = sampling.cleaning_passes or 0, cells
         self._inspectors = [
-            Inspector(ladder.rungs[0].images[0], ladder.variable.categorical, grid)
-            for ladder in (ladders if self._passes else ())
+            Inspector(pyramid.levels[0].images[0], pyramid.variable.categorical, grid)
+            for pyramid in (pyramids if self._passes else ())
         ]
 
     def cleaned(
         self,
-        result: list[Knowledge],
-        data: list[Knowledge],
+        result: list[CellValues],
+        data: list[CellValues],
         redraw: Redraw,
         random: np.random.Generator,
-    ) -> list[Knowledge]:
+    ) -> list[CellValues]:
         """Return the variables after the passes. ``redraw`` fills some cells that were cleared."""
         for _ in range(self._passes):
             pairs = zip(self._inspectors, result, strict=True)

@@ -12,8 +12,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..compiling import is_cached, rare_collections
 from ..errors import Cancelled, InputError, InputWarning
+from ..jit.compiling import is_cached, rare_collections
+from ..jit.numba_versions import blaming_numba
 from ..job.capacity import threads_that_fit
 from ..job.indirect import Indirect
 from ..job.job import Job
@@ -21,7 +22,6 @@ from ..job.methods import loop_methods
 from ..job.settings import Sampling
 from ..job.variable import Variable
 from ..monitor import Monitor, awaited, in_background
-from ..numba_versions import blaming_numba
 from .plan import Plan, Realisation
 
 Result = TypeVar("Result")

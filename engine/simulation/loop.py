@@ -5,15 +5,15 @@ from functools import cache
 from typing import NamedTuple
 
 from ..arrays import Integers
-from ..compiling import inlined, variant
+from ..conditioning.constraints import Conditions, ask_all, leave_all
 from ..conditioning.inequality import ask_for_bounds
-from ..conditioning.kinds import Conditions, ask_all, leave_all
+from ..jit.compiling import inlined, variant
 from ..methods.choice import Sampler
-from ..search.canvas import KNOWN, Canvas, slot_of
 from ..search.chance import AGAIN, TOO_FEW
 from ..search.layout import ScanLayout, value_at
 from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed, thin
 from ..search.pattern import Pattern
+from ..search.simulation_grid import KNOWN, SimulationGrid, slot_of
 from .sharing import MOST_WAITS, Share, is_own, is_waiting
 
 # What a cell is asked for, in turn, while no training-image cell is admissible. A job's checks
@@ -32,7 +32,7 @@ class Path(NamedTuple):
 class Workspace(NamedTuple):
     """Everything that a thread changes as it walks a path."""
 
-    canvas: Canvas
+    grid: SimulationGrid
     neighbourhood: Neighbourhood
     conditions: Conditions
     pattern: Pattern
@@ -52,19 +52,19 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
     """
     for step in range(len(path.cells)):
         cell, attempt = path.cells[step], ALL_FIELDS
-        slot = slot_of(work.canvas, cell)
+        slot = slot_of(work.grid, cell)
         if not is_own(path.share, step):
             _mark_known(work, slot)
             continue
         while _ask_for_values(work, cell, slot, attempt):
             count = waits = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
-                count = gather(work.canvas, work.neighbourhood, cell, slot)
-            ask_all(work.conditions, work.canvas, work.pattern, cell)
+                count = gather(work.grid, work.neighbourhood, cell, slot)
+            ask_all(work.conditions, work.grid, work.pattern, cell)
             source = AGAIN
             while source < -1:
                 count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
-                fill_nodes(work.canvas, work.neighbourhood, layout, work.pattern, (cell, count))
+                fill_nodes(work.grid, work.neighbourhood, layout, work.pattern, (cell, count))
                 if not is_waiting(path.share, work.pattern):
                     source = work.sampler.draw(layout, work.pattern, path.starts[step])
                 elif (waits := waits + 1) == MOST_WAITS:
@@ -74,7 +74,7 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
             if source >= 0:
                 _commit(layout, work, cell, slot, source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS
-        leave_all(work.conditions, work.canvas, work.pattern, cell)
+        leave_all(work.conditions, work.grid, work.pattern, cell)
     return len(path.cells)
 
 
@@ -82,7 +82,7 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
 def _mark_known(work: Workspace, slot: int) -> None:
     for index in range(len(work.neighbourhood.fields)):
         if work.neighbourhood.fields[index].simulated:
-            work.canvas.status[index, slot] = KNOWN
+            work.grid.status[index, slot] = KNOWN
 
 
 @inlined
@@ -91,13 +91,13 @@ def _ask_for_values(work: Workspace, cell: int, slot: int, attempt: int) -> bool
     asked = False
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
-        wanted = field.simulated and work.canvas.status[index, slot] != KNOWN
+        wanted = field.simulated and work.grid.status[index, slot] != KNOWN
         wanted = wanted and (attempt == ALL_FIELDS or not asked)
         asked |= wanted
         for channel in range(field.first_channel, field.first_channel + field.channels):
             term = work.pattern.terms[channel]
             term.wanted = wanted
-            ask_for_bounds(work.canvas, term, channel, cell, wanted and attempt < WITHOUT_BOUNDS)
+            ask_for_bounds(work.grid, term, channel, cell, wanted and attempt < WITHOUT_BOUNDS)
     return asked
 
 
@@ -107,8 +107,8 @@ def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: i
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
         if work.pattern.terms[field.first_channel].wanted:
-            work.canvas.status[index, slot] = KNOWN
+            work.grid.status[index, slot] = KNOWN
             for channel in range(field.first_channel, field.first_channel + field.channels):
                 value = value_at(layout, channel, source)
-                work.canvas.intervals[channel, cell, 0] = value
-                work.canvas.intervals[channel, cell, 1] = value
+                work.grid.intervals[channel, cell, 0] = value
+                work.grid.intervals[channel, cell, 1] = value

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..conditioning.knowledge import Knowledge
+from ..conditioning.cell_values import CellValues
 from ..job.job import Job
 from .convergence import Moments, r_hat_summary
 from .stage import Stage
@@ -27,9 +27,9 @@ FIRST_HALF_WIDTH = 4.0
 class Prior(NamedTuple):
     """What a chain draws its states from."""
 
-    data: list[Knowledge]
+    data: list[CellValues]
     proposals: Stage
-    start: Callable[[np.random.Generator, Callable[[int], None]], list[Knowledge]]  # near the data
+    start: Callable[[np.random.Generator, Callable[[int], None]], list[CellValues]]  # near the data
 
 
 class ChainRecord(NamedTuple):
@@ -55,7 +55,7 @@ class Chains:
         settings, count = self.job.metropolis, self.job.realisations
         return settings.thinning + settings.burn_in * min(settings.chains, count) / count
 
-    def sample(self, index: int, tick: Callable[[int], None]) -> list[Knowledge]:
+    def sample(self, index: int, tick: Callable[[int], None]) -> list[CellValues]:
         """Return a realisation. ``tick`` hears of each step."""
         settings = self.job.metropolis
         earlier, number = divmod(index, settings.chains)
@@ -70,7 +70,9 @@ class Chains:
             self.records[number] = ChainRecord(
                 steps, chain.accepted, chain.half_width, chain.moments
             )
-            return [Knowledge(known.status.copy(), known.intervals.copy()) for known in chain.state]
+            return [
+                CellValues(known.status.copy(), known.intervals.copy()) for known in chain.state
+            ]
 
     def diagnostics(self) -> dict[str, Any]:
         """Return the acceptance rates and R-hat, over the steps since burn-in."""
@@ -112,7 +114,7 @@ class _Chain:
         job, self._stage, self._likelihood = shared.job, shared.prior.proposals, shared.likelihood
         self._settings, self._unilateral = job.metropolis, job.sampling.path == "unilateral"
         self._random = np.random.default_rng([job.seed, number])
-        self._data = self._stage.workspace(shared.prior.data, self._random).canvas
+        self._data = self._stage.workspace(shared.prior.data, self._random).grid
         self._work = self._stage.workspace(self._first_state(shared.prior, tick), self._random)
         self.state = self._stage.knowledge(self._work)
         self._values = [known.intervals[0, :, 0] for known in self.state]
@@ -122,7 +124,7 @@ class _Chain:
         self.half_width, self.steps, self.accepted, self._lately = FIRST_HALF_WIDTH, 0, 0, 0
         self.moments = Moments(job.variables, self._stage.domain.cells)
 
-    def _first_state(self, prior: Prior, tick: Callable[[int], None]) -> list[Knowledge]:
+    def _first_state(self, prior: Prior, tick: Callable[[int], None]) -> list[CellValues]:
         if not self._settings.starts:
             return self._stage.run(prior.data, self._random, tick)
         starts = (prior.start(self._random, tick) for _ in range(self._settings.starts))
@@ -141,17 +143,17 @@ class _Chain:
                 self.moments.add(self._values)
 
     def _move(self, tick: Callable[[int], None]) -> bool:
-        canvas, (box, cells) = self._work.canvas, self._box()
-        before = canvas.intervals[:, cells]
-        canvas.statuses()[box] = self._data.statuses()[box]
-        canvas.intervals[:, cells] = self._data.intervals[:, cells]
+        grid, (box, cells) = self._work.grid, self._box()
+        before = grid.intervals[:, cells]
+        grid.statuses()[box] = self._data.statuses()[box]
+        grid.intervals[:, cells] = self._data.intervals[:, cells]
         path = cells if self._unilateral else self._random.permutation(cells)
         self._stage.walk(self._stage.recounted(self._work), path, self._random, tick)
         fit = self._likelihood(self._values)
         if fit - self._fit >= -self._random.exponential():
             self._fit = fit
             return True
-        canvas.intervals[:, cells] = before
+        grid.intervals[:, cells] = before
         return False
 
     def _box(self) -> tuple[tuple[slice, ...], Integers]:

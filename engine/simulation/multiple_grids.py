@@ -11,17 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Integers, Shape, volume_shape
-from ..conditioning.kind import Domain, Field
-from ..conditioning.knowledge import Knowledge
+from ..conditioning.cell_values import CellValues
+from ..conditioning.constraint import Domain, Field
 from ..conditioning.soft import SoftData
 from ..errors import counted
 from ..job.grid import Grid
 from ..job.settings import Sampling
 from ..methods.search_tree import search_trees
-from ..search.canvas import KNOWN
+from ..search.simulation_grid import KNOWN
 from .cleaning import Cleaner
-from .ladder import Ladder
-from .stage import Errand, Stage
+from .pyramid.variable_pyramid import VariablePyramid
+from .stage import RunOptions, Stage
 
 DEFAULT_GRIDS = 4
 FEWEST_NODES = 8  # of a coarse grid, along the training image's longest axis
@@ -30,7 +30,7 @@ FEWEST_NODES = 8  # of a coarse grid, along the training image's longest axis
 class _Pass(NamedTuple):
     stage: Stage
     hosts: Integers  # the nodes that hold relocated hard data
-    guests: Knowledge
+    guests: CellValues
     cleared: Integers  # those, and the nodes that hold relocated soft data
 
 
@@ -38,26 +38,31 @@ class MultipleGrids:
     """A job's stages, coarsest first. Threads may share them."""
 
     def __init__(
-        self, grid: Grid, sampling: Sampling, ladder: Ladder, soft: SoftData, warnings: list[str]
+        self,
+        grid: Grid,
+        sampling: Sampling,
+        pyramid: VariablePyramid,
+        soft: SoftData,
+        warnings: list[str],
     ) -> None:
-        rung, self._grid, self._soft = ladder.rungs[0], grid, soft
-        self._data, image = rung.data, volume_shape(rung.images)
+        own, self._grid, self._soft = pyramid.levels[0], grid, soft
+        self._data, image = own.data, volume_shape(own.images)
         self.count = _grid_count(sampling.multiple_grids, grid.volume, image, warnings)
         spacings = [2**level for level in reversed(range(self.count))]
         lags = [
-            ladder.search.lags(_thinned(grid.volume, n), _thinned(image, n))[
+            pyramid.search.lags(_thinned(grid.volume, n), _thinned(image, n))[
                 : 1 + (sampling.template or 0)
             ]
             * n
             for n in spacings
         ]
-        categories = len(ladder.variable.distinct_values)
-        trees = search_trees(rung.images[0], categories, [own[1:] for own in lags])
+        categories = len(pyramid.variable.distinct_values)
+        trees = search_trees(own.images[0], categories, [own[1:] for own in lags])
         self._passes, empty = [], grid.active.ravel() & (self._data.status != KNOWN)
-        self._cleaner = Cleaner([ladder], grid.volume, sampling, np.flatnonzero(empty))
+        self._cleaner = Cleaner([pyramid], grid.volume, sampling, np.flatnonzero(empty))
         for spacing, own, tree in zip(spacings, lags, trees, strict=True):
-            channels = ladder.channels(rung.images, rung.sets)
-            field = Field(ladder.variable, 0, channels, 1, ladder.neighbours, own, True)
+            channels = pyramid.channels(own.images, own.sets)
+            field = Field(pyramid.variable, 0, channels, 1, pyramid.neighbours, own, True)
             domain, hard, hosts, cleared = self._relocate(spacing, empty)
             stage = Stage([field], domain, sampling, 0, tree)
             self._passes.append(_Pass(stage, hosts, self._data.at(hard), cleared))
@@ -67,15 +72,17 @@ class MultipleGrids:
     def cells_per_realisation(self) -> int:
         return sum(len(one.stage.domain.cells) for one in self._passes)
 
-    def simulate(self, random: np.random.Generator, tick: Callable[[int], None]) -> list[Knowledge]:
+    def simulate(
+        self, random: np.random.Generator, tick: Callable[[int], None]
+    ) -> list[CellValues]:
         """Return the variable's values."""
         known = self._data
         for stage, hosts, guests, cleared in self._passes:
             [known] = stage.run([known.replaced(hosts, guests)], random, tick)
             known = known.replaced(cleared, self._data.at(cleared))
 
-        def redraw(kept: list[Knowledge], cells: Integers) -> list[Knowledge]:
-            return stage.run(kept, random, lambda _: tick(0), errand=Errand(cells=cells))
+        def redraw(kept: list[CellValues], cells: Integers) -> list[CellValues]:
+            return stage.run(kept, random, lambda _: tick(0), options=RunOptions(cells=cells))
 
         return self._cleaner.cleaned([known], [self._data], redraw, random)
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..arrays import Floats, Integers
-from ..conditioning.kind import Domain
+from ..conditioning.constraint import Domain
 
 RADIUS, BLUR = 3.0, 0.3  # in lengths of the covariance model
 

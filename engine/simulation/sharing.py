@@ -16,8 +16,8 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..arrays import Integers
-from ..compiling import inlined
 from ..errors import Cancelled
+from ..jit.compiling import inlined
 from ..search.pattern import Pattern
 
 TURN = 8  # steps

@@ -11,18 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..conditioning.cell_values import CellValues
+from ..conditioning.constraint import Domain, Field, StageContext
+from ..conditioning.constraints import CONSTRAINTS, Conditions
 from ..conditioning.inequality import most_bounded
-from ..conditioning.kind import Domain, Field, Site
-from ..conditioning.kinds import KINDS, Conditions
-from ..conditioning.knowledge import Knowledge
 from ..job.settings import Sampling
 from ..methods.choice import sampler_maker
 from ..methods.search_tree import SearchTree
-from ..search.canvas import BOUNDED, canvas_of, flat_offsets, padded_shape
-from ..search.chance import dice_from
+from ..search.chance import random_state_from
 from ..search.layout import lay_out
 from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood, lag_table
 from ..search.pattern import empty_pattern
+from ..search.simulation_grid import BOUNDED, flat_offsets, padded_shape, simulation_grid_of
 from . import loop
 from .path import ordered
 from .sharing import FEWEST_STEPS, shares, side_by_side
@@ -31,7 +31,7 @@ WORK_PER_CALL = 1.5e8  # candidates of 32 nodes, at worst, between two chances t
 TIES_COST = 10  # a scan that weighs every match takes up to so many times as long
 
 
-class Errand(NamedTuple):
+class RunOptions(NamedTuple):
     """What a caller may ask of one run, besides the values."""
 
     threads: int = 1
@@ -39,7 +39,7 @@ class Errand(NamedTuple):
     cells: Integers | None = None  # a path through some of the domain, in place of all
 
 
-PLAIN = Errand()
+PLAIN = RunOptions()
 
 
 class Stage:
@@ -58,16 +58,16 @@ class Stage:
         self._padded = padded_shape(domain.shape, np.concatenate([field.lags for field in fields]))
         self._lags = lag_table([field.lags for field in fields], domain.shape)
         self._offsets = flat_offsets(self._padded, self._lags["lag"])
-        site, lag = Site(fields, domain, sampling), 0
+        context, lag = StageContext(fields, domain, sampling), 0
         self._fields = np.zeros(len(fields), FIELD)
-        for index, (field, channel) in enumerate(zip(fields, site.first_channels, strict=False)):
+        for index, (field, channel) in enumerate(zip(fields, context.first_channels, strict=False)):
             self._fields[index] = (
                 *(field.simulated, channel, field.compared, len(field.channels), field.neighbours),
                 *(most_bounded(sampling.p_ineq, field.neighbours), lag, lag + len(field.lags)),
             )
             lag += len(field.lags)
-        self._channels = list(itertools.pairwise(site.first_channels))
-        self._kinds = [kind(site) for kind in KINDS]
+        self._channels = list(itertools.pairwise(context.first_channels))
+        self._kinds = [kind(context) for kind in CONSTRAINTS]
         self._penalties = sum(kind.penalties for kind in self._kinds)
         self._weights = sum(kind.weights for kind in self._kinds)
         self._sampler = sampler_maker(sampling, self._layout, budget, tree)
@@ -78,18 +78,18 @@ class Stage:
 
     def run(
         self,
-        data: Sequence[Knowledge],
+        data: Sequence[CellValues],
         random: np.random.Generator,
         tick: Callable[[int], None],
         trends: Sequence[Floats] = (),
-        errand: Errand = PLAIN,
-    ) -> list[Knowledge]:
+        options: RunOptions = PLAIN,
+    ) -> list[CellValues]:
         """Return what is known of each field afterwards. ``tick`` hears of every few cells."""
         work = self.workspace(data, random, trends)
-        path = self.path(random) if errand.cells is None else errand.cells
-        if errand.sources is not None:
-            work = work._replace(pattern=work.pattern._replace(sources=errand.sources))
-        self.walk(work, path, random, tick, errand.threads)
+        path = self.path(random) if options.cells is None else options.cells
+        if options.sources is not None:
+            work = work._replace(pattern=work.pattern._replace(sources=options.sources))
+        self.walk(work, path, random, tick, options.threads)
         return self.knowledge(work)
 
     def path(self, random: np.random.Generator) -> Integers:
@@ -132,25 +132,25 @@ class Stage:
     def _can_share(self, work: loop.Workspace) -> bool:
         """Return whether a step depends on earlier ones through the values of its pattern alone."""
         data = self._penalties or self._weights
-        return self._sampling.method == "direct" and not data and BOUNDED not in work.canvas.status
+        return self._sampling.method == "direct" and not data and BOUNDED not in work.grid.status
 
-    def knowledge(self, work: loop.Workspace) -> list[Knowledge]:
+    def knowledge(self, work: loop.Workspace) -> list[CellValues]:
         """Return what a workspace knows of each field. The intervals are views."""
-        intervals = [work.canvas.intervals[first:last] for first, last in self._channels]
-        statuses = work.canvas.statuses().reshape(len(self._fields), -1)
-        return [Knowledge(*pair) for pair in zip(statuses, intervals, strict=True)]
+        intervals = [work.grid.intervals[first:last] for first, last in self._channels]
+        statuses = work.grid.statuses().reshape(len(self._fields), -1)
+        return [CellValues(*pair) for pair in zip(statuses, intervals, strict=True)]
 
     def recounted(self, work: loop.Workspace) -> loop.Workspace:
-        """Return a workspace whose conditions agree with its canvas, after cells were cleared."""
+        """Return a workspace whose conditions agree with its grid, after cells were cleared."""
         if not self._penalties + self._weights:
             return work
         return work._replace(conditions=self._conditions(self.knowledge(work), ()))
 
-    def _conditions(self, data: Sequence[Knowledge], trends: Sequence[Floats]) -> Conditions:
+    def _conditions(self, data: Sequence[CellValues], trends: Sequence[Floats]) -> Conditions:
         return tuple(kind.start(data, trends) for kind in self._kinds)
 
     def workspace(
-        self, data: Sequence[Knowledge], random: np.random.Generator, trends: Sequence[Floats] = ()
+        self, data: Sequence[CellValues], random: np.random.Generator, trends: Sequence[Floats] = ()
     ) -> loop.Workspace:
         """Return a thread's room for one realisation."""
         pattern = empty_pattern(
@@ -162,7 +162,7 @@ class Stage:
             cells=math.prod(self.domain.shape),
         )
         return loop.Workspace(
-            canvas=canvas_of(
+            grid=simulation_grid_of(
                 shape=self.domain.shape,
                 padded=self._padded,
                 status=np.stack([knowledge.status for knowledge in data]),
@@ -177,7 +177,7 @@ class Stage:
             ),
             conditions=self._conditions(data, trends),
             pattern=pattern,
-            sampler=self._sampler(pattern, dice_from(random)),
+            sampler=self._sampler(pattern, random_state_from(random)),
         )
 
 
@@ -186,7 +186,7 @@ def _another(work: loop.Workspace) -> loop.Workspace:
     sources, neighbours = work.pattern.sources, work.neighbourhood.neighbours.copy()
     pattern, sampler = copy.deepcopy((work.pattern, work.sampler), {id(sources): sources})
     return work._replace(
-        canvas=work.canvas._replace(status=work.canvas.status.copy()),
+        grid=work.grid._replace(status=work.grid.status.copy()),
         neighbourhood=work.neighbourhood._replace(neighbours=neighbours),
         pattern=pattern,
         sampler=sampler,

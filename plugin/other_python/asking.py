@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...engine.errors import InputError
+from ...engine.jit.numba_versions import WAY_OUT, UnusableNumba
 from ...engine.monitor import Monitor
-from ...engine.numba_versions import WAY_OUT, UnusableNumba
 from ...ui.translation import tr
-from ..dependencies import titles
+from ..packages.dependencies import titles
 from ..packages.interpreter import Python
 from ..packages.needs import Package
 from .talking import ask

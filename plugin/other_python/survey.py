@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ...engine.numba_versions import WAY_OUT, UnusableNumba, require_numba
+from ...engine.jit.numba_versions import WAY_OUT, UnusableNumba, require_numba
 from ..packages import hardening
 from ..packages.interpreter import shipped_pips
 from ..packages.needs import NUMBA, OPTIONAL_ELSEWHERE, REQUIRED_ELSEWHERE, Package

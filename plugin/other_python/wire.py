@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ...engine.errors import Cancelled, InputError
-from ...engine.numba_versions import UnusableNumba
+from ...engine.jit.numba_versions import UnusableNumba
 
 MARK = "@terraloom "  # sets a message apart from whatever else is printed
 STARTED, PROGRESS, RESULT, ERROR = "started", "progress", "result", "error"
@@ -60,8 +60,8 @@ def packed(entry: Any) -> Any:
 
 def unpacked(entry: Any) -> Any:
     """Return what was ``packed``."""
-    from ...engine.files.features import Features
-    from ...engine.files.sources import Source
+    from ...engine.files.formats.features import Features
+    from ...engine.files.reading.sources import Source
 
     makers: dict[str, Any] = {
         **{"table": dict, "tuple": tuple, "path": Path},

@@ -3,7 +3,7 @@
 import sys
 from typing import NamedTuple
 
-from ...engine.numba_versions import REQUIREMENT
+from ...engine.jit.numba_versions import REQUIREMENT
 
 
 class Package(NamedTuple):

@@ -14,9 +14,9 @@ from qgis.core import (
 )
 
 from ...engine.errors import Cancelled, InputError, suggestion
-from ...engine.numba_versions import UnusableNumba
+from ...engine.jit.numba_versions import UnusableNumba
 from ...ui.translation import tr
-from ..shutdown import Unloading, stoppable
+from ..background.shutdown import Unloading, stoppable
 
 Values = dict[str, Any]
 Result = TypeVar("Result")
@@ -83,7 +83,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def obstacle(self) -> str | None:
         """Return what this QGIS lacks for the work."""
-        from ..dependencies import missing_packages
+        from ..packages.dependencies import missing_packages
 
         return missing_packages(by_hand=True)
 
@@ -136,7 +136,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except (Cancelled, Unloading):
             raise QgsProcessingException(self.cancelled_message()) from None
         except (InputError, OSError, MemoryError, UnusableNumba) as error:
-            from ..tasks import problem_in_words
+            from ..background.tasks import problem_in_words
 
             raise QgsProcessingException(problem_in_words(error, self.destination)) from None
 

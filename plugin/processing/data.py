@@ -100,7 +100,7 @@ def add_data(algorithm: Algorithm) -> None:
 
 def read_data(algorithm: Algorithm, values: Values, context: Any) -> Values:
     """Return the chosen layers by their keys in a variable's table."""
-    from ...ui.pickers import LayerChoice
+    from ...ui.fields.pickers import LayerChoice
 
     table: Values = {}
     for name, given in inputs().items():

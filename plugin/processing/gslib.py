@@ -69,7 +69,7 @@ class ImportGslib(RasterAlgorithm):
         )
 
     def prepare_work(self, values: Values, context: Any) -> None:
-        from ...ui.layers import crs_text
+        from ...ui.layers.loading import crs_text
 
         self._path = Path(self.parameterAsFile(values, "INPUT", context))
         self._geometry = self.parameterAsString(values, "GEOMETRY", context).strip()
@@ -80,8 +80,8 @@ class ImportGslib(RasterAlgorithm):
         self._nodata = self.parameterAsDouble(values, "NODATA", context) if given else None
 
     def work(self, progress: Progress) -> Values:
-        from ...engine.files.missing import without_codes
-        from ...engine.files.rasters import parse_crs, storage_for, write_raster
+        from ...engine.files.formats.missing import without_codes
+        from ...engine.files.formats.rasters import parse_crs, storage_for, write_raster
 
         raster = progress.awaited(self._read, tr("Reading the file"))
         warnings: list[str] = []
@@ -95,8 +95,8 @@ class ImportGslib(RasterAlgorithm):
         return {"OUTPUT": str(self.destination)}
 
     def _read(self) -> Any:
-        from ...engine.files import text_grids
-        from ...engine.files.text import read_text
+        from ...engine.files.formats import text_grids
+        from ...engine.files.formats.text import read_text
 
         label, pick = self._path.name, (self._column, "value")
         lines = read_text(self._path, label).split("\n")
@@ -145,8 +145,8 @@ class ExportGslib(Algorithm):
         )
 
     def prepare_work(self, values: Values, context: Any) -> None:
-        from ...ui.pickers import LayerChoice
-        from ..snapshot import snapshot_of
+        from ...ui.fields.pickers import LayerChoice
+        from ..job.snapshot import snapshot_of
 
         self._rasters: dict[str, Any] = {}
         for position, layer in enumerate(self.parameterAsLayerList(values, "INPUT", context), 1):
@@ -158,7 +158,7 @@ class ExportGslib(Algorithm):
 
     def work(self, progress: Progress) -> Values:
         from ...engine.files.atomic import replacing
-        from ...engine.files.text_exports import write_gslib
+        from ...engine.files.export.text_exports import write_gslib
 
         rasters = self._read(progress)
         first = next(rasters)
@@ -175,8 +175,8 @@ class ExportGslib(Algorithm):
 
     def _read(self, progress: Progress) -> Iterator[Any]:
         """Yield each raster as a run would read it, with its layer's settings for no data."""
-        from ...engine.files.rasters import crs_differs
-        from ...engine.files.sources import Source
+        from ...engine.files.formats.rasters import crs_differs
+        from ...engine.files.reading.sources import Source
 
         first = None
         for done, taken in enumerate(self._rasters.values()):

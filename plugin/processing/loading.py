@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
 
 from ...engine.errors import InputError
-from ..run_layers import add_run, drop_maps, runs_in_project, toolbox
+from ..results.run_layers import add_run, drop_maps, runs_in_project, toolbox
 
 
 def may_touch_layers(context: Any) -> bool:

@@ -58,24 +58,24 @@ class RunningAlgorithm(Algorithm):
 
     def close_maps(self, context: Any) -> None:
         """Let go of the maps that the run is to replace. Windows replaces no file that is open."""
-        from ..run_layers import runs_in_project
+        from ..results.run_layers import runs_in_project
         from .loading import ClosedMaps, may_touch_layers
 
         if may_touch_layers(context) and self.destination in runs_in_project():
             self._closed_maps = ClosedMaps(self.destination)
 
     def obstacle(self) -> str | None:
-        from ..dependencies import why_no_run
+        from ..packages.dependencies import why_no_run
 
         return why_no_run(by_hand=True)
 
     def work(self, progress: Progress) -> Values:
-        from ...engine.files.output import read_json
-        from ...engine.files.results import read_results
+        from ...engine.files.output.folder import read_json
+        from ...engine.files.output.results import read_results
         from ...engine.monitor import Monitor
         from ...engine.reviewing import open_results
-        from ..launching import launch
-        from ..run_summary import summary_of
+        from ..background.launching import launch
+        from ..results.run_summary import summary_of
 
         folder = self.destination
         launch(self.job, folder, Monitor(progress.report), **self.options)

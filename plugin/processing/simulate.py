@@ -69,8 +69,8 @@ class Simulate(RunningAlgorithm):
         self.add_run_parameters()
 
     def prepare_work(self, values: Values, context: Any) -> None:
-        from ...ui.pickers import LayerChoice
-        from ..snapshot import without_layers
+        from ...ui.fields.pickers import LayerChoice
+        from ..job.snapshot import without_layers
 
         super().prepare_work(values, context)
         if (image := chosen_layer(self, values, "TRAINING_IMAGE", context)) is None:

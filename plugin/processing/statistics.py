@@ -84,8 +84,8 @@ class EnsembleStatistics(RasterAlgorithm):
             raise InputError(message.format(self._statistic))
 
     def work(self, progress: Progress) -> Values:
-        from ...engine.files.rasters import storage_for, write_raster
-        from ...engine.files.results import read_results
+        from ...engine.files.formats.rasters import storage_for, write_raster
+        from ...engine.files.output.results import read_results
 
         ensemble = read_results(self._folder).ensemble(self._variable)
         values = self._map(ensemble, progress)

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from support.images import shared_image
-from terraloom.engine.compiling import OPTIONS, with_methods
+from terraloom.engine.jit.compiling import OPTIONS, with_methods
 from terraloom.engine.methods import choice
 from terraloom.engine.search import planes
 from terraloom.engine.search.lanes import LANES
@@ -37,24 +37,24 @@ class Replay(NamedTuple):
     done: Any
 
     def draw(self, layout, pattern, start):
-        step, metric = self.steps[self.done[0]], self.scanner.metric
+        step, distance = self.steps[self.done[0]], self.scanner.distance
         self.done[0] += 1
         if self.depth == RECORD:
             step.cell, step.start = self.scanner.draw(layout, pattern, start), start
-            step.error = metric.error(layout, pattern, step.cell, math.inf)
+            step.error = distance.error(layout, pattern, step.cell, math.inf)
         elif self.depth >= LOAD and layout.channels[0].categorical:
-            planes.reset(layout, pattern, metric.planes, start)
-            if metric.planes.state[0].channel >= 0:
-                planes.count_runs(layout, pattern, metric.planes)
+            planes.reset(layout, pattern, distance.planes, start)
+            if distance.planes.state[0].channel >= 0:
+                planes.count_runs(layout, pattern, distance.planes)
                 fewer = round((step.error + 1) * THRESHOLD * pattern.terms[0].count) - 1
                 most, done = min(max(fewer, 0), planes.MOST_COUNTED), 0
                 while self.depth == FILTER and done < step.seen:
-                    done = planes.next_within(layout, metric.planes, most, done, step.seen) + 1
+                    done = planes.next_within(layout, distance.planes, most, done, step.seen) + 1
         elif self.depth >= LOAD:
-            metric.load(layout, pattern, start)
-            metric.tighten(layout, pattern, step.error * (1 - 1e-6) + just_above(0.0))
+            distance.load(layout, pattern, start)
+            distance.tighten(layout, pattern, step.error * (1 - 1e-6) + just_above(0.0))
             for done in range(0, step.seen if self.depth == FILTER else 0, LANES):
-                metric.sift(layout, done)
+                distance.sift(layout, done)
         return step.cell
 
 

@@ -14,8 +14,8 @@ from support.images import facies, smooth_field
 from support.jobs import box
 from support.project import read_tiff, refusal
 from terraloom.engine import Block, Grid, Inequality, Job, Variable, reviewing, run
-from terraloom.engine.files.block_outlines import write_block_outlines
-from terraloom.engine.files.results import read_results
+from terraloom.engine.files.output.block_outlines import write_block_outlines
+from terraloom.engine.files.output.results import read_results
 from terraloom.engine.statistics import maps
 
 SHAPE, COUNT = (2, 9, 8), 6

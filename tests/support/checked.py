@@ -6,7 +6,7 @@ import numba
 import numpy as np
 import pytest
 
-from terraloom.engine.compiling import OPTIONS
+from terraloom.engine.jit.compiling import OPTIONS
 from terraloom.engine.search import lanes
 from terraloom.engine.simulation.plan import Plan
 

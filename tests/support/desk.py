@@ -11,10 +11,10 @@ from qgis.core import (
 )
 
 from terraloom.engine.files.job_file import build_job
-from terraloom.engine.files.sources import Source
-from terraloom.plugin.snapshot import Snapshot, replaced, without_layers
+from terraloom.engine.files.reading.sources import Source
+from terraloom.plugin.job.snapshot import Snapshot, replaced, without_layers
 from terraloom.ui.dock import Dock
-from terraloom.ui.pickers import LayerChoice
+from terraloom.ui.fields.pickers import LayerChoice
 
 from .project import CRS, write_tiff
 

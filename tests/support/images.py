@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import fft, ndimage
 
-from terraloom.engine.files.sources import Source
+from terraloom.engine.files.reading.sources import Source
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared" / "data"

@@ -5,14 +5,14 @@ from contextlib import suppress
 import numpy as np
 
 from terraloom.engine.errors import InputError
-from terraloom.engine.files.block_reader import BlockReader
-from terraloom.engine.files.data_reader import DataReader
-from terraloom.engine.files.indirect_reader import IndirectReader
+from terraloom.engine.files.formats.matrices import read_matrix
+from terraloom.engine.files.formats.wkb import from_wkb
 from terraloom.engine.files.job_file import load_job
-from terraloom.engine.files.matrices import read_matrix
-from terraloom.engine.files.soft_reader import SoftReader
-from terraloom.engine.files.sources import Source
-from terraloom.engine.files.wkb import from_wkb
+from terraloom.engine.files.reading.block_reader import BlockReader
+from terraloom.engine.files.reading.data_reader import DataReader
+from terraloom.engine.files.reading.indirect_reader import IndirectReader
+from terraloom.engine.files.reading.soft_reader import SoftReader
+from terraloom.engine.files.reading.sources import Source
 from terraloom.engine.job.grid import Grid
 
 GRID, VOLUME = Grid((3, 2)), Grid((3, 2, 2))

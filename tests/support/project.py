@@ -6,7 +6,7 @@ import rasterio
 from affine import Affine
 
 from terraloom.engine import InputError, load_job
-from terraloom.engine.files.sources import Source
+from terraloom.engine.files.reading.sources import Source
 
 from .images import smooth_field
 

@@ -7,7 +7,7 @@ from unittest import mock
 
 import numba
 
-from terraloom.engine.compiling import OPTIONS, with_methods
+from terraloom.engine.jit.compiling import OPTIONS, with_methods
 from terraloom.engine.methods import choice
 from terraloom.engine.search.distance import cell_at
 from terraloom.engine.search.scan import Candidate
@@ -18,20 +18,20 @@ SCALAR_WALK = numba.njit(**OPTIONS)(loop.walk)
 
 @with_methods
 class ScalarScanner(NamedTuple):
-    metric: Any
+    distance: Any
     picker: Any
     budget: int
 
     def draw(self, layout, pattern, start):
         size, bar, offered = layout.values.shape[1], math.inf, False
         self.picker.begin(pattern)
-        self.metric.load(layout, pattern, start)
+        self.distance.load(layout, pattern, start)
         for step in range(size):
             if bar == 0 or (offered and step >= self.budget):
                 break
             position = start + step - size if start + step >= size else start + step
             cell = cell_at(layout, pattern, position)
-            error = self.metric.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
+            error = self.distance.error(layout, pattern, cell, bar) if cell >= 0 else math.inf
             if error < bar:
                 candidate = Candidate(cell, step / self.budget, error)
                 bar, offered = self.picker.offer(layout, pattern, candidate), True

@@ -58,7 +58,7 @@ def unknown_names(text):
 
 
 def manual():
-    from terraloom.ui.markdown_view import MarkdownView
+    from terraloom.ui.help.markdown_view import MarkdownView
 
     (view := MarkdownView()).show()
     for page in (ROOT / "docs").rglob("*.md"):
@@ -68,8 +68,8 @@ def manual():
 
 def fields():
     from terraloom.engine.job import parameters
-    from terraloom.ui.field_box import FieldBox
-    from terraloom.ui.form import Form
+    from terraloom.ui.fields.field_box import FieldBox
+    from terraloom.ui.fields.form import Form
 
     form = Form()
     form.add_parameters(parameters.METHOD, parameters.THRESHOLD, parameters.SEED, parameters.P_INEQ)
@@ -83,10 +83,10 @@ def fields():
 def notices():
     from matplotlib.figure import Figure
 
+    from terraloom.ui.fields.kept_source import KeptSource
     from terraloom.ui.install_banner import InstallBanner
-    from terraloom.ui.kept_source import KeptSource
-    from terraloom.ui.plot_view import PlotView
-    from terraloom.ui.preview_switch import PreviewSwitch
+    from terraloom.ui.job.preview_switch import PreviewSwitch
+    from terraloom.ui.results.plot_view import PlotView
 
     banner, kept, plots, switch = InstallBanner(), KeptSource(), PlotView(), PreviewSwitch()
     banner.show_activity("Unpacking")
@@ -108,7 +108,7 @@ def answer():
 
 
 def main():
-    from terraloom.plugin.stored_shapes import plain
+    from terraloom.plugin.drawing.stored_shapes import plain
     from terraloom.ui.translation import counted, tr
 
     paths = [*ROOT.glob("ui/**/*.py"), *ROOT.glob("plugin/**/*.py")]

@@ -67,7 +67,7 @@ def outcome_of(job):
     maps = np.array([variable.numbers(values) for values in found])
     errors = [[values.flat[b.cells].mean() - b.target for b in variable.blocks] for values in maps]
     image = variable.numbers(variable.training_image)
-    return Outcome(maps, image, plan.ladders[0].blocks[0], np.array(errors))
+    return Outcome(maps, image, plan.pyramids[0].blocks[0], np.array(errors))
 
 
 def mean_variogram(image, count):

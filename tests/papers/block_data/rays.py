@@ -8,7 +8,7 @@ import numpy as np
 from support.images import shared_image
 from support.jobs import ensemble
 from terraloom.engine import Block, Grid
-from terraloom.engine.files.shapes import cover
+from terraloom.engine.files.reading.shapes import cover
 
 from ..setting import panels
 from .outcome import METHODS, draw_errors, draw_map, method_job, outcome_of

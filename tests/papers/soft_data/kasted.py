@@ -13,7 +13,7 @@ import tomli_w
 from support.images import shared_file
 from support.jobs import ensemble
 from terraloom.engine import Grid, load_job
-from terraloom.engine.files.rasters import write_raster
+from terraloom.engine.files.formats.rasters import write_raster
 from terraloom.engine.simulation.plan import Plan
 
 from ..setting import panels

@@ -32,7 +32,8 @@ def reload(moment):
     old, start = {n: m for n, m in sys.modules.items() if "terraloom" in n}, time.monotonic()
     reloadPlugin("terraloom")
     seen[moment] = {
-        "gave_up": time.monotonic() - start > old["terraloom.plugin.shutdown"].PATIENCE_SECONDS,
+        "gave_up": time.monotonic() - start
+        > old["terraloom.plugin.background.shutdown"].PATIENCE_SECONDS,
         "threads": our_threads(),
         "slow_task_ended": "slow_task_ended" in seen,
         "stale": [name for name, module in old.items() if sys.modules.get(name) is module],
@@ -49,7 +50,7 @@ def add_layers():
 
 
 def dock_with(image, wells, results, realisations):
-    from terraloom.ui.pickers import LayerChoice
+    from terraloom.ui.fields.pickers import LayerChoice
 
     dock = yield from open_dock()
     hard = [LayerChoice(wells, {"value": "head"})]
@@ -67,7 +68,7 @@ def start_long_run(image, wells, results):
 
 def start_slow_task():
     """Start work that takes a while to stop, as a run does on a busy machine."""
-    from terraloom.plugin.tasks import EngineTask, start
+    from terraloom.plugin.background.tasks import EngineTask, start
 
     class Slow(EngineTask):
         __module__ = EngineTask.__module__

@@ -121,7 +121,7 @@ def faulty_feature(dock, blocks, found):
 
 
 def confirm_properties(dock, layers, found):
-    from terraloom.ui.settings import settings_of
+    from terraloom.ui.job.settings import settings_of
 
     before = settings_of(dock)
     for layer in layers:

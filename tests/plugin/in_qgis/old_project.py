@@ -23,7 +23,7 @@ def shapes(layer):
 
 
 def open_format_1(dock):
-    from terraloom.ui.settings import settings_of
+    from terraloom.ui.job.settings import settings_of
 
     assert project.read(str(FOLDER / "format_1" / "project.qgs"))
     checks = yield from settled(dock)

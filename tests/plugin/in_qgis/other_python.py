@@ -62,7 +62,7 @@ def name_python(path, name):
 
 
 def choose_wells(dock, field):
-    from terraloom.ui.pickers import LayerChoice
+    from terraloom.ui.fields.pickers import LayerChoice
 
     (wells,) = project.mapLayersByName("wells")
     dock.form.variables[0].set_value({"hard": [LayerChoice(wells, {"value": field})]})

@@ -38,7 +38,7 @@ def look(dock, name, widget=None):
 
 
 def open_file(picker, path):
-    from terraloom.ui.file_button import FileButton
+    from terraloom.ui.fields.file_button import FileButton
 
     click(picker.findChild(FileButton))
     yield from name_file(path)

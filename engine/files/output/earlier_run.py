@@ -1,0 +1,83 @@
+"""What an output folder holds of a run that is to be resumed."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError, listing
+from ...job.job import Job
+from ...version import version
+from ..atomic import PARTIAL, check_closed, remove
+from .digests import differences, digests
+from .folder import DIGESTS, REPORT, RESIDUALS, OutputFolder, read_json
+from .saved_job import save_job
+
+
+class EarlierRun:
+    """Nothing in the folder changes before ``reopen``.
+
+    Attributes:
+        indices: of the realisations that have a file for every variable.
+    """
+
+    def __init__(self, output: OutputFolder, job: Job) -> None:
+        self._folder, self._job = output.path, job
+        self._record = read_json(output.path / DIGESTS)
+        self._report = output.read_report() if (output.path / REPORT).is_file() else {}
+        found = [self._indices(variable.name) for variable in job.variables]
+        self.indices = sorted(set.intersection(*found))
+        if (last := max(self.indices, default=0) + 1) > job.realisations:
+            raise InputError(
+                f"{self._folder}: it holds realisation {last}, and the job asks for "
+                f"{job.realisations}. Ask for {last} or more, or choose another folder."
+            )
+
+    def checked_warnings(self, filled: Job) -> list[str]:
+        """Return the warnings with which the run began, or refuse a job that is not the run's."""
+        if changed := differences(self._record.get("digests", {}), digests(filled)):
+            raise InputError(
+                f"{self._folder}: the job or its data have changed since this run began "
+                f"({listing(changed, 6)}), so new realisations would not belong with its own. "
+                "Undo the change, resume the folder's own job.toml, or choose another folder."
+            )
+        warnings = list(self._record.get("warnings", ()))
+        if (began := self._record.get("version")) != version():
+            warnings.append(
+                f"{self._folder}: Terraloom {began} began this run, and {version()} resumed it. "
+                "Running its job again may not give the same values."
+            )
+        return warnings
+
+    def complete_report(self, readable: Collection[int]) -> dict[str, Any] | None:
+        """Return the run's report, if there is nothing to add to the folder."""
+        numbers = list(range(1, self._job.realisations + 1))
+        done = self._report.get("status") == "complete" and self._report["realisations"] == numbers
+        whole = len(readable) == len(numbers) and all(path.is_file() for path in self._maps())
+        return self._report if done and whole else None
+
+    def reopen(self, filled: Job) -> None:
+        """Remove what a kill left, and the summaries that more realisations will make untrue.
+
+        If one of them is open, none goes. The report goes last, since it lists the others.
+        """
+        stale = [*self._folder.rglob(PARTIAL), *self._maps()]
+        for variable in self._job.variables:
+            stale += [self._folder / variable.name / name for name in ("coverage.tif", RESIDUALS)]
+        check_closed(stale := [*stale, self._folder / REPORT])
+        save_job(filled, self._folder)
+        for path in stale:
+            remove(path)
+
+    def _indices(self, name: str) -> set[int]:
+        paths = (self._folder / name).glob("realisation_*.tif")
+        found = (re.fullmatch(r"realisation_([0-9]{4,})", path.stem) for path in paths)
+        return {int(match[1]) - 1 for match in found if match} - {-1}
+
+    def _maps(self) -> list[Path]:
+        return [
+            self._folder / variable.name / f"{stem}.tif"
+            for variable in self._job.variables
+            for stem in self._report.get("variables", {}).get(variable.name, {}).get("maps", ())
+            if re.fullmatch(r"[\w-]+", stem)
+        ]

@@ -1,0 +1,1 @@
+"""From a job's sources to its data on the grid."""

@@ -1,0 +1,1 @@
+"""Compiling kernels, keeping the compiled code, and refusing a Numba that cannot work."""

@@ -1,0 +1,1 @@
+"""Work away from QGIS's main thread, and bringing it to rest."""

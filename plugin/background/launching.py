@@ -1,0 +1,40 @@
+"""Making a run where the user wants it: on this thread, or in another Python."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ... import engine
+from ...engine.monitor import Monitor
+from ...ui.translation import tr
+from ..job.snapshot import Snapshot, replaced
+from ..other_python.asking import run_in
+from ..other_python.choice import chosen_python, python_at
+from ..packages.dependencies import require_kernels
+
+
+def job_of(description: dict[str, Any]) -> Any:
+    """Return the job of some tables whose layers have been copied."""
+    from ...engine.files.job_file import build_job
+
+    return build_job(_with_sources(description), Path())
+
+
+def launch(job: dict[str, Any] | Path, folder: Path, monitor: Monitor, **options: Any) -> None:
+    """Run a job file, or tables whose layers have been copied. The options are the engine's."""
+    if path := chosen_python():
+        sent = job.absolute() if isinstance(job, Path) else _with_sources(job)
+        run_in(python_at(path), sent, folder.absolute(), monitor, **options)
+        return
+    from ...engine.files.job_file import load_job
+
+    require_kernels()
+    reading = partial(load_job, job) if isinstance(job, Path) else partial(job_of, job)
+    read = monitor.waiting_for(reading, tr("Reading the data"))
+    engine.run(read, folder, progress=monitor.progress, cancelled=monitor.cancelled, **options)
+
+
+def _with_sources(description: dict[str, Any]) -> dict[str, Any]:
+    from ...engine.files.reading.sources import Source
+
+    return dict(replaced(description, Snapshot, lambda taken: Source(*taken)))

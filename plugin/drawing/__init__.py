@@ -1,0 +1,1 @@
+"""Drawing data on the map, and painting maps of bounds."""

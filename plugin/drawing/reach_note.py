@@ -1,0 +1,124 @@
+"""A note in a block's form: the averages that the training image has for that very shape."""
+
+import json
+from functools import partial
+from typing import Any
+
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
+
+from ...engine.errors import InputError
+from ...engine.files.formats.features import Features
+from ...engine.files.formats.text import parse_number
+from ...ui.layers.loading import crs_text
+from ...ui.translation import counted, tr
+from ...ui.widgets import plain_label
+from ..background.latest_request import Latest, Request
+from ..background.tasks import job_of
+from ..job.snapshot import without_layers
+from .stored_shapes import ROLE, plain
+
+NAME = "TerraloomReach"
+IMAGE_KEYS = ("name", "training_image", "kind", "category_values")
+DEPTH = ("top", "bottom")
+NOTE_LINES = 6
+
+
+class ReachNotes:
+    """Adds the note to the form of any drawn block of the dock's job."""
+
+    def __init__(self, dock: Any) -> None:
+        self._dock = dock
+        self._notes: list[_Note] = []  # a parent that Python did not make keeps no child alive
+
+    def add_to(self, dialog: Any, form: Any) -> None:
+        layer = form.layer()
+        for page in self._dock.form.variables:
+            if layer.customProperty(ROLE) == "blocks" and layer in page.fields["blocks"].chosen:
+                self._notes = [note for note in self._notes if not sip.isdeleted(note)]
+                self._notes.append(_Note(dialog, form, page, self._dock.form.grid))
+                return
+
+
+class _Note(QObject):
+    """It lives as long as its dialog."""
+
+    def __init__(self, dialog: Any, form: Any, page: Any, grid: Any) -> None:
+        super().__init__(dialog)
+        self._form, self._page, self._grid = form, page, grid
+        self._reach: Any = None
+        self._label, self._worker = plain_label(), Latest()
+        self._label.setObjectName(NAME)
+        self._label.setMargin(8)
+        self._label.setMinimumHeight(NOTE_LINES * self._label.fontMetrics().lineSpacing() + 16)
+        self._label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        dialog.layout().setMenuBar(self._label)  # the one place above a layout of any kind
+        dialog.finished.connect(self._worker.cancel)
+        self._worker.answered.connect(self._take)
+        self._worker.failed.connect(self._label.setText)
+        form.widgetValueChanged.connect(self._follow)
+        self._ask()
+
+    def _follow(self, name: str) -> None:
+        QTimer.singleShot(0, self._ask if name in DEPTH else self._show)
+
+    def _number(self, name: str) -> float:
+        feature = self._form.currentFormFeature()
+        found = parse_number(plain(feature[name])) if name in feature.fields().names() else None
+        return float("nan") if found is None else found
+
+    def _ask(self) -> None:
+        self._reach = None
+        self._label.setText(tr("Trying this shape all over the training image…"))
+        shape = Features(
+            label=self._form.layer().name(),
+            rows=[tr("this shape")],
+            columns=[(key, [self._number(key)]) for key in DEPTH],
+            geometries=[json.loads(self._form.feature().geometry().asJson() or "null")],
+            crs=crs_text(self._form.layer().crs()),
+        )
+        try:
+            image = {key: value for key, value in self._page.value().items() if key in IMAGE_KEYS}
+            tables = without_layers({"variable": [image], "grid": self._grid.value()})
+            self._worker.ask(partial(_find_reach, tables, shape))
+        except InputError as error:
+            self._label.setText(str(error))
+
+    def _take(self, reach: Any) -> None:
+        self._reach = reach
+        self._show()
+
+    def _show(self) -> None:
+        if self._reach is not None:
+            target, tolerance = self._number("target"), self._number("tolerance")
+            self._label.setText(
+                _reach_in_words(self._reach, target, tolerance if tolerance > 0 else 0)
+            )
+
+
+def _reach_in_words(reach: Any, target: float, tolerance: float) -> str:
+    """Return the note, which judges the target unless that is NaN."""
+    low, high = reach.usual
+    figures = (
+        f"{x:.4g}" if abs(x) < 1e4 else f"{x:.0f}" for x in (reach.least, reach.most, low, high)
+    )
+    text = tr(
+        "In the training image, this shape ({}) has averages from {} to {}, and mostly "
+        "from {} to {}."
+    ).format(counted(reach.cells, "{} cell", "{} cells"), *figures)
+    if reach.shrunk:
+        text += " " + tr("The shape does not fit in the image, so a smaller copy stood in.")
+    if target < reach.least - tolerance or target > reach.most + tolerance:
+        return text + "\n\n" + tr("⚠ Your target is outside that range, and may well be missed.")
+    if target < low - tolerance or target > high + tolerance:
+        return text + "\n\n" + tr("Your target is rare there, but within reach.")
+    return text + ("\n\n" + tr("✓ Your target is within reach.")) * (target == target)
+
+
+def _find_reach(tables: dict[str, Any], shape: Features, request: Request) -> None:
+    from ...engine.conditioning.block_reach import block_reach
+    from ...engine.files.reading.data_reader import DataReader
+
+    job = job_of(tables)
+    (cover,) = DataReader("", job.grid, []).areas(shape, {}, "block", "target")
+    request.answer(block_reach(job.variables[0], job.grid, cover.cells))

@@ -1,0 +1,1 @@
+"""The dock's job: opening, saving, checking and copying it from its layers."""

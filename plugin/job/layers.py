@@ -1,0 +1,165 @@
+"""Filling in the dock from a job file, with a layer for each source that can be one."""
+
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsProviderRegistry, QgsRasterLayer
+
+from ...engine.errors import InputError
+from ...engine.files.formats.text import plain_name
+from ...engine.job.parameters import parameters_of
+from ...ui.dock import Dock
+from ...ui.fields.pickers import LayerChoice, Picker
+from ...ui.job.grid_page import DEPTH_KEYS
+from ...ui.job.job_form import TRANSFORMS
+from ...ui.layers.loading import crs_text, raster_layer, vector_layer
+from ...ui.layers.project_files import same_path
+from ...ui.layers.raster_sources import nodata_rules
+from ...ui.translation import tr
+from .reading import DATA, RASTER, SHAPES, FileSource, ReadJobTask
+from .snapshot import PASSED_ON
+
+
+class JobLayers:
+    """Works on a blank dock. ``added`` lists the new layers, each with its key and variable."""
+
+    def __init__(self, dock: Dock, task: ReadJobTask) -> None:
+        self._dock, self._form, self._task, self._job = dock, dock.form, task, task.job
+        self.added: list[tuple[Any, str, Any]] = []
+
+    def fill(self) -> None:
+        job, form = self._job, self._form
+        pages = [form.variables[0], *(form.add_variable() for _ in job.variables[1:])]
+        for page, variable, sources in zip(pages, job.variables, self._task.variables, strict=True):
+            self._variable(page, variable, sources)
+        form.tabs.setCurrentIndex(0)
+        self._grid()
+        self._transform()
+        if job.indirect:
+            self._indirect()
+        form.sampling.set_value(_settings(job.sampling) | _settings(job.metropolis))
+        factor = "factor" if isinstance(job.pyramid.factor, int) else "factors"
+        form.pyramid.set_value(_settings(job.pyramid) | {factor: job.pyramid.factor})
+        self._dock.ensemble.set_value(_settings(job))
+
+    def _variable(self, page: Any, variable: Any, sources: dict[str, list[Any]]) -> None:
+        page.set_value(_settings(variable) | {"name": variable.name})
+        (image,) = sources["training_image"]
+        if not self._as_layer(page.image, image, "training_image", variable):
+            fault = "{}: QGIS cannot open it as the job file asks. Save it as a GeoTIFF."
+            raise InputError(tr(fault).format(image.path.name))
+        page.set_value({"search_radius": variable.search_radius})
+        page.set_value({"category_values": variable.category_values or {}})
+        for key in DATA:
+            for source in sources[key]:
+                self._choose(page.fields[key].free_picker(), source, key, variable)
+
+    def _grid(self) -> None:
+        """Type in only what the raster does not give."""
+        page, grid = self._form.grid, self._job.grid
+        for source in self._task.others["like"]:
+            if source.kind == RASTER and (layer := self._layer(source, "like", None)) is not None:
+                page.like.setLayer(layer)
+        if self._form.in_depth:
+            depth = (grid.size[2], grid.origin[2], grid.cell[2]) if grid.size[2:] else (1, 0, 1)
+            page.form.set_value(dict(zip(DEPTH_KEYS, depth, strict=True)))
+        own, crs = page.value(), QgsCoordinateReferenceSystem(grid.crs or "")
+        plan = {key: list(getattr(grid, key)[:2]) for key in ("size", "origin", "cell")}
+        if any(own[key][:2] != plan[key] for key in plan) or (crs.isValid() and crs != own["crs"]):
+            page.form.set_value(plan)
+        if crs.isValid() and crs != own["crs"]:
+            page.form.set_value({"crs": crs_text(crs)})
+        for source in self._task.others["mask"]:
+            self._choose(page.form.fields["mask"].free_picker(), source, "mask")
+
+    def _transform(self) -> None:
+        for key, parts in TRANSFORMS.items():
+            for (part, _, _), source in zip(parts, self._task.others[key], strict=False):
+                field = self._form.transform.fields[part]
+                if isinstance(source, FileSource):
+                    self._choose(field.map, source, key)
+                else:
+                    field.set_value(source)
+
+    def _indirect(self) -> None:
+        form, data, others = self._form.indirect, self._job.indirect, self._task.others
+        form.set_value(_settings(data) | {"variable": data.variable})
+        form.covariance.set_value(_settings(data) | {"covariance_lengths": data.covariance_lengths})
+        for source in others["matrix"]:
+            form.set_value({"matrix": str(source.path)})
+        variable = next(v for v in self._job.variables if v.name == data.variable)
+        for key, sources in ((form.source_key, others["data"]), ("reference", others["reference"])):
+            for source in sources:
+                self._choose(form.fields[key].free_picker(), source, key, variable)
+
+    def _choose(self, picker: Picker, source: Any, key: str, variable: Any = None) -> None:
+        if not isinstance(source, FileSource):
+            picker.set_value(source)
+        elif not self._as_layer(picker, source, key, variable):
+            picker.set_value(source.entry)
+
+    def _as_layer(self, picker: Picker, source: FileSource, key: str, variable: Any) -> bool:
+        """Choose a source as a layer, if the picker can then say all that the job file does."""
+        count = len(self.added)
+        layer = None if source.kind is None else self._layer(source, key, variable)
+        if layer is not None and _holds(picker, layer, source):
+            return True
+        picker.set_value(None)
+        if len(self.added) > count:
+            QgsProject.instance().removeMapLayer(self.added.pop()[0])
+        return False
+
+    def _layer(self, source: FileSource, key: str, variable: Any) -> Any:
+        """Return the project's layer of a file as it is on disk, or else a new one."""
+        project, layer = QgsProject.instance(), _opened(source)
+        if not layer.isValid() or (source.kind != RASTER and layer.featureCount() != source.rows):
+            return None
+        if "crs" in source.options:
+            layer.setCrs(QgsCoordinateReferenceSystem(str(source.options["crs"])))
+        elif source.kind == SHAPES and not self._job.grid.crs:
+            layer.setCrs(QgsCoordinateReferenceSystem())  # it is not longitude and latitude
+        for known in project.mapLayers().values():
+            if _reads_alike(known, layer):
+                return known
+        self.added.append((layer, key, variable))
+        project.addMapLayer(layer, False)
+        project.layerTreeRoot().insertLayer(0, layer)
+        return layer
+
+
+def _opened(source: FileSource) -> Any:
+    title = source.options.get("layer", source.path.stem)
+    if source.kind == RASTER:
+        return raster_layer(source.gdal_name, title)
+    parts = {"path": str(source.path), "layerName": source.options.get("layer", "")}
+    return vector_layer(QgsProviderRegistry.instance().encodeUri("ogr", parts), title)
+
+
+def _reads_alike(known: Any, new: Any) -> bool:
+    """Return whether a project's layer gives the values of one that has just been opened."""
+    if not same_path(known.source(), new.source()) or known.crs() != new.crs():
+        return False
+    return not isinstance(known, QgsRasterLayer) or not nodata_rules(known)
+
+
+def _holds(picker: Picker, layer: Any, source: FileSource) -> bool:
+    options = {k: v for k, v in source.options.items() if k not in ("crs", "layer")}
+    fields = [] if source.kind == RASTER else layer.fields().names()
+    names = {plain_name(name): name for name in fields}
+    options |= {k: names.get(plain_name(v), v) for k, v in options.items() if isinstance(v, str)}
+    every_band = {"band": -1} if source.kind == RASTER and layer.bandCount() > 1 else {}
+    picker.set_value(LayerChoice(layer, every_band | options))
+    if picker.layer is not layer:
+        return False
+    shown = picker.options.value()
+    rest = {k: v for k, v in options.items() if shown.get(k) != v}
+    picker.kept.keep({k: v for k, v in rest.items() if k not in ("columns", "category")} or None)
+    try:
+        given = picker.value().options
+    except InputError:
+        return False
+    unseen = (isinstance(v, str) and not (k in PASSED_ON and v in fields) for k, v in rest.items())
+    return not any(unseen) and all(given.get(key) == value for key, value in options.items())
+
+
+def _settings(settings: Any) -> dict[str, Any]:
+    return {p.name: getattr(settings, p.name) for p in parameters_of(settings)}

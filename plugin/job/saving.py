@@ -1,0 +1,135 @@
+"""The dock's job as a job file. A layer that is not simply a file is copied to one beside it."""
+
+import csv
+import io
+import os
+import re
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsRasterLayer
+
+from ...engine.files.atomic import write_text
+from ...engine.files.formats.features import Features
+from ...engine.files.formats.text import plain_name
+from ...engine.files.reading.layer_options import NODATA_RULES, OPEN_OPTIONS
+from ...ui.dock import Dock
+from ...ui.fields.pickers import LayerChoice
+from ...ui.layers.linked_files import axes_of, is_linked
+from ...ui.layers.loading import crs_text
+from ...ui.layers.project_files import file_of, is_attached, same_path
+from ...ui.translation import tr
+from ..background.tasks import EngineTask
+from .snapshot import Snapshot, replaced, snapshot_of, without_layers
+
+# A job file reads such a column unasked, so a layer that has one which is not chosen is copied.
+READ_UNASKED = {"lower", "upper", "allowed", "z", "top", "bottom", "elevation"}
+APPLIED = ("band", "nodata", "crs", NODATA_RULES, OPEN_OPTIONS)  # to a raster, as it is copied
+
+
+def tables_to_save(dock: Dock) -> dict[str, Any]:
+    """Return the dock's tables, with an entry for each plain file and a snapshot of the rest."""
+    description = dock.description() | dock.form.sampling.tables(idle_too=True)
+    like, grid = dock.form.grid.like.currentLayer(), description["grid"]
+    only_like = dock.form.grid.form.value().keys() <= {"like", "crs", "mask"}
+    if like is not None and only_like and like.crs() == grid["crs"] and like.crs().isValid():
+        rest = {key: grid[key] for key in grid.keys() & {"mask"}}
+        description["grid"] = {"like": LayerChoice(like, {}), **rest}
+    return without_layers(replaced(description, LayerChoice, _entry))
+
+
+class SaveJobTask(EngineTask):
+    def __init__(self, description: dict[str, Any], path: Path) -> None:
+        super().__init__(path.name, path.parent)
+        self._description, self.path = description, path
+        self.copies: list[Path] = []
+        self.saved = False
+
+    def _work(self) -> None:
+        from ...engine.files.job_file import FORMAT
+        from ...engine.files.output.saved_job import as_toml
+
+        tables = {"format": FORMAT} | replaced(self._description, Snapshot, self._copied)
+        if "matrix" in tables.get("indirect", ()):
+            tables["indirect"]["matrix"] = {"path": tables["indirect"]["matrix"]}
+        write_text(self.path, as_toml(self._tidied(tables)))
+        self.saved = True
+
+    def _tidied(self, entry: Any, key: str = "") -> Any:
+        """Return tables with relative paths, and written as people would write them."""
+        if isinstance(entry, list):
+            parts = [self._tidied(part) for part in entry]
+            is_one_source = len(entry) == 1 and isinstance(entry[0], dict) and key != "variable"
+            return parts[0] if is_one_source else parts or None
+        if not isinstance(entry, dict):
+            return entry
+        table = {k: self._tidied(v, k) for k, v in entry.items() if v is not None}
+        if key != "sampling" and "path" in table:
+            table = {"path": self._relative(table.pop("path")), **table}
+            return table if len(table) > 1 else table["path"]
+        return table
+
+    def _relative(self, path: str) -> str:
+        try:
+            return Path(os.path.relpath(path, self.folder)).as_posix()
+        except ValueError:  # it is on another drive
+            return Path(path).as_posix()
+
+    def _copied(self, taken: Snapshot) -> dict[str, Any]:
+        from ...engine.files.formats.geojson import as_geojson
+        from ...engine.files.formats.rasters import storage_for, write_raster
+        from ...engine.files.reading.sources import Source
+
+        self._report(0.0, tr("Copying layers"))
+        if not isinstance(features := taken.content, Features):
+            raster = Source(*taken).raster("", [])
+            path = self._free_path(taken.label, ".tif")
+            write_raster(path, raster.values, raster.grid, storage_for(raster.values, False))
+            options = {k: v for k, v in taken.options.items() if k not in APPLIED}
+            return {"path": str(path), **options}
+        names = [name for name, _ in features.columns]
+        rows = [[cells[n] for _, cells in features.columns] for n in range(len(features.rows))]
+        if features.geometries is None:
+            csv.writer(table := io.StringIO(), lineterminator="\n").writerows([names, *rows])
+            suffix, text = ".csv", table.getvalue()
+        else:
+            properties = (dict(zip(names, row, strict=True)) for row in rows)
+            crs = features.crs or self._description["grid"].get("crs")
+            suffix = ".geojson"
+            text = as_geojson(zip(features.geometries, properties, strict=True), crs)
+        write_text(path := self._free_path(taken.label, suffix, text.encode()), text)
+        return {"path": str(path), **taken.options}
+
+    def _free_path(self, label: str, suffix: str, content: bytes | None = None) -> Path:
+        """Return a name that replaces no other data, since a layer or a job may be using them."""
+        stem = re.sub(r"\W+", "_", label).strip("_")[:60] or "layer"
+        folder = self.folder / f"{self.path.stem}_data"
+        paths = (folder / f"{stem}{f'_{n}' * (n > 1)}{suffix}" for n in count(1))
+        self.copies.append(next(p for p in paths if not p.exists() or p.read_bytes() == content))
+        return self.copies[-1]
+
+
+def _entry(choice: LayerChoice) -> Any:
+    layer, taken = choice.layer, snapshot_of(choice)
+    path, inner = file_of(layer)
+    if not os.path.isfile(path) or is_attached(path):  # noqa: PTH113
+        return taken
+    is_own_crs = layer.crs() == layer.dataProvider().crs() or not layer.crs().isValid()
+    crs = {"crs": None if is_own_crs else crs_text(layer.crs())}
+    if isinstance(layer, QgsRasterLayer):
+        if taken.options.keys() & {NODATA_RULES, OPEN_OPTIONS}:
+            return taken
+        return {"path": str(path), "layer": inner, **taken.options, **crs}
+    if layer.subsetString() or (not same_path(path, layer.source()) and not is_linked(layer)):
+        return taken
+    names = layer.fields().names()
+    unchosen = (READ_UNASKED - choice.options.keys()) & set(map(plain_name, names))
+    differs = layer.isModified() or names != layer.dataProvider().fields().names()
+    if is_linked(layer) and not differs and unchosen <= axes_of(layer).keys():
+        return {"path": str(path), **axes_of(layer), **choice.options, "crs": crs_text(layer.crs())}
+    if path.suffix.lower() not in (".geojson", ".csv") or unchosen or differs:
+        return taken
+    if path.suffix.lower() == ".csv" and layer.isSpatial():
+        return taken
+    return {"path": str(path), **choice.options, **crs}

@@ -1,0 +1,1 @@
+"""Runs as layers, and what the Results tab does with them."""

@@ -1,0 +1,66 @@
+"""A run's report in words."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ...ui.translation import counted, tr
+from .indirect_summary import fit_in_words
+
+Report = dict[str, Any]
+
+
+def summary_of(report: Report, folder: Path) -> str:
+    """Return what a user wants to know first of a run."""
+    count, seconds = len(report["realisations"]), sum(report["timings"].values())
+    finished = counted(count, "{} realisation", "{} realisations")
+    lines = [
+        tr("{} {}: {}, {:.0f} s.").format(folder.name, tr(report["status"]), finished, seconds)
+    ]
+    if "indirect" in report:
+        lines += fit_in_words(report["indirect"])
+    for name, fit in report["variables"].items():
+        lines += [f"{name}: {fact}" for fact in _facts(fit)]
+    if copying := report.get("copying"):
+        lines.append(_largest_patch(copying))
+    if chains := report.get("metropolis"):
+        lines.append(_chain_summary(chains))
+    lines += [tr("Warning: {}").format(warning) for warning in report["warnings"]]
+    return "\n".join(lines)
+
+
+def _facts(fit: Report) -> Iterator[str]:
+    limits = [fit[key] for key in ("hard", "lower", "upper") if key in fit] + fit["inequalities"]
+    if broken := sum(limit["violations"] for limit in limits):
+        yield tr("hard data and bounds are broken in {}.").format(_cells(broken))
+    elif limits:
+        yield tr("hard data and bounds hold in every cell.")
+    if shares := [block["share_inside"] for block in fit["blocks"]]:
+        inside = sum(shares) / len(shares)
+        yield tr("{:.0%} of block averages are within their intervals.").format(inside)
+    if favoured := fit.get("soft", {}).get("favoured"):
+        yield tr(
+            "the category that soft data favour occurs {:.0%} of the time, for a mean "
+            "probability of {:.0%} ({})."
+        ).format(favoured["frequency"], favoured["probability"], _cells(favoured["cells"]))
+
+
+def _cells(count: int) -> str:
+    return counted(count, "{} cell", "{} cells")
+
+
+def _largest_patch(copying: Report) -> str:
+    cells, share = _cells(copying["largest_patch"]), copying["share"]
+    sentence = tr("Largest patch copied from the training image: {}, {:.1%} of realisation {}.")
+    return sentence.format(cells, share, copying["in_realisation"])
+
+
+def _chain_summary(chains: Report) -> str:
+    accepted = tr("Metropolis: {:.0%} of steps accepted.").format(chains["acceptance_rate"])
+    if (r_hat := chains["r_hat"]) is None:
+        return f"{accepted} {tr('R-hat needs more chains or steps.')}"
+    median, largest = (
+        tr("infinite") if r_hat[k] is None else f"{r_hat[k]:.2f}" for k in ("median", "largest")
+    )
+    verdict = tr("R-hat: median {}, largest {}; near 1 is converged.").format(median, largest)
+    return f"{accepted} {verdict}"

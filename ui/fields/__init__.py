@@ -1,0 +1,1 @@
+"""Widgets that each hold one entry of a job."""

@@ -1,0 +1,198 @@
+"""Choosing a layer as a source of a job, with its band or fields."""
+
+from typing import Any, NamedTuple
+
+from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.gui import QgsMapLayerComboBox, QgsRasterBandComboBox
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+
+from ...engine.errors import InputError
+from ...engine.files.formats.text import plain_name
+from ..layers.kinds import Filters
+from ..translation import tr
+from ..widgets import let_shrink, side_by_side
+from .field_box import FieldBox
+from .file_button import FileButton
+from .form import Form
+from .kept_source import KeptSource
+from .values import NumberField
+
+
+class LayerChoice(NamedTuple):
+    """A layer as a source. Its options are a job file's: a band, names of fields, or numbers."""
+
+    layer: Any
+    options: dict[str, Any]
+
+
+class Option(NamedTuple):
+    """Something that a source gives for each of its features."""
+
+    key: str
+    label: str
+    help: str
+    required: bool = False
+    constant: bool = False  # one number may serve every feature, or a raster's every cell
+    in_depth: bool = False  # it has a meaning in 3D only
+    names: tuple[str, ...] = ()  # of fields that it starts with, besides its key
+
+
+class LayerBox(QgsMapLayerComboBox):
+    """Starts empty, and stays on its layer or goes back to empty as others come and go."""
+
+    def __init__(self, filters: Any, empty: str = "") -> None:
+        super().__init__()
+        self.setFilters(Filters(filters))
+        self.setAllowEmptyLayer(True, tr(empty))
+        self.setLayer(None)
+        let_shrink(self)
+        self.model().rowsAboutToBeRemoved.connect(self._forget)
+
+    def setLayer(self, layer: Any) -> None:
+        if layer is None:
+            self.setCurrentIndex(0)  # QGIS would leave no row current, which Qt soon changes
+            self.layerChanged.emit(None)
+        else:
+            super().setLayer(layer)
+
+    def _forget(self, _: Any, first: int, last: int) -> None:
+        if first <= self.currentIndex() <= last:
+            self.setLayer(None)  # Qt would move on to the next layer, unasked
+
+
+class _BandField(QgsRasterBandComboBox):
+    def value(self) -> int | None:
+        return self.currentBand() if self.currentBand() > 0 else None
+
+    def set_value(self, band: int | None) -> None:
+        self.setBand(band or -1)
+
+
+class OptionField(QWidget):
+    """A field of the layer or, where there is none, a number."""
+
+    def __init__(self, option: Option) -> None:
+        super().__init__()
+        self.option, self.names, self.number = option, FieldBox(), NumberField()
+        self.names.fieldChanged.connect(self._offer_number)
+        self.number.setAccessibleName(tr(option.label))
+        self.number.setPlaceholderText(tr("number"))
+        self.number.setMinimumWidth(9 * self.fontMetrics().averageCharWidth())
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(side_by_side(self.names, self.number))
+
+    def set_layer(self, layer: Any, *other_names: str) -> None:
+        self.names.setLayer(layer)
+        self.names.setHidden(layer is None)
+        own = {plain_name(name): name for name in ([] if layer is None else layer.fields().names())}
+        wanted = (plain_name(name) for name in (*other_names, self.option.key, *self.option.names))
+        self.names.setField(next((own[name] for name in wanted if name in own), ""))
+        self._offer_number()
+
+    def value(self) -> Any:
+        return self.names.currentField() or (self.number.value() if self.option.constant else None)
+
+    def set_value(self, value: Any) -> None:
+        self.names.setField(value if isinstance(value, str) else "")
+        if not isinstance(value, str):
+            self.number.set_value(value)
+        self._offer_number()
+
+    def _offer_number(self) -> None:
+        self.number.setHidden(not self.option.constant or bool(self.names.currentField()))
+
+
+class Picker(QWidget):
+    """A layer, and below it those of its options that apply."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, filters: Any, *options: Option, empty: str = "none") -> None:
+        super().__init__()
+        self.layers, self.options, self._declared = LayerBox(filters, empty), Form(), options
+        self._in_depth, self._variable, self.kept = False, "", KeptSource()
+        bands = self.options.add("band", "Band", _BandField())
+        bands.setShowNotSetOption(True, tr("All, as layers in 3D"))
+        let_shrink(bands)
+        bands.bandChanged.connect(self.changed)
+        for option in options:
+            self.options.add(option.key, option.label, OptionField(option), option.help)
+        self.top = side_by_side(self.layers)
+        self.top.layout().addWidget(FileButton(self.layers, bands))
+        self.top.layout().setSpacing(2)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.top)
+        layout.addWidget(self.options)
+        layout.addWidget(self.kept)
+        self.kept.changed.connect(self.changed)
+        self._followed: str | None = ""
+        self.layers.layerChanged.connect(self._follow_layer)
+        self._follow_layer()
+
+    @property
+    def layer(self) -> Any:
+        return self.layers.currentLayer()
+
+    @property
+    def is_free(self) -> bool:
+        return self.layer is None and self.kept.entry is None
+
+    def adapt(self, variable: str, in_depth: bool) -> None:
+        """Follow the variable's name, and whether the job is 3D."""
+        self._variable, self._in_depth = variable, in_depth
+        self._show_options()
+
+    def value(self) -> Any:
+        """Return a ``LayerChoice``, a job file's own entry, or None."""
+        if self.layer is None:
+            return self.kept.entry
+        options = (self.kept.entry or {}) | self.options.value()
+        for option in filter(self._applies, self._declared):
+            if option.required and option.key not in options:
+                fault = (
+                    tr("{}: nothing gives its {}. Choose a field or give a number beside {}.")
+                    if option.constant
+                    else tr("{}: nothing gives its {}. Choose a field beside {}.")
+                )
+                label = tr(option.label)
+                raise InputError(fault.format(self.layer.name(), label.lower(), label))
+        return LayerChoice(self.layer, options)
+
+    def set_value(self, choice: Any) -> None:
+        is_layer = isinstance(choice, LayerChoice)
+        self.layers.setLayer(choice.layer if is_layer else None)
+        self.options.set_value(choice.options if is_layer else {})
+        self.kept.keep(None if is_layer else choice)
+
+    def _follow_layer(self) -> None:
+        followed = None if self.layer is None else self.layer.id()
+        if followed == self._followed:  # QGIS also signals when another layer comes or goes
+            return
+        self._followed = followed
+        self.kept.keep(None)
+        raster = self.layer if isinstance(self.layer, QgsRasterLayer) else None
+        self.options.fields["band"].setLayer(raster)
+        self.options.fields["band"].setBand(-1 if self._in_depth else 1)
+        for option in self._declared:
+            names = [self._variable] * (option.key == "value")
+            self.options.fields[option.key].set_layer(None if raster else self.layer, *names)
+        self._show_options()
+        self.changed.emit()
+
+    def _show_options(self) -> None:
+        shown = {option.key: self._applies(option) for option in self._declared}
+        shown["band"] = self._offers_band()
+        for key, applies in shown.items():
+            self.options.show_row(key, applies)
+        self.options.setHidden(not any(shown.values()))
+
+    def _offers_band(self) -> bool:
+        return isinstance(self.layer, QgsRasterLayer) and self.layer.bandCount() > 1
+
+    def _applies(self, option: Option) -> bool:
+        if isinstance(self.layer, QgsVectorLayer):
+            return self._in_depth or not option.in_depth
+        return self.layer is not None and option.constant and not option.in_depth

@@ -1,0 +1,1 @@
+"""Map layers as sources: loading, linking and reading them."""
