@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Integers, as_numbers
+from ..arrays import Floats, Integers, as_numbers, as_volume
 from ..errors import InputError, listing, number
 from . import parameters
 from .data import Block, Inequality, Origin, on_grid
@@ -91,10 +91,25 @@ class Variable:
     def categorical(self) -> bool:
         return self.kind == "categorical"
 
+    @property
+    def images(self) -> tuple[Floats, ...]:
+        """The training images, each with the axes layer, row and column."""
+        return (as_volume(self.training_image),)
+
+    @property
+    def image_cells(self) -> int:
+        """The number of cells in all training images, holes included."""
+        return sum(image.size for image in self.images)
+
+    @property
+    def image_values(self) -> Floats:
+        """The values of all training images as one flat array, without the holes."""
+        return np.concatenate([image[~np.isnan(image)] for image in self.images])
+
     @cached_property
     def distinct_values(self) -> Floats:
-        """The training image's different values, rising: a categorical variable's codes."""
-        return np.unique(self.training_image[~np.isnan(self.training_image)])
+        """The training images' different values, rising: a categorical variable's codes."""
+        return np.unique(self.image_values)
 
     def numbers(self, values: Floats) -> Floats:
         """Return what values of this variable count for in an average."""
