@@ -34,6 +34,6 @@ def as_numbers(values: Any, source: str) -> Floats:
     try:
         return np.ma.filled(np.ma.array(values, np.float64, copy=True, order="C"), np.nan)
     except (TypeError, ValueError):
-        raise InputError(
-            f"{source}: it is not an array of numbers. Give one, or name files in a job file."
+        raise InputError.about(
+            source, "it is not an array of numbers. Give one, or name files in a job file."
         ) from None

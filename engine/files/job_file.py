@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, number
+from ..errors import InputError, Located, Place, about, in_table, in_variable, number
 from ..job.capacity import check_grid_fits
 from ..job.data import Origin
 from ..job.grid import Grid
@@ -58,46 +58,49 @@ def load_job(path: str | Path) -> Job:
         description = tomllib.loads(text)
         _check_integers(description)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path.name}: it is not valid TOML. {error}. Put text in quotation marks, and write "
-            "paths with forward slashes and decimals with a point."
+        raise InputError.about(
+            path.name,
+            f"it is not valid TOML. {error}. Put text in quotation marks, and write "
+            "paths with forward slashes and decimals with a point.",
         ) from None
     _check_backslashes(description, path)
     try:
         return build_job(description, path.parent)
     except InputError as error:
-        if str(error).startswith(("[", "job:", "variable ")):
-            raise InputError(f"{path.name}, {error}".replace(", job:", ":", 1)) from None
-        raise
+        if error.place.table is None or error.place.source is not None:
+            raise
+        rest = str(error).removeprefix("job") if error.place.table == "job" else f", {error}"
+        raise InputError(Located(path.name + rest, error.place)) from None
 
 
 def build_job(description: dict[str, Any], folder: Path) -> Job:
     """Return the job that some tables describe, with paths relative to a folder."""
     version = next((v for key, v in description.items() if key.lower() == "format"), FORMAT)
     if version != FORMAT or isinstance(version, bool):
-        raise InputError(
-            f"job: format is {version!r}, and this version reads format {FORMAT}. "
-            f"Write format = {FORMAT}, or update Terraloom."
+        raise InputError.about(
+            in_table("job"),
+            f"format is {version!r}, and this version reads format {FORMAT}. "
+            f"Write format = {FORMAT}, or update Terraloom.",
         )
-    top = checked_keys(description, TOP_KEYS, "job")
-    sampling = checked_keys(top.get("sampling", {}), _keys(Sampling), "[sampling]")
-    pyramid = checked_keys(top.get("pyramid", {}), _keys(Pyramid), "[pyramid]")
+    top = checked_keys(description, TOP_KEYS, in_table("job"))
+    sampling = checked_keys(top.get("sampling", {}), _keys(Sampling), in_table("sampling"))
+    pyramid = checked_keys(top.get("pyramid", {}), _keys(Pyramid), in_table("pyramid"))
     settings: dict[str, Any] = {key: top[key] for key in ("realisations", "seed") if key in top}
     settings |= {"sampling": Sampling(**sampling), "pyramid": Pyramid(**pyramid)}
-    chains = checked_keys(top.get("metropolis", {}), _keys(Metropolis), "[metropolis]")
+    chains = checked_keys(top.get("metropolis", {}), _keys(Metropolis), in_table("metropolis"))
     settings["metropolis"] = Metropolis(**chains)
     builder, tables = _Builder(folder), _variable_tables(top.get("variable"))
     images = [builder.training_image(table) for table in tables]
-    grid = builder.grid(checked_keys(top.get("grid", {}), GRID_KEYS, "[grid]"), images[0])
+    grid = builder.grid(checked_keys(top.get("grid", {}), GRID_KEYS, in_table("grid")), images[0])
     variables = [builder.variable(*pair, grid) for pair in zip(tables, images, strict=True)]
     if "indirect" in top:
-        table = checked_keys(top["indirect"], INDIRECT_KEYS, "[indirect]")
+        table = checked_keys(top["indirect"], INDIRECT_KEYS, in_table("indirect"))
         settings["indirect"] = builder.indirect(table, variables, grid)
     return Job(
         variables=variables,
         grid=grid,
         transform=builder.transform(
-            checked_keys(top.get("transform", {}), _keys(Transform), "[transform]"), grid
+            checked_keys(top.get("transform", {}), _keys(Transform), in_table("transform")), grid
         ),
         _warnings=tuple(dict.fromkeys(builder.warnings)),
         **settings,
@@ -112,13 +115,16 @@ class _Builder:
         self.warnings: list[str] = []
 
     def training_image(self, table: dict[str, Any]) -> Raster:
-        source = self._one(table["training_image"], f"variable '{table['name']}', training_image")
+        source = self._one(table["training_image"], in_variable(table["name"], "training_image"))
         raster = source.raster(table["name"], self.warnings)
         check_image(raster.label, raster.values.size)
         if len(raster.values) > 1 and raster.banded and not (raster.layered or raster.own):
             self.warnings.append(
-                f"{raster.label}: its {len(raster.values)} bands are taken as the layers of a 3D "
-                'image, lowest first. To use one band, give { path = "…", band = 1 }.'
+                about(
+                    raster.label,
+                    f"its {len(raster.values)} bands are taken as the layers of a 3D "
+                    'image, lowest first. To use one band, give { path = "…", band = 1 }.',
+                )
             )
         return raster
 
@@ -126,21 +132,27 @@ class _Builder:
         grid, geometry = image.grid, {k: table[k] for k in ("size", "origin", "cell") if k in table}
         if "like" in table:
             if geometry:
-                raise InputError(f"[grid]: it has both like and {next(iter(geometry))}. Keep one.")
-            source = self._one(table["like"], "[grid], like")
+                raise InputError.about(
+                    in_table("grid"),
+                    f"it has both like and {next(iter(geometry))}. Keep one.",
+                    key="like",
+                )
+            source = self._one(table["like"], in_table("grid", "like"))
             if image.grid.volume[0] == 1:
                 band = {} if "value" in source.options else {"band": 1}
                 source = dataclasses.replace(source, options={**band, **source.options})
             grid = source.raster("", []).grid
-        crs = parse_crs(table["crs"], "[grid]") if "crs" in table else grid.crs
+        crs = parse_crs(table["crs"], in_table("grid")) if "crs" in table else grid.crs
         if crs_differs(crs, grid.crs) and not {"origin", "cell"} <= geometry.keys():
-            raise InputError(
-                f"[grid]: crs is {crs}, but the origin and cell size come from a raster in "
-                f"{grid.crs}. Give size, origin and cell too, or leave crs out."
+            raise InputError.about(
+                in_table("grid"),
+                f"crs is {crs}, but the origin and cell size come from a raster in "
+                f"{grid.crs}. Give size, origin and cell too, or leave crs out.",
+                key="crs",
             )
         grid = dataclasses.replace(grid, **geometry, crs=crs)
         check_grid_fits(grid)
-        if sources := sources_of(table.get("mask"), self.folder, "[grid], mask"):
+        if sources := sources_of(table.get("mask"), self.folder, in_table("grid", "mask")):
             grid = dataclasses.replace(
                 grid, mask=DataReader("mask", grid, self.warnings).mask(sources)
             )
@@ -151,9 +163,7 @@ class _Builder:
         self._compare_cells(image, grid)
 
         def sources(key: str, extra: Collection[str] = ()) -> list[Source]:
-            return sources_of(
-                table.get(key), self.folder, f"variable '{reader.name}', {key}", extra
-            )
+            return sources_of(table.get(key), self.folder, in_variable(reader.name, key), extra)
 
         data: dict[str, Any] = {
             key: reader.values(key, sources(key))
@@ -189,13 +199,14 @@ class _Builder:
         def read(key: str, entry: Any) -> Any:
             if is_number(entry):
                 return entry
-            source = self._one(entry, f"[transform], {key}")
+            source = self._one(entry, in_table("transform", key))
             kind = "continuous" if key == "scale" else None  # 359° and 1° do not average to 180°
             values = DataReader(key, grid, self.warnings, kind).values(key, [source])
             if values is not None and (gaps := np.flatnonzero(np.isnan(values) & grid.active)).size:
-                raise InputError(
-                    f"{source.label}: the {key} map misses {gaps.size:,} of the grid's cells, such "
-                    f"as at {grid.place(gaps[0])}. Extend the map, or mask those cells."
+                raise InputError.about(
+                    source.label,
+                    f"the {key} map misses {gaps.size:,} of the grid's cells, such "
+                    f"as at {grid.place(gaps[0])}. Extend the map, or mask those cells.",
                 )
             return values
 
@@ -211,7 +222,7 @@ class _Builder:
     def _one(self, entry: Any, where: str) -> Source:
         sources = sources_of(entry, self.folder, where)
         if len(sources) != 1:
-            raise InputError(f"{where}: it lists {len(sources)} sources. Give exactly one.")
+            raise InputError.about(where, f"it lists {len(sources)} sources. Give exactly one.")
         return sources[0]
 
     def _compare_cells(self, image: Raster, grid: Grid) -> None:
@@ -219,9 +230,12 @@ class _Builder:
         own, wanted = image.grid.cell[:axes], grid.cell[:axes]
         if image.located and not np.allclose(own, wanted, rtol=0.01, atol=0):
             self.warnings.append(
-                f"{image.label}: its cells are {'×'.join(map(number, own))}, and the grid's "
-                f"{'×'.join(map(number, wanted))}. Structures keep their size in cells; "
-                "[transform] scale changes that."
+                about(
+                    image.label,
+                    f"its cells are {'×'.join(map(number, own))}, and the grid's "
+                    f"{'×'.join(map(number, wanted))}. Structures keep their size in cells; "
+                    "[transform] scale changes that.",
+                )
             )
 
 
@@ -235,10 +249,11 @@ def _check_backslashes(entry: Any, job_file: Path) -> None:
         and re.search(r"(?s)[\b\t\n\f\r].*\.\w+$", entry)
         and not os.path.lexists(job_file.parent / entry)
     ):
-        raise InputError(
-            f"{job_file.name}: the path {json.dumps(entry, ensure_ascii=False)} has a backslash "
+        raise InputError.about(
+            job_file.name,
+            f"the path {json.dumps(entry, ensure_ascii=False)} has a backslash "
             "between double quotation marks, where it starts an escape. Write forward slashes, or "
-            "use single quotation marks."
+            "use single quotation marks.",
         )
 
 
@@ -252,19 +267,22 @@ def _check_integers(entry: Any) -> None:
 
 
 def _kind(table: dict[str, Any], image: Raster) -> str:
-    given = KIND.checked(table.get("kind"), f"variable '{table['name']}'")
+    given = KIND.checked(table.get("kind"), in_variable(table["name"]))
     return given or detect_kind(np.unique(image.values[~np.isnan(image.values)]))
 
 
 def _variable_tables(tables: Any) -> list[dict[str, Any]]:
     if not tables:
-        raise InputError("job: it has no [[variable]]. Add one with a name and a training_image.")
+        raise InputError.about(
+            in_table("job"), "it has no [[variable]]. Add one with a name and a training_image."
+        )
     checked = []
     for position, entry in enumerate(tables if isinstance(tables, list) else [tables], 1):
-        table = checked_keys(entry, _keys(Variable), f"[[variable]] {position}")
+        where = Located(f"[[variable]] {position}", Place("variable"))
+        table = checked_keys(entry, _keys(Variable), where)
         for key in ("name", "training_image"):
             if key not in table:
-                raise InputError(f"[[variable]] {position}: it has no {key}. Add one.")
+                raise InputError.about(where, f"it has no {key}. Add one.", key=key)
         check_name(table["name"])
         checked.append(table)
     return checked

@@ -6,7 +6,7 @@ Bytes per cell are peaks measured with ``tracemalloc``, and a test holds them to
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..arrays import as_numbers
-from ..errors import InputError
+from ..errors import InputError, in_table
 from ..memory import in_words, total_bytes, usable_bytes
 from .grid import MOST_CELLS, Grid
 from .indirect import Indirect
@@ -70,14 +70,15 @@ def check_capacity(job: "Job") -> None:
             _check_count(variable.label, len(blocks), MOST_BLOCKS, "blocks", "Merge some")
     if isinstance(job.indirect, Indirect):
         source = job.indirect.source("data")
-        count = as_numbers(job.indirect.values, "[indirect], values").size
+        count = as_numbers(job.indirect.values, in_table("indirect", "values")).size
         _check_count(source, count, MOST_INDIRECT_DATA, "data", "Thin them out")
     needed = footprint(job)
     if needed.images > needed.shared + needed.per_thread and needed.total() > total_bytes():
         first = job.variables[0]
-        raise InputError(
-            f"{first.source('training_image')}: with its {first.training_image.size:,} cells the "
-            f"job needs about {_shortfall(needed.total())}. Clip the training image."
+        raise InputError.about(
+            first.source("training_image"),
+            f"with its {first.training_image.size:,} cells the "
+            f"job needs about {_shortfall(needed.total())}. Clip the training image.",
         )
     many = any(_coarse_channels(variable, job) > 2 for variable in job.variables)
     _check_grid(job.grid, needed.total(), "about", ', or [pyramid] categories = "ordered"' * many)
@@ -108,14 +109,18 @@ def _coarse_channels(variable: Variable, job: "Job") -> int:
 
 def _check_count(source: str, count: int, most: int, noun: str, advice: str) -> None:
     if count > most:
-        raise InputError(f"{source}: it has {count:,} {noun}, and the limit is {most:,}. {advice}.")
+        raise InputError.about(
+            source, f"it has {count:,} {noun}, and the limit is {most:,}. {advice}."
+        )
 
 
 def _check_grid(grid: Grid, needed: float, roughly: str, more_advice: str = "") -> None:
     if needed > total_bytes():
-        raise InputError(
-            f"[grid]: size {list(grid.size)} makes {grid.cell_count:,} cells, which need {roughly} "
-            f"{_shortfall(needed)}. Check the size, or use larger cells{more_advice}."
+        raise InputError.about(
+            in_table("grid"),
+            f"size {list(grid.size)} makes {grid.cell_count:,} cells, which need {roughly} "
+            f"{_shortfall(needed)}. Check the size, or use larger cells{more_advice}.",
+            key="size",
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import Integers, as_volume
-from ..errors import InputError, number
+from ..errors import InputError, Located, in_row, number, place_of
 from .grid import Grid
 from .parameters import is_number, settle
 
@@ -35,16 +35,17 @@ class Block:
         source = self.name or "block"
         for key in ("target", "tolerance", "active_min", "active_max"):
             if not is_number(getattr(self, key)):
-                raise InputError(f"{source}: it has no {key}. Give it a number.")
+                raise InputError.about(source, f"it has no {key}. Give it a number.")
             settle(self, **{key: float(getattr(self, key))})
         if self.tolerance <= 0:
-            raise InputError(
-                f"{source}: its tolerance is {number(self.tolerance)}. Give one above zero."
+            raise InputError.about(
+                source, f"its tolerance is {number(self.tolerance)}. Give one above zero."
             )
         if not 0 <= self.active_min <= self.active_max <= 1:
-            raise InputError(
-                f"{source}: it is active from {number(self.active_min)} to "
-                f"{number(self.active_max)}. Give two shares from 0 to 1, the smaller first."
+            raise InputError.about(
+                source,
+                f"it is active from {number(self.active_min)} to "
+                f"{number(self.active_max)}. Give two shares from 0 to 1, the smaller first.",
             )
 
 
@@ -69,21 +70,24 @@ class Inequality:
     def __post_init__(self) -> None:
         source = self.name or "inequality"
         if self.lower is None and self.upper is None and self.allowed is None:
-            raise InputError(f"{source}: it sets no limit. Give it lower, upper or allowed.")
+            raise InputError.about(source, "it sets no limit. Give it lower, upper or allowed.")
         for key in ("lower", "upper"):
             if (value := getattr(self, key)) is not None:
                 if not is_number(value):
-                    raise InputError(f"{source}: {key} is {value!r}. Give a number, or none.")
+                    raise InputError.about(source, f"{key} is {value!r}. Give a number, or none.")
                 settle(self, **{key: float(value)})
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
-            raise InputError(
-                f"{source}: the lower bound {number(self.lower)} is above the upper bound "
-                f"{number(self.upper)}. Swap or correct them."
+            raise InputError.about(
+                source,
+                f"the lower bound {number(self.lower)} is above the upper bound "
+                f"{number(self.upper)}. Swap or correct them.",
             )
         if self.allowed is not None:
             codes = list(self.allowed) if np.iterable(self.allowed) else [self.allowed]
             if not codes or not all(is_number(code) for code in codes):
-                raise InputError(f"{source}: allowed is {self.allowed!r}. List one code or more.")
+                raise InputError.about(
+                    source, f"allowed is {self.allowed!r}. List one code or more."
+                )
             settle(self, allowed=tuple(sorted({float(code) for code in codes})))
 
 
@@ -97,15 +101,20 @@ class Origin(NamedTuple):
 
     def name(self, position: int) -> str:
         """Return the source of one of the cells, with its row."""
-        return self.label if self.rows is None else f"{self.label}, {self.rows[position]}"
+        return self.label if self.rows is None else in_row(self.label, self.rows[position])
 
 
 Datum = TypeVar("Datum", Block, Inequality)
 
 
 def on_grid(datum: Datum, grid: Grid, default_name: str) -> Datum:
-    """Return a named datum whose cells are rising flat indices."""
+    """Return a named datum whose cells are rising flat indices.
+
+    A name that has no place takes that of the default name.
+    """
     name = datum.name or default_name
+    if isinstance(name, str) and place_of(name).table is None:
+        name = Located(name, place_of(default_name))
     return replace(datum, cells=flat_cells(datum.cells, grid, name), name=name)
 
 
@@ -115,15 +124,16 @@ def flat_cells(given: Any, grid: Grid, name: str) -> Integers:
     if cells.dtype == np.bool_ and cells.ndim <= 3 and as_volume(cells).shape == grid.volume:
         cells = np.flatnonzero(cells)
     if not cells.size:
-        raise InputError(f"{name}: it covers no cell of the grid. Move it onto the grid.")
+        raise InputError.about(name, "it covers no cell of the grid. Move it onto the grid.")
     if cells.ndim != 1 or cells.dtype.kind not in "iu":
-        raise InputError(
-            f"{name}: its cells are {cells.dtype} of shape {cells.shape}. Give a boolean array "
-            f"of the grid's shape, {grid.shape}, or flat indices."
+        raise InputError.about(
+            name,
+            f"its cells are {cells.dtype} of shape {cells.shape}. Give a boolean array "
+            f"of the grid's shape, {grid.shape}, or flat indices.",
         )
     cells = (cells if (cells[1:] > cells[:-1]).all() else np.unique(cells)).astype(np.int64)
     if cells[0] < 0 or cells[-1] >= grid.cell_count:
-        raise InputError(
-            f"{name}: it has cells off the grid. Give indices from 0 to {grid.cell_count - 1}."
+        raise InputError.about(
+            name, f"it has cells off the grid. Give indices from 0 to {grid.cell_count - 1}."
         )
     return cells

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers, Shape, as_numbers, as_volume
-from ..errors import InputError, number
+from ..errors import InputError, in_table, number
 from .parameters import is_number, settle
 
 MOST_CELLS = 200_000_000
@@ -36,31 +36,44 @@ class Grid:
     mask: Any = None
 
     def __post_init__(self) -> None:
-        size = per_axis("[grid]", "size", [self.size] if is_number(self.size) else self.size, 1)
+        size = per_axis(
+            in_table("grid"), "size", [self.size] if is_number(self.size) else self.size, 1
+        )
         if any(count < 1 or count != int(count) for count in size):
-            raise InputError(f"[grid]: size is {self.size}. Give whole numbers of 1 or more.")
+            raise InputError.about(
+                in_table("grid"),
+                f"size is {self.size}. Give whole numbers of 1 or more.",
+                key="size",
+            )
         if math.prod(size) > MOST_CELLS:
-            raise InputError(
-                f"[grid]: size {self.size} makes {math.prod(size):,.0f} cells, and the limit is "
-                f"{MOST_CELLS:,}. Check the size, or use larger cells."
+            raise InputError.about(
+                in_table("grid"),
+                f"size {self.size} makes {math.prod(size):,.0f} cells, and the limit is "
+                f"{MOST_CELLS:,}. Check the size, or use larger cells.",
+                key="size",
             )
         axes = 3 if size[2] > 1 else 2
-        origin = per_axis("[grid]", "origin", self.origin, 0.0)
-        cell = per_axis("[grid]", "cell", self.cell, 1.0)
+        origin = per_axis(in_table("grid"), "origin", self.origin, 0.0)
+        cell = per_axis(in_table("grid"), "cell", self.cell, 1.0)
         if min(cell) <= 0:
-            raise InputError(f"[grid]: cell is {self.cell}. Give sizes above zero.")
+            raise InputError.about(
+                in_table("grid"), f"cell is {self.cell}. Give sizes above zero.", key="cell"
+            )
         if max(map(abs, origin + cell)) > FARTHEST or min(cell) < FINEST:
-            raise InputError(
-                f"[grid]: origin {self.origin} and cell {self.cell} are beyond any map. Give "
-                f"numbers up to {FARTHEST:g}, and cells from {FINEST:g}."
+            raise InputError.about(
+                in_table("grid"),
+                f"origin {self.origin} and cell {self.cell} are beyond any map. Give "
+                f"numbers up to {FARTHEST:g}, and cells from {FINEST:g}.",
+                key="origin",
             )
         size = tuple(int(count) for count in size)
         settle(self, size=size[:axes], origin=origin[:axes], cell=cell[:axes])
         if self.mask is not None:
-            mask = np.nan_to_num(self.fitted(self.mask, "[grid], mask")) != 0
+            mask = np.nan_to_num(self.fitted(self.mask, in_table("grid", "mask"))) != 0
             if not mask.any():
-                raise InputError(
-                    "[grid], mask: it leaves no cell to simulate. Check that it overlaps the grid."
+                raise InputError.about(
+                    in_table("grid", "mask"),
+                    "it leaves no cell to simulate. Check that it overlaps the grid.",
                 )
             settle(self, mask=mask)
 
@@ -99,9 +112,10 @@ class Grid:
         if array.ndim == 0:
             return np.full(self.shape, array)
         if array.ndim > 3 or as_volume(array).shape != self.volume:
-            raise InputError(
-                f"{source}: its shape is {array.shape}, and the grid's is {self.shape}. "
-                "Give an array of the grid's shape."
+            raise InputError.about(
+                source,
+                f"its shape is {array.shape}, and the grid's is {self.shape}. "
+                "Give an array of the grid's shape.",
             )
         return array.reshape(self.shape)
 
@@ -144,5 +158,7 @@ def per_axis(source: str, name: str, given: Any, missing: float) -> tuple[float,
         and 1 <= len(values) <= 3
         and all(is_number(value) for value in values)
     ):
-        raise InputError(f"{source}: {name} is {given!r}. Give numbers as [x, y] or [x, y, z].")
+        raise InputError.about(
+            source, f"{name} is {given!r}. Give numbers as [x, y] or [x, y, z].", key=name
+        )
     return (*(float(value) for value in values), missing, missing)[:3]

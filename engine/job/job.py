@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import as_volume
-from ..errors import InputError
+from ..errors import InputError, in_table
 from . import parameters
 from .capacity import check_capacity
 from .grid import Grid
@@ -42,10 +42,12 @@ class Job:
     _warnings: Sequence[str] = field(default=(), repr=False, kw_only=True)  # from reading files
 
     def __post_init__(self) -> None:
-        check_parameters(self, "job")
+        check_parameters(self, in_table("job"))
         variables = self.variables if isinstance(self.variables, list | tuple) else [self.variables]
         if not variables or not all(isinstance(variable, Variable) for variable in variables):
-            raise InputError("job: it has no variable to simulate. Give it one Variable or more.")
+            raise InputError.about(
+                in_table("job"), "it has no variable to simulate. Give it one Variable or more."
+            )
         _check_together(variables)
         grid = self.grid or Grid(variables[0].training_image.shape[::-1])
         settle(self, grid=grid, variables=variables)
@@ -68,12 +70,15 @@ def _check_together(variables: Sequence[Variable]) -> None:
     first = variables[0]
     for variable in variables:
         if names.count(variable.name.casefold()) > 1:
-            raise InputError(f"{variable.label}: two variables have this name. Rename one.")
+            raise InputError.about(
+                variable.label, "two variables have this name. Rename one.", key="name"
+            )
         if variable.training_image.shape != first.training_image.shape:
-            raise InputError(
-                f"{variable.source('training_image')}: the training image of {variable.label} has "
+            raise InputError.about(
+                variable.source("training_image"),
+                f"the training image of {variable.label} has "
                 f"{_size(variable)} cells, and that of {first.label} has {_size(first)}. "
-                "A joint simulation needs images of one shape: cut them to the same cells."
+                "A joint simulation needs images of one shape: cut them to the same cells.",
             )
 
 
@@ -82,22 +87,27 @@ def _check_axes(job: Job) -> None:
     image = dict(zip("zyx", as_volume(variable.training_image).shape, strict=True))
     for axis, length in zip("zyx", job.grid.volume, strict=True):
         if length > 1 and image[axis] == 1:
-            raise InputError(
-                f"{variable.source('training_image')}: the training image ({_size(variable)} "
+            raise InputError.about(
+                variable.source("training_image"),
+                f"the training image ({_size(variable)} "
                 f"cells) is flat along {axis}, where the grid has {length} cells. Choose an image "
-                "with the grid's dimensions, or change the grid."
+                "with the grid's dimensions, or change the grid.",
             )
         if variable_misses := [v for v in job.variables if length > 1 and _blind(v, axis)]:
-            raise InputError(
-                f"{variable_misses[0].label}: search_radius gives no length along {axis}, where "
-                f"the grid has {length} cells. Give one for every axis."
+            raise InputError.about(
+                variable_misses[0].label,
+                f"search_radius gives no length along {axis}, where "
+                f"the grid has {length} cells. Give one for every axis.",
+                key="search_radius",
             )
     for angle, plane in zip(job.transform.rotation, ("xy", "xz", "yz"), strict=True):
         if np.any(np.nan_to_num(angle) % 180 != 0) and min(image[axis] for axis in plane) == 1:
-            raise InputError(
-                f"[transform]: rotation turns the {plane[0]}-{plane[1]} plane, but the training "
+            raise InputError.about(
+                in_table("transform"),
+                f"rotation turns the {plane[0]}-{plane[1]} plane, but the training "
                 f"image ({_size(variable)} cells) is flat in it. Set that angle to 0; the three "
-                "angles turn x-y, x-z and y-z."
+                "angles turn x-y, x-z and y-z.",
+                key="rotation",
             )
 
 

@@ -49,9 +49,10 @@ def _map(values: Any, grid: Grid, missing: float) -> Floats:
 def _allowed(variable: Variable, low: Floats, high: Floats, faults: "_Faults") -> Booleans | None:
     sets = [inequality for inequality in variable.inequalities if inequality.allowed is not None]
     if sets and not variable.categorical:
-        raise InputError(
-            f"{sets[0].name}: allowed lists categories, but {variable.label} is continuous. "
-            'Use lower and upper, or set kind = "categorical".'
+        raise InputError.about(
+            sets[0].name,
+            f"allowed lists categories, but {variable.label} is continuous. "
+            'Use lower and upper, or set kind = "categorical".',
         )
     if not variable.categorical or not (sets or np.isfinite(low).any() or np.isfinite(high).any()):
         return None
@@ -59,9 +60,10 @@ def _allowed(variable: Variable, low: Floats, high: Floats, faults: "_Faults") -
     allowed = (low[:, None] <= codes) & (codes <= high[:, None])
     for inequality in sets:
         if (unknown := np.setdiff1d(inequality.allowed, codes)).size:
-            raise InputError(
-                f"{inequality.name}: category {number(unknown[0])} is not in the training image "
-                f"(it has {listing(codes)}). Correct it, {ANOTHER_IMAGE}."
+            raise InputError.about(
+                inequality.name,
+                f"category {number(unknown[0])} is not in the training image "
+                f"(it has {listing(codes)}). Correct it, {ANOTHER_IMAGE}.",
             )
         allowed[inequality.cells] &= np.isin(codes, inequality.allowed)
         if (empty := inequality.cells[~allowed[inequality.cells].any(axis=1)]).size:
@@ -87,10 +89,11 @@ class _Faults:
             foreign = (hard < values[0]) | (hard > values[-1])
         if foreign.any():
             cell = foreign.argmax()
-            raise InputError(
-                f"{variable.source('hard', cell)}: {variable.name} {number(hard[cell])} "
+            raise InputError.about(
+                variable.source("hard", cell),
+                f"{variable.name} {number(hard[cell])} "
                 f"{self._where(foreign)} is not in the training image{self._contents}. "
-                f"Correct the datum, {ANOTHER_IMAGE}."
+                f"Correct the datum, {ANOTHER_IMAGE}.",
             )
         for key, side, broken in (
             ("lower", "below", hard < self.low),
@@ -98,20 +101,22 @@ class _Faults:
         ):
             if broken.any():
                 cell = broken.argmax()
-                raise InputError(
-                    f"{variable.source('hard', cell)}: {variable.name} {number(hard[cell])} "
+                raise InputError.about(
+                    variable.source("hard", cell),
+                    f"{variable.name} {number(hard[cell])} "
                     f"{self._where(broken)} is {side} {self._bound(key, cell)} from "
-                    f"{self._source(key, cell)}. Correct the datum or the bound."
+                    f"{self._source(key, cell)}. Correct the datum or the bound.",
                 )
 
     def check_bounds(self) -> None:
         low, high, values = self.low, self.high, self.variable.distinct_values
         if (crossed := low > high).any():
             cell = crossed.argmax()
-            raise InputError(
-                f"{self._source('lower', cell)}: {self._bound('lower', cell)} "
+            raise InputError.about(
+                self._source("lower", cell),
+                f"{self._bound('lower', cell)} "
                 f"{self._where(crossed)} is above {self._bound('upper', cell)} from "
-                f"{self._source('upper', cell)}. Correct one of them."
+                f"{self._source('upper', cell)}. Correct one of them.",
             )
         empty = np.searchsorted(values, low, "left") == np.searchsorted(values, high, "right")
         if not self.variable.categorical:  # equal bounds are a hard datum, which needs no twin
@@ -121,11 +126,13 @@ class _Faults:
             cell = empty.argmax()
             sides = (("lower", high[cell] >= values[0]), ("upper", low[cell] <= values[-1]))
             keys = [key for key, at_fault in sides if at_fault]
-            sources = " and ".join(dict.fromkeys(self._source(key, cell) for key in keys))
-            raise InputError(
-                f"{sources}: no value of the training image{self._contents} meets "
+            named = dict.fromkeys(self._source(key, cell) for key in keys)
+            sources = listing(named, separator=" and ")
+            raise InputError.about(
+                sources,
+                f"no value of the training image{self._contents} meets "
                 f"{' and '.join(self._bound(key, cell) for key in keys)} {self._where(empty)}. "
-                f"Widen the bounds, {ANOTHER_IMAGE}."
+                f"Widen the bounds, {ANOTHER_IMAGE}.",
             )
 
     def no_category_left(self, inequality: Any, cell: Any) -> InputError:
@@ -139,10 +146,11 @@ class _Faults:
             values = getattr(variable, key)
             if values is not None and not np.isnan(value := values.flat[cell]):
                 others.append(f"{number(value)} from {variable.source(key, cell)}")
-        return InputError(
-            f"{inequality.name}: it allows only {listing(inequality.allowed)} at "
+        return InputError.about(
+            inequality.name,
+            f"it allows only {listing(inequality.allowed)} at "
             f"{self.grid.place(cell)}, against {' and '.join(others) or 'its own bounds'}. "
-            "Correct one of them."
+            "Correct one of them.",
         )
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
+from ..errors import InputError, in_table
 
 if TYPE_CHECKING:
     from .job import Job
@@ -31,30 +31,37 @@ def check_method(job: "Job") -> None:
     method = job.sampling.method or loop_methods(job)[0]
     for key, owner in OWNERS.items():
         if getattr(job.sampling, key) and owner not in loop_methods(job):
-            raise InputError(
-                f'[sampling]: {key} is a setting of method = "{owner}", and the method is '
-                f'"{method}". Remove it, or change the method.'
+            raise InputError.about(
+                in_table("sampling"),
+                f'{key} is a setting of method = "{owner}", and the method is '
+                f'"{method}". Remove it, or change the method.',
+                key=key,
             )
     if job.indirect:
         _check_indirect(job, method)
     faults = {"snesim": _beyond_snesim, "metropolis": _beyond_metropolis}.get(method)
     for feature, way_out in faults(job) if faults else ():
-        raise InputError(
-            f'[sampling]: method = "{method}" cannot run {feature}. {way_out}, or use '
-            'method = "direct".'
+        raise InputError.about(
+            in_table("sampling"),
+            f'method = "{method}" cannot run {feature}. {way_out}, or use method = "direct".',
+            key="method",
         )
 
 
 def _check_indirect(job: "Job", method: str) -> None:
     if method not in ("quick", "metropolis"):
-        raise InputError(
-            f'[sampling]: method = "{method}" cannot run with indirect data, which need many '
-            'candidates to choose from. Use method = "quick" or "metropolis".'
+        raise InputError.about(
+            in_table("sampling"),
+            f'method = "{method}" cannot run with indirect data, which need many '
+            'candidates to choose from. Use method = "quick" or "metropolis".',
+            key="method",
         )
     if job.pyramid.levels:
-        raise InputError(
-            "[pyramid]: indirect data cannot guide a pyramid's coarse levels. Set levels = 0, or "
-            "leave it out."
+        raise InputError.about(
+            in_table("pyramid"),
+            "indirect data cannot guide a pyramid's coarse levels. Set levels = 0, or "
+            "leave it out.",
+            key="levels",
         )
 
 

@@ -40,19 +40,20 @@ class Parameter:
         if self.choices:
             return self._word(value, source)
         if not is_number(value) or (self.whole and value != int(value)):
-            raise InputError(f"{source}: {self.name} is {value!r}. Give {self.allowed}.")
+            raise self._error(source, f"is {value!r}. Give {self.allowed}.")
         if not self.limits[0] <= value <= self.limits[1]:
-            raise InputError(
-                f"{source}: {self.name} = {number(value)} is out of range. Give {self.allowed}."
-            )
+            raise self._error(source, f"= {number(value)} is out of range. Give {self.allowed}.")
         return int(value) if self.whole else float(value)
 
     def _word(self, value: Any, source: str) -> str:
         word = str(value).strip().lower()
         if word not in self.choices:
             advice = suggestion(word, self.choices)
-            raise InputError(f"{source}: {self.name} cannot be {value!r}. {advice}")
+            raise self._error(source, f"cannot be {value!r}. {advice}")
         return word
+
+    def _error(self, source: str, fact: str) -> InputError:
+        return InputError.about(source, f"{self.name} {fact}", key=self.name)
 
 
 def is_number(value: Any) -> bool:

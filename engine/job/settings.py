@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, number
+from ..errors import InputError, in_table, number
 from . import parameters
 from .grid import Grid
 from .parameters import check_parameters, declared, is_number, settle
@@ -33,7 +33,7 @@ class Sampling:
     cleaning_passes: int | None = declared(parameters.CLEANING_PASSES)
 
     def __post_init__(self) -> None:
-        check_parameters(self, "[sampling]")
+        check_parameters(self, in_table("sampling"))
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Metropolis:
     starts: int = declared(parameters.STARTS)
 
     def __post_init__(self) -> None:
-        check_parameters(self, "[metropolis]")
+        check_parameters(self, in_table("metropolis"))
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Pyramid:
     reach: float | None = declared(parameters.REACH)
 
     def __post_init__(self) -> None:
-        check_parameters(self, "[pyramid]")
+        check_parameters(self, in_table("pyramid"))
         if not (_is_list(self.factor) and any(_is_list(entry) for entry in self.factor)):
             settle(self, factor=_checked_factor(self.factor))
             return
@@ -73,11 +73,17 @@ class Pyramid:
             _checked_factor(entry if _is_list(entry) else [entry] * 3) for entry in self.factor
         )
         if self.levels not in (None, len(factors)):
-            raise InputError(
-                f"[pyramid]: factor lists {len(factors)} levels, but levels = {self.levels}. "
-                "Make them agree, or leave levels out."
+            raise InputError.about(
+                in_table("pyramid"),
+                f"factor lists {len(factors)} levels, but levels = {self.levels}. "
+                "Make them agree, or leave levels out.",
+                key="factor",
             )
-        settle(self, factor=factors, levels=parameters.LEVELS.checked(len(factors), "[pyramid]"))
+        settle(
+            self,
+            factor=factors,
+            levels=parameters.LEVELS.checked(len(factors), in_table("pyramid")),
+        )
 
     def factors(self, level: int) -> tuple[int, ...]:
         """Return the factors along x, y and z between a level and the next."""
@@ -107,7 +113,11 @@ class Transform:
             if not isinstance(given, list | tuple):
                 given = [given] * (3 if key == "scale" else 1)
             if not 1 <= len(given) <= 3:
-                raise InputError(f"[transform]: {key} has {len(given)} entries. Give 1, 2 or 3.")
+                raise InputError.about(
+                    in_table("transform"),
+                    f"{key} has {len(given)} entries. Give 1, 2 or 3.",
+                    key=key,
+                )
             settle(self, **{key: (*given, missing, missing)[:3]})
 
     @property
@@ -118,13 +128,17 @@ class Transform:
 
 def placed_transform(transform: Transform, grid: Grid) -> Transform:
     """Return a transform whose entries are floats, or checked copies on a grid."""
-    rotation = [_placed(entry, grid, "[transform], rotation") for entry in transform.rotation]
-    scale = [_placed(entry, grid, "[transform], scale") for entry in transform.scale]
+    rotation = [
+        _placed(entry, grid, in_table("transform", "rotation")) for entry in transform.rotation
+    ]
+    scale = [_placed(entry, grid, in_table("transform", "scale")) for entry in transform.scale]
     for entry in map(np.ravel, scale):
         if (wrong := entry[(entry < SCALE_LIMITS[0]) | (entry > SCALE_LIMITS[1])]).size:
-            raise InputError(
-                f"[transform]: a scale of {number(wrong[0])} is out of range. Give scales from "
-                f"{number(SCALE_LIMITS[0])} to {number(SCALE_LIMITS[1])}; 1 changes nothing."
+            raise InputError.about(
+                in_table("transform"),
+                f"a scale of {number(wrong[0])} is out of range. Give scales from "
+                f"{number(SCALE_LIMITS[0])} to {number(SCALE_LIMITS[1])}; 1 changes nothing.",
+                key="scale",
             )
     return Transform(rotation, scale)
 
@@ -134,9 +148,10 @@ def _placed(entry: Any, grid: Grid, source: str) -> Any:
         return float(entry)
     values = grid.fitted(entry, source)
     if (missing := np.flatnonzero(~np.isfinite(values).ravel() & grid.active.ravel())).size:
-        raise InputError(
-            f"{source}: the map has no value in {missing.size:,} of the grid's cells, such as at "
-            f"{grid.place(missing[0])}. Extend the map, or mask those cells."
+        raise InputError.about(
+            source,
+            f"the map has no value in {missing.size:,} of the grid's cells, such as at "
+            f"{grid.place(missing[0])}. Extend the map, or mask those cells.",
         )
     return np.where(np.isfinite(values), values, np.nan)
 
@@ -147,10 +162,12 @@ def _is_list(value: Any) -> bool:
 
 def _checked_factor(factor: Any) -> Any:
     entries = list(factor) if _is_list(factor) else [factor]
-    checked = tuple(parameters.FACTOR.checked(entry, "[pyramid]") for entry in entries)
+    checked = tuple(parameters.FACTOR.checked(entry, in_table("pyramid")) for entry in entries)
     if not 1 <= len(checked) <= 3 or max(checked) == 1:
-        raise InputError(
-            f"[pyramid]: factor is {factor}. Give one to three factors, at least one of them "
-            "above 1, or set levels = 0 for no pyramid."
+        raise InputError.about(
+            in_table("pyramid"),
+            f"factor is {factor}. Give one to three factors, at least one of them "
+            "above 1, or set levels = 0 for no pyramid.",
+            key="factor",
         )
     return checked if _is_list(factor) else checked[0]

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..arrays import Floats, Integers, as_numbers, as_volume
-from ..errors import InputError, counted, listing, number
+from ..errors import InputError, Located, counted, listing, number, place_of
 from .grid import Grid
 
 ROUNDING = 0.05  # how far from 1 a sum may be, and still be renormalised
@@ -24,8 +24,13 @@ def placed_soft(given: Any, codes: Floats, grid: Grid, source: str) -> Floats:
         else _unstacked(as_numbers(given, source), codes, grid, source)
     )
     columns = {index: grid.fitted(values, source).ravel() for index, values in maps.items()}
-    soft = probabilities(columns, codes, lambda cell: f"{source}, at {grid.place(cell)}")
+    soft = probabilities(columns, codes, lambda cell: at_cell(source, grid, cell))
     return soft.reshape(len(codes), *grid.shape)
+
+
+def at_cell(source: str, grid: Grid, cell: int) -> str:
+    """Return what messages call one cell of a raster or an array."""
+    return Located(f"{source}, at {grid.place(cell)}", place_of(source))
 
 
 def by_category(given: Mapping[Any, Entry], codes: Floats, source: str) -> dict[int, Entry]:
@@ -33,14 +38,16 @@ def by_category(given: Mapping[Any, Entry], codes: Floats, source: str) -> dict[
     known = [str(int(code)) for code in codes]
     words = [str(code).strip().removesuffix(".0") for code in given]
     if foreign := [word for word in words if word not in known]:
-        raise InputError(
-            f"{source}: category {foreign[0]} is not in the training image (it has "
-            f"{listing(known)}). Correct the code, or choose another training image."
+        raise InputError.about(
+            source,
+            f"category {foreign[0]} is not in the training image (it has "
+            f"{listing(known)}). Correct the code, or choose another training image.",
         )
     if len(set(words)) < len(words) or not is_enough(len(words), codes):
-        raise InputError(
-            f"{source}: it has probabilities for {listing(words) or 'no category'}, and the "
-            f"training image has the categories {listing(known)}. Give one for each."
+        raise InputError.about(
+            source,
+            f"it has probabilities for {listing(words) or 'no category'}, and the "
+            f"training image has the categories {listing(known)}. Give one for each.",
         )
     return dict(sorted(zip(map(known.index, words), given.values(), strict=True)))
 
@@ -60,11 +67,12 @@ def probabilities(columns: Mapping[int, Floats], codes: Floats, name: Namer) -> 
         values = np.stack([values[0], rest] if 0 in columns else [rest, values[0]])
     sums = values.sum(axis=0)
     if (far := np.flatnonzero(np.abs(sums / whole - 1) > ROUNDING + SETTLED)).size:
-        raise InputError(
-            f"{name(far[0])}: {_far_fact(sums[far[0]], whole, len(columns))}"
+        raise InputError.about(
+            name(far[0]),
+            f"{_far_fact(sums[far[0]], whole, len(columns))}"
             + (f" (one of {far.size:,} such data)" if far.size > 1 else "")
             + ". Correct it, or make it nodata if nothing is known there. One source holds "
-            "either shares of 1 or percentages."
+            "either shares of 1 or percentages.",
         )
     return np.asarray(values / np.where(np.abs(sums - 1) <= SETTLED, 1.0, sums))
 
@@ -89,10 +97,11 @@ def multiplied(cells: Integers, values: Floats, grid: Grid, name: Namer) -> Floa
         )
     if (empty := shared[np.isinf(logs).all(axis=0)]).size:
         forbidding = np.flatnonzero((cells == empty[0]) & (values == 0).any(axis=0))
-        raise InputError(
-            f"{listing(map(name, forbidding), 6, '; ')}: these soft data share the cell at "
+        raise InputError.about(
+            listing(map(name, forbidding), 6, "; "),
+            f"these soft data share the cell at "
             f"{grid.place(empty[0])}, and between them give every category a probability of 0. "
-            "Correct one, or use smaller cells."
+            "Correct one, or use smaller cells.",
         )
     product = np.exp(logs - logs.max(axis=0))
     product[(product == 0) & np.isfinite(logs)] = np.finfo(np.float64).tiny  # only 0 forbids
@@ -108,10 +117,11 @@ def _unstacked(array: Floats, codes: Floats, grid: Grid, source: str) -> dict[in
         return {len(codes) - 1: array}
     if array.ndim and len(array) == len(codes) and on_grid(array[0]):
         return dict(enumerate(array))
-    raise InputError(
-        f"{source}: its shape is {array.shape}, and the training image has "
+    raise InputError.about(
+        source,
+        f"its shape is {array.shape}, and the training image has "
         f"{counted(len(codes), 'code')} ({listing(codes)}). Give an array on the grid for each, "
-        f"lowest code first: the shape {(len(codes), *grid.shape)}."
+        f"lowest code first: the shape {(len(codes), *grid.shape)}.",
     )
 
 
@@ -129,9 +139,10 @@ def _check_values(values: Floats, codes: Floats, name: Namer) -> None:
         if faulty.any():
             datum = int(faulty.any(axis=0).argmax())
             column = faulty[:, datum].argmax()
-            raise InputError(
-                f"{name(datum)}: the probability of category {number(codes[column])} "
-                f"{fact.format(number(values[column, datum]))}. {advice}"
+            raise InputError.about(
+                name(datum),
+                f"the probability of category {number(codes[column])} "
+                f"{fact.format(number(values[column, datum]))}. {advice}",
             )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Integers, as_numbers, as_volume
-from ..errors import InputError, listing, number
+from ..errors import InputError, Located, Place, in_variable, listing, number
 from . import parameters
 from .data import Block, Inequality, Origin, on_grid
 from .grid import Grid, per_axis
@@ -78,14 +78,16 @@ class Variable:
         if self.search_radius is not None:
             radius = per_axis(self.label, "search_radius", self.search_radius, 0.0)
             if min(radius) < 0 or max(radius) == 0:
-                raise InputError(
-                    f"{self.label}: search_radius is {self.search_radius}. Give lengths above zero."
+                raise InputError.about(
+                    self.label,
+                    f"search_radius is {self.search_radius}. Give lengths above zero.",
+                    key="search_radius",
                 )
             settle(self, search_radius=radius)
 
     @property
     def label(self) -> str:
-        return f"variable '{self.name}'"
+        return in_variable(self.name)
 
     @property
     def categorical(self) -> bool:
@@ -124,7 +126,7 @@ class Variable:
             found = np.flatnonzero(origin.cells == cell)
             if origin.key == key and (cell is None or found.size):
                 return origin.name(found[0]) if found.size else origin.label
-        return f"{self.label}, {key}"
+        return in_variable(self.name, key)
 
     def sources(self, key: str, cells: Integers) -> list[str]:
         """Return for each of some cells the names of all the data in it."""
@@ -132,15 +134,16 @@ class Variable:
         for origin in (origin for origin in self._origins if origin.key == key):
             for position in np.flatnonzero(np.isin(origin.cells, cells)).tolist():
                 names[origin.cells[position]].append(origin.name(position))
-        return [listing(found, 6, "; ") or f"{self.label}, {key}" for found in names.values()]
+        return [listing(found, 6, "; ") or in_variable(self.name, key) for found in names.values()]
 
     def check_takes_soft(self, source: str) -> None:
         """Refuse a source of soft data, unless the variable is categorical."""
         if not self.categorical:
-            raise InputError(
-                f"{source}: soft data are probabilities of categories, and '{self.name}' is "
+            raise InputError.about(
+                source,
+                f"soft data are probabilities of categories, and '{self.name}' is "
                 "continuous. Give what is known as bounds (lower, upper or inequalities), or set "
-                'kind = "categorical".'
+                'kind = "categorical".',
             )
 
     def centres(self, cells: Integers) -> Floats:
@@ -151,42 +154,49 @@ class Variable:
         source = self.source("training_image")
         image = as_numbers(self.training_image, source)
         if not 1 <= image.ndim <= 3:
-            raise InputError(f"{source}: it has {image.ndim} dimensions. Give it 1, 2 or 3.")
+            raise InputError.about(source, f"it has {image.ndim} dimensions. Give it 1, 2 or 3.")
         if np.isnan(image).all():
-            raise InputError(
-                f"{source}: the training image is empty, with no cell that has a value. "
-                "Check its band and nodata value, or choose another."
+            raise InputError.about(
+                source,
+                "the training image is empty, with no cell that has a value. "
+                "Check its band and nodata value, or choose another.",
             )
         if np.isinf(image).any():
-            raise InputError(f"{source}: it holds infinite values. Set those cells to nodata.")
+            raise InputError.about(source, "it holds infinite values. Set those cells to nodata.")
         return np.atleast_2d(image[0] if image.ndim == 3 and len(image) == 1 else image)
 
     def _check_codes(self) -> None:
         source, codes = self.source("training_image"), self.distinct_values
         if len(codes) > MOST_CATEGORIES:
-            raise InputError(
-                f"{source}: it has {len(codes):,} different values, and a categorical variable "
-                f'may have {MOST_CATEGORIES}. Set kind = "continuous", or merge categories.'
+            raise InputError.about(
+                source,
+                f"it has {len(codes):,} different values, and a categorical variable "
+                f'may have {MOST_CATEGORIES}. Set kind = "continuous", or merge categories.',
             )
         if (odd := codes[(codes != np.rint(codes)) | (np.abs(codes) > 2**52)]).size:
-            raise InputError(
-                f"{source}: {number(odd[0])} cannot be a category's code. Use whole numbers, and "
-                'category_values for what they carry, or set kind = "continuous".'
+            raise InputError.about(
+                source,
+                f"{number(odd[0])} cannot be a category's code. Use whole numbers, and "
+                'category_values for what they carry, or set kind = "continuous".',
             )
 
     def _checked_category_values(self) -> dict[int, float]:
         codes, given = self.distinct_values.astype(np.int64).tolist(), self.category_values
         if not self.categorical:
-            raise InputError(
-                f"{self.label}: category_values is for categorical variables. "
-                'Remove it, or set kind = "categorical".'
+            raise InputError.about(
+                self.label,
+                "category_values is for categorical variables. "
+                'Remove it, or set kind = "categorical".',
+                key="category_values",
             )
         pairs = given.items() if isinstance(given, Mapping) else ()
         values = {str(code).strip().removesuffix(".0"): value for code, value in pairs}
         if set(values) != set(map(str, codes)) or not all(map(is_number, values.values())):
-            raise InputError(
-                f"{self.label}: category_values is {given!r}. Give one number for each of the "
-                f"codes {listing(codes)}."
+            raise InputError.about(
+                self.label,
+                f"category_values is {given!r}. Give one number for each of the "
+                f"codes {listing(codes)}.",
+                key="category_values",
             )
         return {code: float(values[str(code)]) for code in codes}
 
@@ -199,20 +209,21 @@ def detect_kind(distinct_values: Floats) -> str:
 
 def check_name(name: Any) -> None:
     """Refuse a name that could not be a folder of results, on any system."""
+    label = Located(f"variable {name!r}", Place("variable", str(name), "name"))
     pattern = r'[^\x00-\x1f\ud800-\udfff/\\:*?"<>|]{1,100}'
     if not isinstance(name, str) or not re.fullmatch(pattern, name) or name != name.strip(" ."):
-        raise InputError(
-            f"variable {name!r}: the name is also a folder's. Use up to 100 characters, with none "
-            'of / \\ : * ? " < > | and no dot or space at either end.'
+        raise InputError.about(
+            label,
+            "the name is also a folder's. Use up to 100 characters, with none "
+            'of / \\ : * ? " < > | and no dot or space at either end.',
         )
+    label = Located(in_variable(name), label.place)
     if name.lower() in RESERVED_NAMES:
-        raise InputError(f"variable '{name}': the output folder uses that name. Choose another.")
+        raise InputError.about(label, "the output folder uses that name. Choose another.")
     if DEVICE.fullmatch(name):
-        raise InputError(
-            f"variable '{name}': Windows keeps that name for a device. Choose another."
-        )
+        raise InputError.about(label, "Windows keeps that name for a device. Choose another.")
     if len(name.encode()) > MOST_NAME_BYTES:
-        raise InputError(f"variable '{name}': the name is too long for a folder's. Shorten it.")
+        raise InputError.about(label, "the name is too long for a folder's. Shorten it.")
 
 
 def placed(variable: Variable, grid: Grid) -> Variable:
@@ -229,9 +240,14 @@ def placed(variable: Variable, grid: Grid) -> Variable:
         data = getattr(variable, key)
         data = list(data) if isinstance(data, list | tuple) else [data]
         if not all(isinstance(datum, kind) for datum in data):
-            raise InputError(f"{variable.label}: {key} must be a list of {kind.__name__} objects.")
+            raise InputError.about(
+                variable.label, f"{key} must be a list of {kind.__name__} objects.", key=key
+            )
         stem = f"{variable.label}, {kind.__name__.lower()}"
-        changes[key] = tuple(on_grid(datum, grid, f"{stem} {n}") for n, datum in enumerate(data, 1))
+        changes[key] = tuple(
+            on_grid(datum, grid, Located(f"{stem} {n}", in_variable(variable.name, key).place))
+            for n, datum in enumerate(data, 1)
+        )
     return amended(variable, **changes, _grid=grid)
 
 

@@ -24,7 +24,7 @@ class Bands:
     def __init__(self, file: Any, label: str) -> None:
         self.file, self.label = file, label
         if not file.count or any(kind.startswith("complex") for kind in file.dtypes):
-            raise InputError(f"{label}: it has no band of real numbers. Save one as a GeoTIFF.")
+            raise InputError.about(label, "it has no band of real numbers. Save one as a GeoTIFF.")
         check_cells(label, file.width, file.height, 1)
         self._check_whole()
         self.has_alpha = self._has_alpha()
@@ -37,13 +37,14 @@ class Bands:
         if len(found) == 1:
             return [found[0] + 1]
         if isinstance(band, str):
-            raise InputError(
-                f"{self.label}: it has {'more than one' if found else 'no'} band named '{band}' "
-                f"(it has {listing(filter(None, self.names)) or 'no names'}). Give its number."
+            raise InputError.about(
+                self.label,
+                f"it has {'more than one' if found else 'no'} band named '{band}' "
+                f"(it has {listing(filter(None, self.names)) or 'no names'}). Give its number.",
             )
         if band is not None and not 1 <= band <= self.file.count:
-            raise InputError(
-                f"{self.label}: it has no band {band}. Choose one from 1 to {self.file.count}."
+            raise InputError.about(
+                self.label, f"it has no band {band}. Choose one from 1 to {self.file.count}."
             )
         return [band] if band else list(range(1, len(self.names) + 1))
 
@@ -93,16 +94,18 @@ class Bands:
         promised += int(offset) if offset.isdecimal() else 0
         with suppress(OSError):  # GDAL also opens names that are no file's
             if (held := Path(file.name).stat().st_size) < promised:
-                raise InputError(
-                    f"{self.label}: its header promises {promised:,} bytes, and it holds "
-                    f"{held:,}. Correct the header, or get a whole copy of the file."
+                raise InputError.about(
+                    self.label,
+                    f"its header promises {promised:,} bytes, and it holds "
+                    f"{held:,}. Correct the header, or get a whole copy of the file.",
                 )
 
     def _check_exact(self, stored: Any) -> None:
         if stored.dtype.kind in "iu" and stored.dtype.itemsize == 8:
             known = np.ma.compressed(stored)
             if known.size and max(int(known.max()), -int(known.min())) > EXACT:
-                raise InputError(
-                    f"{self.label}: it holds whole numbers beyond ±{EXACT:,}, which would be "
-                    "rounded. Declare them as nodata, or use smaller codes."
+                raise InputError.about(
+                    self.label,
+                    f"it holds whole numbers beyond ±{EXACT:,}, which would be "
+                    "rounded. Declare them as nodata, or use smaller codes.",
                 )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, in_row
 from ...job.data import Block
 from ...job.grid import Grid
 from .text import parse_number, parse_numbers
@@ -23,21 +23,23 @@ def read_blocks(lines: Sequence[str], label: str, grid: Grid) -> list[Block]:
     blocks: list[Block] = []
     at = 1
     while len(blocks) < numbers[0] or at < len(numbers):
-        name = f"{label}, block {len(blocks) + 1}"
+        name = in_row(label, f"block {len(blocks) + 1}")
         head = numbers[at : at + 5].tolist()
         whole = len(head) == 5 and head[0] >= 1 and head[0].is_integer()
         if not whole or at + 5 + 3 * head[0] > len(numbers) or not len(blocks) < numbers[0]:
-            raise InputError(
-                f"{name}: the file does not hold the {numbers[0]:g} blocks and the cells that it "
-                "promises. Correct its counts, or get a whole copy."
+            raise InputError.about(
+                name,
+                f"the file does not hold the {numbers[0]:g} blocks and the cells that it "
+                "promises. Correct its counts, or get a whole copy.",
             )
         indices = numbers[at + 5 : at + 5 + 3 * int(head[0])].reshape(-1, 3)
         wrong = (indices < 0) | (indices >= grid.volume[::-1]) | (indices != np.rint(indices))
         if wrong.any():
             cell = " ".join(f"{index:g}" for index in indices[wrong.any(axis=1)][0])
-            raise InputError(
-                f"{name}: cell {cell} is off the grid of {'×'.join(map(str, grid.size))} cells. "
-                "Indices count from 0: correct them, or the grid's size."
+            raise InputError.about(
+                name,
+                f"cell {cell} is off the grid of {'×'.join(map(str, grid.size))} cells. "
+                "Indices count from 0: correct them, or the grid's size.",
             )
         blocks.append(
             Block(

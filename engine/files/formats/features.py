@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError, listing
+from ...errors import InputError, Located, Place, in_row, listing
 from .text import doubtful_mark, parse_number, positions
 
 AXES = {
@@ -37,21 +37,22 @@ class Features:
     def titles(self) -> list[str]:
         """Each row with any name that it has, such as "row 14 (Well B)"."""
         names = self.find("name") or [None] * len(self.rows)
-        return [row + f" ({name})" * bool(name) for row, name in zip(self.rows, names, strict=True)]
+        pairs = zip(self.rows, names, strict=True)
+        return [Located(f"{row} ({name})", Place(row=row)) if name else row for row, name in pairs]
 
     @property
     def full_names(self) -> list[str]:
         """What messages and the report call each row, such as "wells.csv, row 14 (Well B)"."""
         kept = self.find(FULL_NAME) or [None] * len(self.rows)
-        pairs = zip(kept, self.titles, strict=True)
-        return [str(name or f"{self.label}, {title}") for name, title in pairs]
+        pairs = zip(kept, (in_row(self.label, title) for title in self.titles), strict=True)
+        return [Located(str(name), own.place) if name else own for name, own in pairs]
 
     def find(self, *names: str) -> list[Any] | None:
         """Return the values of the first of these columns that there is."""
         for name in names:
             found = positions(name, [own for own, _ in self.columns])
             if len(found) > 1:
-                raise InputError(f"{self.label}: two columns are named '{name}'. Rename one.")
+                raise InputError.about(self.label, f"two columns are named '{name}'. Rename one.")
             if found:
                 return self.columns[found[0]][1]
         return None
@@ -62,17 +63,19 @@ class Features:
         parsed = [parse_number(value) for value in values]
         if None in parsed:
             row = parsed.index(None)
-            raise InputError(
-                f"{self.label}, {self.rows[row]}: {names[0]} is {str(values[row])[:40]!r}, which "
-                "is not a number. Correct it, with no unit and no thousands separator."
+            raise InputError.about(
+                in_row(self.label, self.rows[row]),
+                f"{names[0]} is {str(values[row])[:40]!r}, which "
+                "is not a number. Correct it, with no unit and no thousands separator.",
             )
         table = (cell for _, cells in self.columns for cell in cells)
         if (doubtful := doubtful_mark(values, table)) is not None:
             whole, part = re.split("[.,]", word := values[doubtful].strip())
-            raise InputError(
-                f"{self.label}, {self.rows[doubtful]}: {names[0]} is {word!r}, which may be "
+            raise InputError.about(
+                in_row(self.label, self.rows[doubtful]),
+                f"{names[0]} is {word!r}, which may be "
                 f"{whole}{part} or {whole}.{part}. Write the column with decimal points, and no "
-                "thousands separator."
+                "thousands separator.",
             )
         return np.array(parsed, np.float64)
 
@@ -83,8 +86,8 @@ class Features:
             words = re.findall(r"[^\s,;|\[\]]+", "" if value is None else str(value))
             codes = [code for code in map(parse_number, words) if code is not None]
             if len(codes) < len(words):
-                raise InputError(
-                    f'{self.label}, {row}: {name} is {value!r}. List codes as in "1,3".'
+                raise InputError.about(
+                    in_row(self.label, row), f'{name} is {value!r}. List codes as in "1,3".'
                 )
             lists.append([code for code in codes if not np.isnan(code)] or None)
         return lists
@@ -94,9 +97,10 @@ class Features:
         if self.rows and self.find(*names) is None:
             have = listing(name for name, _ in self.columns) or "none"
             wanted = " or ".join(f"'{name}'" for name in dict.fromkeys(names[:3]))
-            raise InputError(
-                f"{self.label}: it has no column {wanted} (it has {have}). Add one, or pick "
-                f'another with {{ path = "…", {key} = "…" }}.'
+            raise InputError.about(
+                self.label,
+                f"it has no column {wanted} (it has {have}). Add one, or pick "
+                f'another with {{ path = "…", {key} = "…" }}.',
             )
 
 

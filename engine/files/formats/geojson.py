@@ -16,7 +16,9 @@ def read_geojson(text: str, label: str) -> Features:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{label}: it is not valid JSON ({error}). Correct the file.") from None
+        raise InputError.about(
+            label, f"it is not valid JSON ({error}). Correct the file."
+        ) from None
     try:
         lone = document if document["type"] == "Feature" else {"geometry": document}
         features = document["features"] if document["type"] == "FeatureCollection" else [lone]
@@ -24,8 +26,8 @@ def read_geojson(text: str, label: str) -> Features:
         geometries = [feature["geometry"] for feature in features]
         crs = _crs(document.get("crs"))
     except (AttributeError, KeyError, TypeError, ValueError):
-        raise InputError(
-            f"{label}: it is JSON, but not GeoJSON features. Save it again as GeoJSON."
+        raise InputError.about(
+            label, "it is JSON, but not GeoJSON features. Save it again as GeoJSON."
         ) from None
     names = dict.fromkeys(name for row in properties for name in row)
     return Features(

@@ -9,7 +9,7 @@ import scipy
 from scipy import sparse
 
 from ...arrays import Floats
-from ...errors import InputError, counted
+from ...errors import InputError, counted, in_row
 from .sizes import out_of_memory
 from .text import parse_number, read_bytes, read_text
 
@@ -29,8 +29,8 @@ def read_matrix(path: Path, label: str) -> Any:
     except MemoryError:
         raise out_of_memory(label) from None
     except Exception as error:  # the libraries' own errors share no base class
-        raise InputError(
-            f"{label}: it cannot be read as a matrix ({error}). Save it again with {FORMATS}."
+        raise InputError.about(
+            label, f"it cannot be read as a matrix ({error}). Save it again with {FORMATS}."
         ) from None
     return _from_text(read_text(path, label), label)
 
@@ -50,18 +50,19 @@ def _from_numpy(path: Path) -> Any:
 
 def _from_text(text: str, label: str) -> Floats:
     if "\0" in text:
-        raise InputError(f"{label}: its format is not known. Save it with {FORMATS}.")
+        raise InputError.about(label, f"its format is not known. Save it with {FORMATS}.")
     rows: list[Floats] = []
     for number, line in enumerate(text.split("\n"), 1):
         if line.strip(" \t,;") and not COMMENT.match(line):
-            rows.append(_row(_cells(line.strip()), f"{label}, line {number}"))
+            rows.append(_row(_cells(line.strip()), in_row(label, f"line {number}")))
             if len(rows[-1]) != len(rows[0]):
-                raise InputError(
-                    f"{label}, line {number}: it has {counted(len(rows[-1]), 'number')}, and the "
-                    f"first row has {len(rows[0]):,}. Give each row a number for every cell."
+                raise InputError.about(
+                    in_row(label, f"line {number}"),
+                    f"it has {counted(len(rows[-1]), 'number')}, and the "
+                    f"first row has {len(rows[0]):,}. Give each row a number for every cell.",
                 )
     if not rows:
-        raise InputError(f"{label}: the file is empty. Check that it was saved whole.")
+        raise InputError.about(label, "the file is empty. Check that it was saved whole.")
     return np.array(rows)
 
 
@@ -79,8 +80,9 @@ def _row(cells: list[str], source: str) -> Floats:
     except ValueError:
         numbers = [parse_number(cell) for cell in cells]
     if None in numbers:
-        raise InputError(
-            f"{source}: {cells[numbers.index(None)].strip()[:40]!r} is not a number. Give numbers "
-            "alone, and start any header with #."
+        raise InputError.about(
+            source,
+            f"{cells[numbers.index(None)].strip()[:40]!r} is not a number. Give numbers "
+            "alone, and start any header with #.",
         )
     return np.array(numbers, np.float64)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import counted, number
+from ...errors import about, counted, number
 
 CODES = (-9999999, -9966699, -997799, -9999, -999)
 HUGE = 3e38  # float rasters use their type's largest number
@@ -25,16 +25,13 @@ def without_codes(values: Floats, nodata: Any, label: str, warnings: list[str]) 
     suspects = np.unique(values[(values <= max(CODES)) | (values >= HUGE)])
     for code in suspects[(np.abs(suspects) >= HUGE) | np.isin(suspects, CODES)]:
         found = values == code
-        fact = f"{label}: {counted(found.sum(), 'value')} of {number(code)}"
+        fact = f"{counted(found.sum(), 'value')} of {number(code)}"
         if code in CODES and _is_amid_others(values, code, found.sum()):
-            warnings.append(
-                f"{fact} kept, for lying amid similar values. If that code means missing, give "
-                f"the source nodata = {number(code)}."
-            )
+            advice = f"If that code means missing, give the source nodata = {number(code)}."
+            warnings.append(about(label, f"{fact} kept, for lying amid similar values. {advice}"))
         else:
-            warnings.append(
-                f"{fact} taken as missing. If that is wrong, give the source nodata = []."
-            )
+            advice = "If that is wrong, give the source nodata = []."
+            warnings.append(about(label, f"{fact} taken as missing. {advice}"))
             values = np.where(found, np.nan, values)
     return values
 

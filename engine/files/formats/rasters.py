@@ -15,7 +15,7 @@ from rasterio.crs import CRS
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from ...arrays import Floats, as_volume
-from ...errors import InputError, listing
+from ...errors import InputError, Located, about, listing, place_of
 from ...job.grid import Grid
 from ..atomic import replacing
 from ..reading.layer_options import NodataRule
@@ -71,15 +71,18 @@ def read_raster(
         with _opened(path, open_options) as outer, _part(outer, label, layer, variable) as file:
             bands = Bands(file, label)
             values = bands.read(bands.chosen(band, variable), unpacking, rules)
-            notes = file.tags().get(NOTES_TAG, "").splitlines()
+            lines = file.tags().get(NOTES_TAG, "").splitlines()
+            notes = [Located(line, place_of(label)) for line in lines]
             if bands.has_alpha and band is None:
-                notes.append(f"{label}: its last band is taken as transparency, and not as data.")
+                fact = "its last band is taken as transparency, and not as data."
+                notes.append(about(label, fact))
             raster = _placed(file, label, values)
             return raster._replace(names=bands.names, banded=True, notes=tuple(notes))
     except (RasterioError, CRSError, UnicodeError) as error:
-        raise InputError(
-            f"{label}: it cannot be read as a raster ({error.__cause__ or error}). Use a GeoTIFF, "
-            "an ASCII grid or a GSLIB grid; for points and shapes, CSV, GeoJSON or a GeoPackage."
+        raise InputError.about(
+            label,
+            f"it cannot be read as a raster ({error.__cause__ or error}). Use a GeoTIFF, "
+            "an ASCII grid or a GSLIB grid; for points and shapes, CSV, GeoJSON or a GeoPackage.",
         ) from None
 
 
@@ -103,7 +106,8 @@ def header_grid(label: str, size: Any, origin: Any, cell: Any, crs: str | None =
     try:
         return Grid(size, origin, cell, crs)
     except InputError as error:
-        raise InputError(str(error).replace("[grid]", f"{label}, header")) from None
+        message = str(error).replace("[grid]", f"{label}, header")
+        raise InputError(Located(message, place_of(label))) from None
 
 
 def read_crs(path: Path) -> str | None:
@@ -176,8 +180,10 @@ def parse_crs(text: Any, source: str) -> str | None:
         with rasterio.Env():
             return crs_name(CRS.from_user_input(text)) if text else None
     except (CRSError, ValueError):
-        raise InputError(
-            f'{source}: the CRS {str(text)[:60]!r} is not known. Give one such as "EPSG:2056".'
+        raise InputError.about(
+            source,
+            f'the CRS {str(text)[:60]!r} is not known. Give one such as "EPSG:2056".',
+            key="crs",
         ) from None
 
 
@@ -229,9 +235,10 @@ def _part(file: Any, label: str, layer: str | None, variable: str) -> Iterator[A
     parts = _parts(file)
     if len(found := positions(layer or variable, list(parts))) != 1:
         fact = "several rasters" if layer is None else f"no layer '{layer}'"
-        raise InputError(
-            f"{label}: it has {fact} (it has {listing(parts) or 'no layers'}). "
-            + ('Pick one with { path = "…", layer = "…" }.' if parts else "Leave layer out.")
+        raise InputError.about(
+            label,
+            f"it has {fact} (it has {listing(parts) or 'no layers'}). "
+            + ('Pick one with { path = "…", layer = "…" }.' if parts else "Leave layer out."),
         )
     with _opened(list(parts.values())[found[0]]) as part:
         yield part
@@ -240,14 +247,14 @@ def _part(file: Any, label: str, layer: str | None, variable: str) -> Iterator[A
 def _placed(file: Any, label: str, values: Floats) -> Raster:
     transform, tags, own = file.transform, file.tags(), OWN_TAG in file.tags()
     if transform.is_identity and (file.gcps[0] or file.rpcs):
-        raise InputError(f"{label}: it is placed by control points. {WARP}")
+        raise InputError.about(label, f"it is placed by control points. {WARP}")
     if transform.is_identity or UNLOCATED_TAG in tags:
         grid = Grid(values.shape[::-1])
         return Raster(label, values, grid, located=False, own=own)
     x, x_by_row, west, y_by_column, y, north = transform[:6]
     strays = (abs(x_by_row) * file.height, x), (abs(y_by_column) * file.width, y)
     if any(stray > STRAIGHT * abs(cell) for stray, cell in strays):
-        raise InputError(f"{label}: its cells are rotated on the map. {WARP}")
+        raise InputError.about(label, f"its cells are rotated on the map. {WARP}")
     values = values[:, :: -1 if y > 0 else 1, :: -1 if x < 0 else 1]
     layered = len(values) > 1 and all(tag in tags for tag in DEPTH_TAGS)
     bottom, z = (parse_number(tags[tag]) for tag in DEPTH_TAGS) if layered else (0.0, 1.0)

@@ -14,8 +14,8 @@ def check_cells(label: str, columns: int, rows: int, layers: int) -> None:
     """Refuse a raster whose header gives more cells than can be held."""
     cells, size = columns * rows * layers, f"{columns:,}×{rows:,}×{layers:,}"
     if cells > MOST_CELLS:
-        raise InputError(
-            f"{label}: it has {size} cells, and the limit is {MOST_CELLS:,}. {SMALLER}"
+        raise InputError.about(
+            label, f"it has {size} cells, and the limit is {MOST_CELLS:,}. {SMALLER}"
         )
     check_bytes(label, CELL_BYTES * cells, f"its {size} cells")
 
@@ -23,24 +23,27 @@ def check_cells(label: str, columns: int, rows: int, layers: int) -> None:
 def check_image(label: str, cells: int) -> None:
     """Refuse a training image that no job could use here, before time goes into checking it."""
     if (needed := IMAGE_BYTES * cells) > (total := total_bytes()):
-        raise InputError(
-            f"{label}: with its {cells:,} cells the job needs at least {in_words(needed)} of "
-            f"memory, and a run can have {in_words(total)} here. Clip the training image."
+        raise InputError.about(
+            label,
+            f"with its {cells:,} cells the job needs at least {in_words(needed)} of "
+            f"memory, and a run can have {in_words(total)} here. Clip the training image.",
         )
 
 
 def check_bytes(label: str, needed: float, what: str) -> None:
     """Refuse a file whose reading takes more memory than a run may use."""
     if needed > (usable := usable_bytes()):
-        raise InputError(
-            f"{label}: reading {what} takes about {in_words(needed)} of memory, and a run may use "
-            f"{in_words(usable)} here. {SMALLER}"
+        raise InputError.about(
+            label,
+            f"reading {what} takes about {in_words(needed)} of memory, and a run may use "
+            f"{in_words(usable)} here. {SMALLER}",
         )
 
 
 def out_of_memory(label: str) -> InputError:
     """Return the error for a file that turned out too large while it was read."""
-    return InputError(
-        f"{label}: it holds, or its header promises, more than fits in memory. Check that the "
-        "file is whole, or use a smaller one."
+    return InputError.about(
+        label,
+        "it holds, or its header promises, more than fits in memory. Check that the "
+        "file is whole, or use a smaller one.",
     )

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...errors import InputError, about, in_row
 from .features import AXES, Features
 from .text import parse_number, plain_name
 from .text_grids import gslib_names
@@ -46,14 +46,16 @@ def find_header(
     found = list(_headers(lines, label, marks or ([x_name] if x_name else AXES["x"])))
     tables = [table for table in found if len(table.names) > 1] or (found[:1] if marks else [])
     if not tables and marks:
-        raise InputError(
-            f"{label}: no header line names the column '{marks[0]}'. Start the table with a line "
-            'that names its columns, or pick another with { path = "…", value = "…" }.'
+        raise InputError.about(
+            label,
+            f"no header line names the column '{marks[0]}'. Start the table with a line "
+            'that names its columns, or pick another with { path = "…", value = "…" }.',
         )
     if not tables:
-        raise InputError(
-            f"{label}: no header line names the column '{x_name or 'x'}'. Start the table with a "
-            'line such as x,y,value, or pick columns with { path = "…", x = "…", y = "…" }.'
+        raise InputError.about(
+            label,
+            f"no header line names the column '{x_name or 'x'}'. Start the table with a "
+            'line such as x,y,value, or pick columns with { path = "…", x = "…", y = "…" }.',
         )
     # A title may happen to have an x in it, but then another header follows, and not numbers.
     return next((table for table in tables if _starts_data(lines, table, label)), tables[-1])
@@ -108,8 +110,9 @@ def _rows(lines: Sequence[str], delimiter: str, skipped: int, label: str) -> Ite
         for cells in reader:
             yield skipped + reader.line_num, cells
     except csv.Error as error:
-        raise InputError(
-            f"{label}, row {skipped + reader.line_num}: {error}. Check its quotation marks."
+        raise InputError.about(
+            in_row(label, f"row {skipped + reader.line_num}"),
+            f"{error}. Check its quotation marks.",
         ) from None
 
 
@@ -127,17 +130,15 @@ def _features(label: str, names: list[str], rows: Iterable[Row]) -> Features:
         names = names[:-1]
     kept = [(number, cells) for number, cells in rows if _is_data(cells)]
     data = len(kept) - count_totals([cells for _, cells in kept])
-    notes = tuple(
-        f"{label}, row {number}: it sums up the rows above it, and is left out. If it is a datum, "
-        "move it up the table."
-        for number, _ in kept[data:]
-    )
+    fact = "it sums up the rows above it, and is left out. If it is a datum, move it up the table."
+    notes = tuple(about(in_row(label, f"row {number}"), fact) for number, _ in kept[data:])
     kept = kept[:data]
     for number, cells in kept:
         if len(cells) < len(names) or any(cell.strip() for cell in cells[len(names) :]):
-            raise InputError(
-                f"{label}, row {number}: it has {len(cells)} cells, and the header has "
-                f"{len(names)}. Correct the row; put a cell that holds a comma in quotation marks."
+            raise InputError.about(
+                in_row(label, f"row {number}"),
+                f"it has {len(cells)} cells, and the header has "
+                f"{len(names)}. Correct the row; put a cell that holds a comma in quotation marks.",
             )
     columns = [(name.strip(), [cells[n] for _, cells in kept]) for n, name in enumerate(names)]
     return Features(label, [f"row {number}" for number, _ in kept], columns, notes=notes)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError
+from ...errors import InputError, in_row
 from ...memory import in_words
 from .sizes import TEXT_BYTES, check_bytes
 
@@ -27,10 +27,10 @@ def read_bytes(path: Path, label: str, most: int = -1) -> bytes:
         with path.open("rb") as file:
             return file.read(most)
     except FileNotFoundError:
-        raise InputError(f"{label}: there is no file {path}. Check the path.") from None
+        raise InputError.about(label, f"there is no file {path}. Check the path.") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{label}: it cannot be read ({cause}). Check the path.") from None
+        raise InputError.about(label, f"it cannot be read ({cause}). Check the path.") from None
 
 
 def decoded(content: bytes) -> str:
@@ -89,8 +89,9 @@ def _numbers(lines: Sequence[str], first_line: int, label: str) -> Floats:
     for line_number, line in enumerate(lines, first_line):
         for word in line.split():
             if (value := parse_number(word)) is None:
-                raise InputError(
-                    f"{label}, line {line_number}: '{word[:40]}' is not a number. Correct the line."
+                raise InputError.about(
+                    in_row(label, f"line {line_number}"),
+                    f"'{word[:40]}' is not a number. Correct the line.",
                 )
             values.append(value)
     return np.array(values, np.float64)

@@ -104,7 +104,7 @@ def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     order = re.findall(r"([+-])([xyz])", sorting)
     order += [("+", axis) for axis in "xyz" if axis not in sorting]
     if not re.fullmatch(r"([+-][xyz])+", sorting) or len(order) != 3:
-        raise InputError(f"{label}: SORTING is '{sorting}'. Give one such as +X+Y+Z.")
+        raise InputError.about(label, f"SORTING is '{sorting}'. Give one such as +X+Y+Z.")
     names = " ".join(lines[first : first + 1]).split()
     column = _column(lines, first + 1, names, grid, label, pick)
     slowest_first = [axis for _, axis in reversed(order)]
@@ -132,16 +132,19 @@ def _geone_header(lines: Sequence[str]) -> tuple[dict[str, str], int]:
 def _entry(header: dict[str, str], label: str, *keys: str) -> float:
     value = parse_number(next((header[key] for key in keys if key in header), None))
     if value is None or math.isnan(value):
-        raise InputError(f"{label}: its header gives no number for {keys[-1]}. Correct the header.")
+        raise InputError.about(
+            label, f"its header gives no number for {keys[-1]}. Correct the header."
+        )
     return value
 
 
 def _counted(values: Floats, grid: Grid, columns: int, label: str) -> Floats:
     if len(values) != columns * grid.cell_count:
-        raise InputError(
-            f"{label}: its header promises {columns * grid.cell_count:,} values "
+        raise InputError.about(
+            label,
+            f"its header promises {columns * grid.cell_count:,} values "
             f"({'×'.join(map(str, grid.size))} cells), and it holds {len(values):,}. "
-            "Correct the header, or get a whole copy of the file."
+            "Correct the header, or get a whole copy of the file.",
         )
     return values
 
@@ -156,9 +159,10 @@ def _column(
     elif len(found) == 1 or (len(names) == 1 and asked is None):
         index = found[0] if found else 0
     else:
-        raise InputError(
-            f"{label}: it has {'more than one' if found else 'no'} variable '{asked or variable}' "
-            f'(it has {listing(names)}). Pick one with {{ path = "…", value = "…" }}.'
+        raise InputError.about(
+            label,
+            f"it has {'more than one' if found else 'no'} variable '{asked or variable}' "
+            f'(it has {listing(names)}). Pick one with {{ path = "…", value = "…" }}.',
         )
     values = _counted(parse_numbers(lines[first:], first + 1, label), grid, len(names), label)
     return values[index :: len(names)]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, listing
+from ...errors import InputError, in_row, listing
 from .features import Features
 from .rasters import parse_crs
 from .text import positions
@@ -50,9 +50,10 @@ def _chosen(layers: dict[str, str | None], label: str, wanted: str | None) -> st
         found = [names[position] for position in positions(wanted, names)]
     if len(found) != 1:
         fact = f"{len(found)} layers" if wanted is None else f"no layer '{wanted}'"
-        raise InputError(
-            f"{label}: it has {fact} (it has {listing(names) or 'none'}). "
-            'Pick one with { path = "…", layer = "…" }.'
+        raise InputError.about(
+            label,
+            f"it has {fact} (it has {listing(names) or 'none'}). "
+            'Pick one with { path = "…", layer = "…" }.',
         )
     return found[0]
 
@@ -61,8 +62,8 @@ def _geometry(shape: bytes | None, row: str, label: str) -> Any:
     try:
         return shape and from_wkb(shape)
     except ValueError:
-        raise InputError(
-            f"{label}, {row}: its geometry is not a point, line or polygon. Convert it to one."
+        raise InputError.about(
+            in_row(label, row), "its geometry is not a point, line or polygon. Convert it to one."
         ) from None
 
 
@@ -88,9 +89,10 @@ def _pyogrio(label: str) -> Iterator[Any]:
             )  # from pyproj and others that it loads if they are there
             import pyogrio.raw
     except ImportError as error:
-        raise InputError(
-            f"{label}: reading it takes the package pyogrio ({error}). Install that, save the "
-            "layer as GeoJSON, or choose it in the QGIS dock."
+        raise InputError.about(
+            label,
+            f"reading it takes the package pyogrio ({error}). Install that, save the "
+            "layer as GeoJSON, or choose it in the QGIS dock.",
         ) from None
     try:
         with warnings.catch_warnings():
@@ -99,7 +101,8 @@ def _pyogrio(label: str) -> Iterator[Any]:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # GDAL's own errors share no public base class
-        raise InputError(
-            f"{label}: it cannot be read as points or shapes ({error}). Get a whole copy; a "
-            "Shapefile needs its .shx and .dbf files beside it."
+        raise InputError.about(
+            label,
+            f"it cannot be read as points or shapes ({error}). Get a whole copy; a "
+            "Shapefile needs its .shx and .dbf files beside it.",
         ) from None

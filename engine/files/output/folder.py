@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...errors import InputError, counted
+from ...errors import InputError, counted, in_table
 from ...job.job import Job
 from ...job.variable import MAPS, Variable
 from ...memory import in_words
@@ -32,7 +32,9 @@ class OutputFolder:
     """Where one run of a job writes."""
 
     def __init__(self, path: Path, job: Job) -> None:
-        parse_crs(job.grid.crs, "[grid]")  # a job from Python may name one that is not known
+        parse_crs(
+            job.grid.crs, in_table("grid")
+        )  # a job from Python may name one that is not known
         self.path, self._job = path, job
         self._storage = {variable.name: _storage(variable) for variable in job.variables}
 

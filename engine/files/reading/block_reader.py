@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Integers
-from ...errors import InputError, counted
+from ...errors import InputError, about, counted, in_row
 from ...job.data import Block
 from ...job.grid import Grid
 from ...job.parameters import is_number
@@ -53,9 +53,9 @@ class BlockReader:
         """Return a block for each coarse cell. A raster with no georeference fills the grid."""
         grid, own = self.grid, raster.grid
         if not is_number(options.get("tolerance")):
-            raise InputError(
-                f"{raster.label}: a raster of blocks needs a tolerance. "
-                'Give it as { path = "…", tolerance = 0.5 }.'
+            raise InputError.about(
+                raster.label,
+                'a raster of blocks needs a tolerance. Give it as { path = "…", tolerance = 0.5 }.',
             )
         if not raster.located and len(own.size) <= len(grid.size):
             cell = np.multiply(grid.cell, grid.size)[: len(own.size)] / own.size
@@ -68,14 +68,15 @@ class BlockReader:
         cells = cells[np.argsort(under[cells], kind="stable")]
         coarse, starts, sizes = np.unique(under[cells], return_index=True, return_counts=True)
         if not cells.size:
-            raise InputError(
-                f"{raster.label}: it has no value on the grid. Check its extent and band."
+            raise InputError.about(
+                raster.label, "it has no value on the grid. Check its extent and band."
             )
         self._check_coarse_cells(raster, sizes)
         shares = {key: options[key] for key in BLOCK_OPTIONS[2:] if key in options}
         bands, rows, columns = np.add(np.unravel_index(coarse, own.volume), 1).tolist()
+        in_depth = len(own.size) == 3
         names = (
-            f"{raster.label}, {f'band {band}, ' * (len(own.size) == 3)}row {row}, column {column}"
+            in_row(raster.label, f"band {band}, " * in_depth + f"row {row}, column {column}")
             for band, row, column in zip(bands, rows, columns, strict=True)
         )
         targets = raster.values.ravel()[coarse].tolist()
@@ -89,13 +90,17 @@ class BlockReader:
         if not crs_differs(raster.grid.crs, self.grid.crs):
             ratio = np.divide(raster.grid.cell[:2], self.grid.cell[:2])
             if (ratio < 1 - 1e-6).any():
-                raise InputError(
-                    f"{raster.label}: its cells are smaller than the grid's, so they cannot be "
-                    "blocks. Use it as hard data, or make the grid finer."
+                raise InputError.about(
+                    raster.label,
+                    "its cells are smaller than the grid's, so they cannot be "
+                    "blocks. Use it as hard data, or make the grid finer.",
                 )
             whole = np.floor(ratio + 1e-6).prod()
         if partial := (sizes < whole).sum():
             self.warnings.append(
-                f"{raster.label}: {counted(partial, 'coarse cell')} partly off the grid or masked; "
-                "each target applies to the part that is simulated."
+                about(
+                    raster.label,
+                    f"{counted(partial, 'coarse cell')} partly off the grid or masked; "
+                    "each target applies to the part that is simulated.",
+                )
             )

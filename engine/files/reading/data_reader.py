@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Booleans, Floats, Integers
-from ...errors import InputError, counted, listing, number
+from ...errors import InputError, about, counted, in_row, listing, number
 from ...job.data import Inequality, Origin
 from ...job.grid import Grid
 from ..formats.features import AXES, Features
@@ -41,9 +41,10 @@ class DataReader:
                 for cover in self.covers(found, source):
                     inside[cover.cells] = True
         if not inside.any():
-            raise InputError(
-                f"{listing(source.label for source in sources)}: the mask leaves no cell to "
-                "simulate. Give it polygons, or cells that are neither zero nor nodata."
+            raise InputError.about(
+                listing(source.label for source in sources),
+                "the mask leaves no cell to "
+                "simulate. Give it polygons, or cells that are neither zero nor nodata.",
             )
         return inside.reshape(self.grid.shape)
 
@@ -67,9 +68,12 @@ class DataReader:
             ):
                 where = self.grid.place(cells[lost[0]]) if rows is None else rows[lost[0]]
                 self.warnings.append(
-                    f"{source.label}: {counted(lost.size, 'value')} left out, each for sharing a "
-                    f"cell with a different, earlier one. The first is {number(values[lost[0]])} "
-                    f"({where}), against {number(result[cells[lost[0]]])}."
+                    about(
+                        source.label,
+                        f"{counted(lost.size, 'value')} left out, each for sharing a cell with a "
+                        f"different, earlier one. The first is {number(values[lost[0]])} "
+                        f"({where}), against {number(result[cells[lost[0]]])}.",
+                    )
                 )
             self.origins.append(
                 Origin(key, source.label, cells[used], None if rows is None else rows[used])
@@ -80,9 +84,10 @@ class DataReader:
         """Return the bounds and allowed categories of a source's features."""
         features = source.open(self.name, self.warnings)
         if not isinstance(features, Features):
-            raise InputError(
-                f"{source.label}: inequalities takes points, lines or polygons. "
-                "Give a raster of bounds as lower or upper."
+            raise InputError.about(
+                source.label,
+                "inequalities takes points, lines or polygons. "
+                "Give a raster of bounds as lower or upper.",
             )
         if not source.options.keys() & INEQUALITY_OPTIONS:
             features.require("lower", *INEQUALITY_OPTIONS)
@@ -104,8 +109,8 @@ class DataReader:
         covers, names = feature_covers(features, options, self.grid), features.full_names
         for name, cover in zip(names, covers, strict=True):
             if not cover.cells.size:
-                raise InputError(
-                    f"{name}: the {noun} lies off the grid. {off_the_grid(features, self.grid)}"
+                raise InputError.about(
+                    name, f"the {noun} lies off the grid. {off_the_grid(features, self.grid)}"
                 )
         for fact, rest, chosen in (
             (f"part of the {noun} lies off the grid", "the rest", "overhangs"),
@@ -115,7 +120,7 @@ class DataReader:
                 n for n, cover in zip(names, covers, strict=True) if getattr(cover, chosen)
             ]:
                 self.warnings.append(
-                    f"{listing(named, 3, '; ')}: {fact}, so its {datum} applies to {rest}."
+                    about(listing(named, 3, "; "), f"{fact}, so its {datum} applies to {rest}.")
                 )
         return covers
 
@@ -123,21 +128,26 @@ class DataReader:
         found = source.open(self.name, self.warnings)
         if isinstance(found, Raster):
             if key == "hard" and len(found.values) == 1 < self.grid.volume[0]:
-                raise InputError(
-                    f"{source.label}: it has one band, and the grid has {self.grid.volume[0]} "
-                    "layers. Give hard data a band for each layer."
+                raise InputError.about(
+                    source.label,
+                    f"it has one band, and the grid has {self.grid.volume[0]} "
+                    "layers. Give hard data a band for each layer.",
                 )
             values = self.resampled(found, source, self.kind)
             cells = np.flatnonzero(~np.isnan(values))
             if not cells.size:
-                self.warnings.append(f"{source.label}: it has no value on the grid.")
+                self.warnings.append(about(source.label, "it has no value on the grid."))
             return cells, values[cells], None
         names = (self.name, "value") if key == "hard" else (key, self.name, "value")
         values = self.numbers(found, source, "value", *names, required=True)
         if (blank := np.flatnonzero(np.isnan(values))).size:
             self.warnings.append(
-                f"{source.label}: {counted(blank.size, 'row')} with no value left out, the first "
-                f"being {found.rows[blank[0]]}."
+                about(
+                    source.label,
+                    f"{counted(blank.size, 'row')} with no value left out, the first "
+                    f"being {found.rows[blank[0]]}.",
+                    row=found.rows[blank[0]],
+                )
             )
         covers = self.covers(found, source)
         if key == "hard":
@@ -160,9 +170,9 @@ class DataReader:
         heights.append(attribute(features, source.options, "z", *self._z_names))
         for row in np.flatnonzero(np.isnan(heights).all(axis=0)):
             if features.geometries is None or not has_z(features.geometries[row]):
-                raise InputError(
-                    f"{source.label}, {features.rows[row]}: it has no z, and the grid is 3D. "
-                    "Give it z, or top and bottom."
+                raise InputError.about(
+                    in_row(source.label, features.rows[row]),
+                    "it has no z, and the grid is 3D. Give it z, or top and bottom.",
                 )
 
     @property
@@ -174,7 +184,7 @@ class DataReader:
         covers = feature_covers(features, source.options, self.grid, self._z_names)
         count_outside(features, covers, self.grid, self.warnings)
         if not covers:
-            self.warnings.append(f"{source.label}: it has no rows or features.")
+            self.warnings.append(about(source.label, "it has no rows or features."))
         return covers
 
     def numbers(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError, counted
+from ...errors import InputError, Located, about, counted, in_row, in_table, listing
 from ...job import parameters
 from ...job.indirect import NEEDS, Indirect, check_needs
 from ..formats.features import Features
@@ -33,14 +33,20 @@ class IndirectReader:
         """Return the data and the settings of a table whose keys are known."""
         fields = dict(table)
         physics = table.get("physics", parameters.PHYSICS.default)
-        need = NEEDS[physics := parameters.PHYSICS.checked(physics, "[indirect]")]
+        need = NEEDS[physics := parameters.PHYSICS.checked(physics, in_table("indirect"))]
         if need == "matrix" or "matrix" in table:
             check_needs(physics, ["matrix"] * ("matrix" in table))
-        sources = sources_of(fields.pop("data", None), self.folder, "[indirect], data", COLUMNS)
+        sources = sources_of(
+            fields.pop("data", None), self.folder, in_table("indirect", "data"), COLUMNS
+        )
         if not sources:
-            raise InputError('[indirect]: it has no data. Name their file, as in data = "a.csv".')
+            raise InputError.about(
+                in_table("indirect"),
+                'it has no data. Name their file, as in data = "a.csv".',
+                key="data",
+            )
         opened = [(self._open(source), source) for source in sources]
-        files = {"data": ", ".join(source.label for source in sources)}
+        files = {"data": listing((source.label for source in sources), most=len(sources))}
         for key, name in (("values", "value"), ("sd", "sd")):
             fields[key] = np.concatenate(
                 [self.reader.numbers(*pair, name, *COLUMNS[name], required=True) for pair in opened]
@@ -55,7 +61,9 @@ class IndirectReader:
             ]
         else:
             files["matrix"], fields["matrix"] = self._matrix(table["matrix"])
-        if maps := sources_of(fields.pop("reference", None), self.folder, "[indirect], reference"):
+        if maps := sources_of(
+            fields.pop("reference", None), self.folder, in_table("indirect", "reference")
+        ):
             files["reference"] = maps[0].label
             fields["reference"] = self.reader.values("reference", maps)
         names = [name for features, _ in opened for name in features.full_names]
@@ -67,26 +75,32 @@ class IndirectReader:
         header += [*COLUMNS["value"], *ENDS["source_x"]]
         found = replace(source, header=header).open(self.reader.name, self.reader.warnings)
         if not isinstance(found, Features):
-            raise InputError(
-                f"{source.label}: it is a raster. Give indirect data as a table, lines or polygons."
+            raise InputError.about(
+                source.label, "it is a raster. Give indirect data as a table, lines or polygons."
             )
         if not found.rows:
-            raise InputError(f"{source.label}: it has no rows or features. Add some, or remove it.")
+            raise InputError.about(
+                source.label, "it has no rows or features. Add some, or remove it."
+            )
         return found
 
     def _rays(self, features: Features, source: Source) -> Floats:
-        in_table, axes = features.geometries is None, len(self.grid.size)
-        rays = np.full((len(features.rows), 2, 3), np.nan) if in_table else self._ends(features)
+        is_table, axes = features.geometries is None, len(self.grid.size)
+        rays = np.full((len(features.rows), 2, 3), np.nan) if is_table else self._ends(features)
         for (end, axis), key in zip(np.ndindex(2, 3), ENDS, strict=True):
-            if in_table or axis == 2:
-                required = in_table and axis < axes
+            if is_table or axis == 2:
+                required = is_table and axis < axes
                 given = attribute(features, source.options, key, *ENDS[key], required=required)
                 rays[:, end, axis] = np.where(np.isnan(given), rays[:, end, axis], given)
         if axes == 2 and (sloping := np.flatnonzero(np.abs(np.diff(rays[:, :, 2])) > 0)).size:
             self.reader.warnings.append(
-                f"{source.label}: the grid is 2D, so z is ignored, though it differs between the "
-                f"ends of {counted(sloping.size, 'ray')}, the first being "
-                f"{features.rows[sloping[0]]}. For a vertical section, give elevations as y."
+                about(
+                    source.label,
+                    f"the grid is 2D, so z is ignored, though it differs between the "
+                    f"ends of {counted(sloping.size, 'ray')}, the first being "
+                    f"{features.rows[sloping[0]]}. For a vertical section, give elevations as y.",
+                    row=features.rows[sloping[0]],
+                )
             )
         if crs_differs(features.crs, self.grid.crs):
             self._reproject(rays, features)
@@ -100,24 +114,32 @@ class IndirectReader:
             )
         except InputError as error:
             advice = f" {off_the_grid(features, self.grid)}" * features.crs_is_assumed
-            raise InputError(f"{error}{advice}") from None
+            raise InputError(Located(f"{error}{advice}", error.place)) from None
 
     def _ends(self, features: Features) -> Floats:
         lines = [
-            _line(geometry, f"{features.label}, {row}")
+            _line(geometry, in_row(features.label, row))
             for geometry, row in zip(features.geometries or (), features.rows, strict=True)
         ]
         if bent := [row for row, line in zip(features.rows, lines, strict=True) if len(line) > 2]:
             self.reader.warnings.append(
-                f"{features.label}: only the ends of a line count, so the vertices between them "
-                f"are ignored in {counted(len(bent), 'line')}, the first being {bent[0]}."
+                about(
+                    features.label,
+                    f"only the ends of a line count, so the vertices between them "
+                    f"are ignored in {counted(len(bent), 'line')}, the first being {bent[0]}.",
+                    row=bent[0],
+                )
             )
         return np.array([line[[0, -1]] for line in lines])
 
     def _matrix(self, entry: Any) -> tuple[str, Any]:
-        sources = sources_of(entry, self.folder, "[indirect], matrix")
+        sources = sources_of(entry, self.folder, in_table("indirect", "matrix"))
         if len(sources) != 1 or sources[0].options or not isinstance(sources[0].content, Path):
-            raise InputError(f"[indirect]: matrix is {entry!r}. Give the path of one file.")
+            raise InputError.about(
+                in_table("indirect"),
+                f"matrix is {entry!r}. Give the path of one file.",
+                key="matrix",
+            )
         return sources[0].label, read_matrix(sources[0].content, sources[0].label)
 
 
@@ -129,7 +151,8 @@ def _line(geometry: Any, source: str) -> Floats:
             return np.array([[*vertex, np.nan][:3] for vertex in vertices], float).reshape(-1, 3)
     except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
         pass
-    raise InputError(
-        f"{source}: its geometry is not one line, as a ray is. Draw it from the source to the "
-        'receiver, or set physics = "averages" for polygons.'
+    raise InputError.about(
+        source,
+        "its geometry is not one line, as a ray is. Draw it from the source to the "
+        'receiver, or set physics = "averages" for polygons.',
     )

@@ -70,7 +70,7 @@ def _raster(raster: Raster, name: str, path: Path, notes: list[str]) -> Copy:
 
 def _points(features: Features, name: str, path: Path) -> Copy:
     if features.geometries is not None or not features.rows:
-        raise InputError(f"{features.label}: it is no table of points. Choose another file.")
+        raise InputError.about(features.label, "it is no table of points. Choose another file.")
     table_points(features, {})
     names = [own or f"column {n}" for n, (own, _) in enumerate(features.columns, 1)]
     axes = {

@@ -6,7 +6,7 @@ import numpy as np
 from rasterio import warp
 
 from ...arrays import Floats, Integers
-from ...errors import InputError, counted
+from ...errors import InputError, about, counted, in_row
 from ...job.grid import Grid
 from ..formats.features import AXES, Features
 from ..formats.rasters import Raster, crs_differs
@@ -19,9 +19,10 @@ def raster_cells(raster: Raster, grid: Grid) -> Integers:
     _, rows, columns = grid.volume
     if not raster.located:
         if own.size[:2] != grid.size[:2]:
-            raise InputError(
-                f"{label}: it has no georeference, and its {_size(own)} cells are not the grid's "
-                f"{_size(grid)}. Georeference it, or give it the grid's size."
+            raise InputError.about(
+                label,
+                f"it has no georeference, and its {_size(own)} cells are not the grid's "
+                f"{_size(grid)}. Georeference it, or give it the grid's size.",
             )
         plan: Integers = np.arange(rows * columns)
     else:
@@ -30,9 +31,10 @@ def raster_cells(raster: Raster, grid: Grid) -> Integers:
     layer = _layers(raster, grid)[:, None]
     cells = np.where((plan < 0) | (layer < 0), -1, layer * own.size[0] * own.size[1] + plan).ravel()
     if (cells < 0).all():
-        raise InputError(
-            f"{label}: it lies off the grid (it covers {own.extent}; the grid {grid.extent}). "
-            "Check its CRS and its origin."
+        raise InputError.about(
+            label,
+            f"it lies off the grid (it covers {own.extent}; the grid {grid.extent}). "
+            "Check its CRS and its origin.",
         )
     return cells
 
@@ -46,9 +48,9 @@ def feature_covers(
         bottoms, tops = (attribute(features, options, key) for key in ("bottom", "top"))
         heights = attribute(features, options, "z", *z_names)
     if (upturned := np.flatnonzero(bottoms > tops)).size:
-        raise InputError(
-            f"{features.label}, {features.rows[upturned[0]]}: its bottom is above its top. "
-            "Give both as elevations, which rise upwards."
+        raise InputError.about(
+            in_row(features.label, features.rows[upturned[0]]),
+            "its bottom is above its top. Give both as elevations, which rise upwards.",
         )
     ranged = ~np.isnan(bottoms) | ~np.isnan(tops)
     bottoms, tops = np.where(ranged, bottoms, heights), np.where(ranged, tops, heights)
@@ -96,37 +98,42 @@ def count_outside(features: Features, covers: list[Cover], grid: Grid, warnings:
         row for row, found in zip(features.rows, covers, strict=True) if not found.cells.size
     ]
     if outside and len(outside) == len(covers):
-        raise InputError(
-            f"{features.label}: all of it lies off the grid. {off_the_grid(features, grid)}"
+        raise InputError.about(
+            features.label, f"all of it lies off the grid. {off_the_grid(features, grid)}"
         )
     if outside:
         noun = "point" if features.geometries is None else "feature"
         warnings.append(
-            f"{features.label}: {counted(len(outside), noun)} off the grid left out, the first "
-            f"being {outside[0]}."
+            about(
+                features.label,
+                f"{counted(len(outside), noun)} off the grid left out, the first "
+                f"being {outside[0]}.",
+                row=outside[0],
+            )
         )
 
 
 def _cover(features: Features, index: int, grid: Grid, moved: bool, depth: Any) -> Cover:
     source, geometry = (
-        f"{features.label}, {features.rows[index]}",
+        in_row(features.label, features.rows[index]),
         (features.geometries or [])[index],
     )
     if not geometry:
-        raise InputError(f"{source}: it has no geometry. Draw it, or delete it.")
+        raise InputError.about(source, "it has no geometry. Draw it, or delete it.")
     try:
         if moved:
             geometry = warp.transform_geom(features.crs, grid.crs, geometry)
     except Exception as error:  # GDAL's own errors share no public base class
-        raise InputError(
-            f"{source}: it cannot be taken from {features.crs} to the grid's CRS ({error}). "
-            f"{off_the_grid(features, grid)}"
+        raise InputError.about(
+            source,
+            f"it cannot be taken from {features.crs} to the grid's CRS ({error}). "
+            f"{off_the_grid(features, grid)}",
         ) from None
     try:
         return cover(geometry, grid, *depth)
     except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError):
-        raise InputError(
-            f"{source}: its geometry is not a valid point, line or polygon. Draw it again."
+        raise InputError.about(
+            source, "its geometry is not a valid point, line or polygon. Draw it again."
         ) from None
 
 
@@ -136,9 +143,9 @@ def table_points(features: Features, options: Any) -> Floats:
         [attribute(features, options, axis, *AXES[axis], required=True) for axis in "xy"], axis=1
     )
     if (blank := np.flatnonzero(np.isnan(points).any(axis=1))).size:
-        raise InputError(
-            f"{features.label}, {features.rows[blank[0]]}: it has no x or no y. "
-            "Complete the row, or delete it."
+        raise InputError.about(
+            in_row(features.label, features.rows[blank[0]]),
+            "it has no x or no y. Complete the row, or delete it.",
         )
     return points
 
@@ -150,9 +157,10 @@ def reprojected(points: Floats, own: str | None, wanted: str | None, label: str)
     try:
         return np.transpose(warp.transform(own, wanted, *points.T))
     except Exception as error:  # GDAL's own errors share no public base class
-        raise InputError(
-            f"{label}: coordinates cannot be taken from {own} to {wanted} ({error}). "
-            "Check the CRS of the source and of the grid."
+        raise InputError.about(
+            label,
+            f"coordinates cannot be taken from {own} to {wanted} ({error}). "
+            "Check the CRS of the source and of the grid.",
         ) from None
 
 
@@ -166,9 +174,10 @@ def _layers(raster: Raster, grid: Grid) -> Integers:
         index = np.floor((heights - own.origin[2]) / own.cell[2]).astype(np.int64)
         return np.where((index >= 0) & (index < count), index, -1)
     if count != layers:
-        raise InputError(
-            f"{raster.label}: it has {count} bands, and the grid has {counted(layers, 'layer')}. "
-            'Pick one with { path = "…", band = 1 }, or give a band for each layer.'
+        raise InputError.about(
+            raster.label,
+            f"it has {count} bands, and the grid has {counted(layers, 'layer')}. "
+            'Pick one with { path = "…", band = 1 }, or give a band for each layer.',
         )
     return np.arange(layers)
 

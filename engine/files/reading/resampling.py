@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats, Integers
+from ...errors import about
 from ...job.grid import Grid
 from ..formats.rasters import Raster, crs_differs
 from .placing import raster_cells, reprojected
@@ -29,8 +30,11 @@ def raster_values(
         values, how = _by_kind(raster, grid, kind, cells, values) or (values, how)
     moved = f" from {_brief(raster.grid.crs)}" * crs_differs(raster.grid.crs, grid.crs)
     warnings.append(
-        f"{raster.label}: its cells are not the grid's, so it is resampled{moved}: each cell of "
-        f"the grid takes {how}."
+        about(
+            raster.label,
+            f"its cells are not the grid's, so it is resampled{moved}: each cell of "
+            f"the grid takes {how}.",
+        )
     )
     return values
 

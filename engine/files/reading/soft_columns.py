@@ -65,9 +65,10 @@ def candidate_fields(features: Features, options: Mapping[str, Any], wanted: int
 def shares(features: Features, name: Any) -> Floats:
     """Return a column as numbers, with 0.7 for a spreadsheet's 70%."""
     if not isinstance(name, str) or (cells := features.find(name)) is None:
-        raise InputError(
-            f"{features.label}: it has no column {name!r} (it has "
-            f"{listing(own for own, _ in features.columns) or 'none'}). Name one of those."
+        raise InputError.about(
+            features.label,
+            f"it has no column {name!r} (it has "
+            f"{listing(own for own, _ in features.columns) or 'none'}). Name one of those.",
         )
     plain = [_without_sign(cell) for cell in cells]
     columns = [(own, plain if other is cells else other) for own, other in features.columns]

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...errors import InputError, counted, listing
+from ...errors import InputError, Located, about, counted, in_row, listing, place_of
 from ...job.data import Origin
-from ...job.soft import Namer, by_category, in_percent, multiplied, probabilities
+from ...job.soft import Namer, at_cell, by_category, in_percent, multiplied, probabilities
 from ..formats.features import Features
 from ..formats.missing import without_codes
 from ..formats.rasters import Raster
@@ -44,13 +44,16 @@ class SoftReader:
         parts += [self._by_category(group) for group in _category_groups(sources)]
         if len(self._lone) > 1:
             self.warnings.append(
-                f"{listing(self._lone)}: each is taken as the probability of category "
-                f"{int(self.codes[-1])}, and they multiply. If one holds the other category, "
-                "say so with category or columns."
+                about(
+                    listing(self._lone),
+                    f"each is taken as the probability of category "
+                    f"{int(self.codes[-1])}, and they multiply. If one holds the other category, "
+                    "say so with category or columns.",
+                )
             )
         for part in parts:
             if not part.origin.cells.size:
-                self.warnings.append(f"{part.origin.label}: it has no probability on the grid.")
+                self.warnings.append(about(part.origin.label, "it has no probability on the grid."))
         if not (origins := [part.origin for part in parts if part.origin.cells.size]):
             return None
         self.reader.origins += origins
@@ -80,16 +83,17 @@ class SoftReader:
         if not raster.banded or layers == 1 or count != layers:
             return False
         if count == len(self.codes):
-            raise InputError(
-                f"{raster.label}: its {count} bands may be the categories or the grid's layers. "
-                f"For categories, {PICKING}. {ONE_EACH}"
+            raise InputError.about(
+                raster.label,
+                f"its {count} bands may be the categories or the grid's layers. "
+                f"For categories, {PICKING}. {ONE_EACH}",
             )
         return len(self.codes) == 2
 
     def _by_category(self, sources: list[Source]) -> _Part:
         label = listing(source.label for source in sources)
         if both := [source.label for source in sources if "columns" in source.options]:
-            raise InputError(f"{both[0]}: it has both category and columns. Keep one.")
+            raise InputError.about(both[0], "it has both category and columns. Keep one.")
         return self._rasters(label, {source.options["category"]: source for source in sources})
 
     def _rasters(self, label: str, sources: dict[Any, Source]) -> _Part:
@@ -97,16 +101,16 @@ class SoftReader:
         for index, source in by_category(sources, self.codes, label).items():
             raster = source.open(self.reader.name, self.warnings)
             if not isinstance(raster, Raster):
-                raise InputError(
-                    f"{source.label}: category is for rasters. For its columns, {PICKING}."
+                raise InputError.about(
+                    source.label, f"category is for rasters. For its columns, {PICKING}."
                 )
             if len(raster.values) == 1 < self.grid.volume[0]:
                 self.warnings.append(
-                    f"{label}: it is flat, so it holds in every layer of the grid."
+                    about(label, "it is flat, so it holds in every layer of the grid.")
                 )
             sound = not (raster.values < 0).any()  # blending could hide what is to be refused
             columns[index] = self.reader.resampled(raster, source, "continuous" if sound else None)
-        values = self._checked(label, columns, lambda cell: f"{label}, at {self.grid.place(cell)}")
+        values = self._checked(label, columns, lambda cell: at_cell(label, self.grid, cell))
         cells = np.flatnonzero(~np.isnan(values[0]))
         return _Part(Origin("soft", label, cells), values[:, cells])
 
@@ -122,7 +126,7 @@ class SoftReader:
         given = np.array([shares(features, name) for name in names.values()])
         given = without_codes(given, source.options.get("nodata"), label, self.warnings)
         values = self._checked(
-            label, dict(zip(names, given, strict=True)), lambda n: f"{label}, {rows[n]}"
+            label, dict(zip(names, given, strict=True)), lambda n: in_row(label, rows[n])
         )
         covers = self.reader.covers(features, source)
         self.reader.check_depths(features, source)
@@ -141,15 +145,19 @@ class SoftReader:
         self, label: str, names: Sequence[str], advice: str, rows: str = ""
     ) -> dict[int, int]:
         if (found := default_columns(names, self.codes)) is None:
-            raise InputError(
-                f"{label}{rows}: it has {counted(len(names), 'column' if rows else 'band')} "
+            raise InputError.about(
+                Located(label + rows, place_of(label)),
+                f"it has {counted(len(names), 'column' if rows else 'band')} "
                 f"of numbers ({listing(names) or 'none'}), and the training image has the "
-                f"categories {listing(self.codes)}. {advice}"
+                f"categories {listing(self.codes)}. {advice}",
             )
         if unused := [name for n, name in enumerate(names) if n not in found.values()]:
             self.warnings.append(
-                f"{label}: {listing(names[n] for n in found.values())} are "
-                f"taken as the probabilities, and {listing(unused)} left out. To choose, {PICKING}."
+                about(
+                    label,
+                    f"{listing(names[n] for n in found.values())} are taken as the "
+                    f"probabilities, and {listing(unused)} left out. To choose, {PICKING}.",
+                )
             )
         return found
 
@@ -157,21 +165,23 @@ class SoftReader:
         """Return the columns or bands that a source's options pick, by code."""
         keys = [key for key in ("columns", "value", "band") if key in source.options]
         if len(keys) > 1:
-            raise InputError(f"{source.label}: it has both {keys[0]} and {keys[1]}. Keep one.")
+            raise InputError.about(source.label, f"it has both {keys[0]} and {keys[1]}. Keep one.")
         if not keys:
             return None
         asked = source.options[keys[0]]
         asked = dict(asked) if keys == ["columns"] else {int(self.codes[-1]): asked}
         if len(set(asked.values())) < len(asked):
-            raise InputError(
-                f"{source.label}: two categories share a column or band. Give each its own."
+            raise InputError.about(
+                source.label, "two categories share a column or band. Give each its own."
             )
         return asked
 
     def _checked(self, label: str, columns: dict[int, Floats], name: Namer) -> Floats:
         values = probabilities(columns, self.codes, name)
         if len(columns) == 1 and in_percent(np.array([*columns.values()])):
-            self.warnings.append(f"{label}: its values go beyond 1, and are taken as percentages.")
+            self.warnings.append(
+                about(label, "its values go beyond 1, and are taken as percentages.")
+            )
         return values
 
 
@@ -196,9 +206,10 @@ def _band(raster: Raster, entry: Any) -> int:
     if type(entry) is int:
         return entry
     if len(found := positions(str(entry), raster.names)) != 1:
-        raise InputError(
-            f"{raster.label}: it has {'more than one' if found else 'no'} band named '{entry}' "
-            f"(it has {listing(filter(None, raster.names)) or 'no names'}). Give its number."
+        raise InputError.about(
+            raster.label,
+            f"it has {'more than one' if found else 'no'} band named '{entry}' "
+            f"(it has {listing(filter(None, raster.names)) or 'no names'}). Give its number.",
         )
     return found[0] + 1
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, listing, suggestion
+from ...errors import InputError, Located, listing, place_of, suggestion
 from ...job.data import Block
 from ...job.grid import Grid
 from ...job.parameters import is_number
@@ -68,9 +68,10 @@ class Source:
     def raster(self, variable: str, warnings: list[str]) -> Raster:
         """Return the source as a raster, which it must be."""
         if not isinstance(found := self.open(variable, warnings), Raster):
-            raise InputError(
-                f"{self.label}: it holds points or shapes, where a raster is needed. Use a "
-                "GeoTIFF, an ASCII grid, or a GSLIB grid whose first line is nx ny nz."
+            raise InputError.about(
+                self.label,
+                "it holds points or shapes, where a raster is needed. Use a "
+                "GeoTIFF, an ASCII grid, or a GSLIB grid whose first line is nx ny nz.",
             )
         return found
 
@@ -88,12 +89,13 @@ class Source:
             path = Path(path)
         head, suffix = decoded(read_bytes(path, label, 2000)), path.suffix.lower()
         if suffix in UNREAD_SUFFIXES:
-            raise InputError(
-                f"{label}: job files cannot use this format. Save it as a GeoPackage, GeoJSON or "
-                "CSV, or choose the layer in the QGIS dock."
+            raise InputError.about(
+                label,
+                "job files cannot use this format. Save it as a GeoPackage, GeoJSON or "
+                "CSV, or choose the layer in the QGIS dock.",
             )
         if not head.strip():
-            raise InputError(f"{label}: the file is empty. Check that it was saved whole.")
+            raise InputError.about(label, "the file is empty. Check that it was saved whole.")
         if suffix in vectors.SUFFIXES and not self._is_raster_package(path):
             return vectors.read_vectors(path, label, layer)
         is_json = suffix in (".geojson", ".json") or head.lstrip().startswith("{")
@@ -104,7 +106,7 @@ class Source:
         if not is_json and (is_binary or not (is_text or suffix in TEXT_SUFFIXES)):
             return self._read_raster(path, variable, warnings)
         if layer is not None:
-            raise InputError(f"{label}: a text file has no layer '{layer}'. Leave layer out.")
+            raise InputError.about(label, f"a text file has no layer '{layer}'. Leave layer out.")
         if is_json:
             return read_geojson(read_text(path, label), label)
         return self._read_text(path, variable, grid)
@@ -115,9 +117,10 @@ class Source:
         if path.suffix.lower() != ".gpkg" or not holds_raster(path, layer):
             return False
         if layer is None and (names := vectors.layers_with_shapes(path, self.label)):
-            raise InputError(
-                f"{self.label}: it has rasters as well as the layers {listing(names)}. "
-                'Pick one with { path = "…", layer = "…" }.'
+            raise InputError.about(
+                self.label,
+                f"it has rasters as well as the layers {listing(names)}. "
+                'Pick one with { path = "…", layer = "…" }.',
             )
         return True
 
@@ -162,30 +165,41 @@ def sources_of(entry: Any, folder: Path, where: str, extra: Collection[str] = ()
     if isinstance(entry, list):
         return [source for part in entry for source in sources_of(part, folder, where, extra)]
     if isinstance(entry, Source):
-        return [entry]
+        return [_located(entry, where)]
     options = checked_keys(
         entry if isinstance(entry, dict) else {"path": entry}, (*OPTIONS, *extra), where
     )
     name = options.pop("path", None)
     if not isinstance(name, str) or not name.strip():
-        raise InputError(
-            f"{where}: {entry!r} names no file. Give a path in quotation marks, or a table such "
-            'as { path = "wells.csv" }.'
+        raise InputError.about(
+            where,
+            f"{entry!r} names no file. Give a path in quotation marks, or a table such "
+            'as { path = "wells.csv" }.',
         )
     _check_options(options, where)
-    return [Source(name, folder / name.replace("\\", "/"), options)]
+    return [_located(Source(name, folder / name.replace("\\", "/"), options), where)]
+
+
+def _located(source: Source, where: str) -> Source:
+    """Return a source whose label, and so every message about it, knows its place in the job."""
+    label = Located(source.label, place_of(where)._replace(source=str(source.label)))
+    if isinstance(content := source.content, Features):
+        content = replace(content, label=Located(content.label, label.place))
+    return replace(source, label=label, content=content)
 
 
 def checked_keys(table: Any, known: Collection[str], where: str) -> dict[str, Any]:
     """Return a table with its keys in lower case, or refuse one that is not known."""
     if not isinstance(table, dict):
-        raise InputError(f"{where}: it is {table!r}. Write it as a table of keys and values.")
+        raise InputError.about(where, f"it is {table!r}. Write it as a table of keys and values.")
     lowered = {key.strip().lower(): value for key, value in table.items()}
     for key in lowered:
         if key not in known:
-            raise InputError(f"{where}: '{key}' is not a known key. {suggestion(key, known)}")
+            raise InputError.about(
+                where, f"'{key}' is not a known key. {suggestion(key, known)}", key=key
+            )
     if len(lowered) < len(table):
-        raise InputError(f"{where}: a key appears twice, in different case. Remove one.")
+        raise InputError.about(where, "a key appears twice, in different case. Remove one.")
     return lowered
 
 
@@ -210,4 +224,4 @@ def _check_options(options: dict[str, Any], where: str) -> None:
         else:
             valid, advice = isinstance(value, str) or is_number(value), "a name or a number"
         if not valid:
-            raise InputError(f"{where}: {key} is {value!r}. Give {advice}.")
+            raise InputError.about(where, f"{key} is {value!r}. Give {advice}.")
