@@ -32,7 +32,7 @@ def _groups() -> Iterator[tuple[str, PurePosixPath]]:
 
 
 def _mounts() -> Iterator[tuple[str, PurePosixPath, Path]]:
-    """Yield each such file system, the group at its top, and where that is mounted."""
+    """Yield each file system of control groups, the group at its top, and its mount point."""
     for line in _lines("mountinfo"):
         places, _, kind = (part.split(" ") for part in line.partition(" - "))
         if kind[0] == "cgroup2" or (kind[0] == "cgroup" and "memory" in kind[-1].split(",")):

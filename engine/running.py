@@ -16,8 +16,9 @@ from .files.output.folder import OutputFolder
 from .files.output.lock import locked
 from .job.job import Job
 from .monitor import Monitor
+from .simulation.convergence import ChainRecord, chain_diagnostics, chain_warnings
 from .simulation.ensemble import compile_kernels, in_order, thread_count, threads_for
-from .simulation.plan import Plan, Realisation
+from .simulation.plan import Plan, Realisation, Result
 from .statistics.copying import copying_summary, copying_warnings, largest_patch
 from .statistics.fit import Fit, Measures, missed_blocks
 from .statistics.indirect_fit import IndirectFit, IndirectMeasures
@@ -83,6 +84,7 @@ class _Run:
             for pyramid in self.plan.pyramids
         ]
         self.misfits: dict[int, IndirectMeasures] = {}
+        self.chains: dict[int, ChainRecord] = {}  # the last record of each
         self.patches: dict[int, int] = {}
         self.simulated, self.indirect = 0, None
         if job.indirect and (guide := self.plan.indirect):
@@ -127,8 +129,8 @@ class _Run:
             share = SIMULATING * len(self.measures) / self.job.realisations
             self.monitor.report(share, "Reading the finished realisations")
             if realisation := self.output.read_realisation(index):
-                notes = self.output.read_curve(index), self.output.read_sources(index)
-                self._measure(index, realisation, *notes)
+                notes = self.output.read_sources(index), self.output.read_curve(index)
+                self._measure(index, Result(realisation, *notes))
 
     def _simulate(self, monitor: Monitor) -> None:
         """Make what is missing, and the last of each chain, whose state the report describes."""
@@ -141,26 +143,23 @@ class _Run:
         else:
             deque(in_order(self.plan, self.threads, monitor, self._finish, wanted), maxlen=0)
 
-    def _finish(self, index: int, realisation: Realisation) -> None:
-        curve, sources = (
-            self.plan.misfit_curves.pop(index, None),
-            self.plan.sources.pop(index, None),
-        )
+    def _finish(self, index: int, result: Result) -> None:
+        if result.chain is not None:
+            self.chains[result.chain.number] = result.chain
         if index not in self.measures:
-            if sources is not None:
-                self.output.write_sources(index, sources)
-            self.output.write_realisation(index, realisation, curve)
-            self._measure(index, realisation, curve, sources)
+            if result.sources is not None:
+                self.output.write_sources(index, result.sources)
+            self.output.write_realisation(index, result.values, result.misfit_curve)
+            self._measure(index, result)
 
-    def _measure(self, index: int, realisation: Realisation, curve: Any, sources: Any) -> None:
+    def _measure(self, index: int, result: Result) -> None:
+        realisation, sources = result.values, result.sources
         if sources is not None:
             first = self.job.variables[0]
-            self.patches[index] = largest_patch(
-                realisation[first.name], first.training_image, sources
-            )
+            self.patches[index] = largest_patch(realisation[first.name], first.images[0], sources)
             self.simulated = int((sources >= 0).sum())
         if self.indirect:
-            self.misfits[index] = self.indirect.measure(realisation, curve)
+            self.misfits[index] = self.indirect.measure(realisation, result.misfit_curve)
         self.measures[index] = [fit.measure(realisation[fit.variable.name]) for fit in self.fits]
 
     def _write_maps(self, indices: Sequence[int]) -> None:
@@ -188,7 +187,11 @@ class _Run:
 
     def _report(self, status: str) -> dict[str, Any]:
         finished, variables, warnings = sorted(self.measures), {}, list(self.warnings)
-        warnings += self.plan.late_warnings()
+        diagnostics: dict[str, Any] = {}
+        if self.job.sampling.method == "metropolis":
+            chains = chain_diagnostics(list(self.chains.values()), self.job.metropolis.burn_in)
+            diagnostics["metropolis"] = chains
+            warnings += chain_warnings(chains)
         for number, fit in enumerate(self.fits):
             summary = fit.summary([self.measures[index][number] for index in finished])
             warnings += missed_blocks(summary)
@@ -197,7 +200,6 @@ class _Run:
             if fit.variable.categorical:
                 contents["categories"] = [int(code) for code in values]
             variables[name] = contents | {"maps": self.maps[name]} | summary
-        diagnostics = self.plan.diagnostics()
         if patches := {index: self.patches[index] for index in finished if index in self.patches}:
             diagnostics["copying"] = copying_summary(patches, self.simulated)
             warnings += copying_warnings(diagnostics["copying"])

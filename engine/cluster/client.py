@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..monitor import Monitor, awaited, in_background
-from ..simulation.plan import Plan, Realisation
+from ..simulation.plan import Plan, Result
 from .dispatch import Dispatch
 from .versions import check_versions, versions
 
@@ -29,7 +29,7 @@ class Cluster:
         indices: Sequence[int],
         threads: int,
         monitor: Monitor,
-        finish: Callable[[int, Realisation], None],
+        finish: Callable[[int, Result], None],
     ) -> None:
         """Have the workers make some realisations, and ``finish`` each on one of some threads."""
         Dispatch(self._client, self._address, plan, indices, finish).complete(threads, monitor)

@@ -18,7 +18,7 @@ from typing import Any
 from ..errors import Cancelled, counted
 from ..monitor import POLL_SECONDS, Monitor, awaited, in_background
 from ..simulation.ensemble import chain_of
-from ..simulation.plan import Plan, Realisation
+from ..simulation.plan import Plan, Result
 from . import worker
 from .versions import versions
 
@@ -36,7 +36,7 @@ class Dispatch:
         address: str,
         plan: Plan,
         indices: Sequence[int],
-        finish: Callable[[int, Realisation], None],
+        finish: Callable[[int, Result], None],
     ) -> None:
         self._client, self._plan, self._finish = client, plan, finish
         self._source, self._run = f"scheduler {address}", uuid.uuid4().hex
@@ -128,7 +128,7 @@ class Dispatch:
             future.add_done_callback(lambda _, index=index: self._arrived.put((index, None)))
 
     def _take_in(self, pool: ThreadPoolExecutor, index: int, saved: "Future[str] | None") -> None:
-        """Start to save a realisation that is ready, or else close the books on one."""
+        """Start to save a realisation that is ready, or free the worker of one that is saved."""
         if saved is None:
             saving = pool.submit(self._save, index, self._out[index][0])
             saving.add_done_callback(lambda done: self._arrived.put((index, done)))
@@ -143,15 +143,9 @@ class Dispatch:
             self._ready.appendleft(chain)
 
     def _save(self, index: int, future: Any) -> str:
-        result: worker.Result = awaited(in_background(future.result), self._check_going)
-        if result.curve is not None:
-            self._plan.misfit_curves[index] = result.curve
-        if result.sources is not None:
-            self._plan.sources[index] = result.sources
-        if result.chain is not None:
-            self._plan.chain_records[chain_of(self._plan.job, index)] = result.chain
-        self._finish(index, result.values)
-        return result.worker
+        delivery: worker.Delivery = awaited(in_background(future.result), self._check_going)
+        self._finish(index, delivery.result)
+        return delivery.worker
 
     def _check_going(self) -> None:
         if self._stopped:

@@ -1,6 +1,5 @@
 """What a worker does. The scheduler imports this too, so the engine itself loads late."""
 
-import copy
 import threading
 from typing import Any, NamedTuple
 
@@ -13,13 +12,10 @@ from .versions import Versions, check_versions, versions
 RUNS_KEPT = 2  # a client that was killed cannot say that its run is over
 
 
-class Result(NamedTuple):
-    """A realisation, and what the report needs of the plan that made it."""
+class Delivery(NamedTuple):
+    """A plan's ``Result``, and the address of the worker that made it."""
 
-    values: dict[str, Any]
-    curve: Any
-    sources: Any
-    chain: Any
+    result: Any
     worker: str
 
 
@@ -53,15 +49,13 @@ def delivered(parcel: Parcel) -> Parcel:
     return parcel
 
 
-def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
+def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Delivery:
     """Return one realisation. Versions are checked again, as workers may join at any time."""
     from distributed import get_worker
 
     address, memory_limit = get_worker().address, get_worker().memory_manager.memory_limit
     check_versions(f"worker {address}", versions(), wanted)
     try:
-        from ..simulation.ensemble import chain_of
-
         prepared = _prepared(run, parcel.job, memory_limit)
     except UnusableNumba as error:
         raise UnusableNumba(f"worker {address}: {error}") from error
@@ -69,12 +63,8 @@ def realise(run: str, wanted: Versions, parcel: Parcel, index: int) -> Result:
         raise InputError(
             f"worker {address}: {error} Or give the worker more memory (--memory-limit)."
         ) from None
-    plan = prepared.plan
     with prepared.room:
-        values = plan.realise(index, lambda _: _check_going(run))
-    chain = copy.deepcopy(plan.chain_records.get(chain_of(plan.job, index)))
-    curve, sources = plan.misfit_curves.pop(index, None), plan.sources.pop(index, None)
-    return Result(values, curve, sources, chain, address)
+        return Delivery(prepared.plan.result(index, lambda _: _check_going(run)), address)
 
 
 def forget(run: str) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Integers, as_volume
+from ..arrays import Integers
 from ..errors import InputError
 from ..job.grid import Grid
 from ..job.variable import Variable
@@ -30,7 +30,7 @@ def block_reach(variable: Variable, grid: Grid, cells: Integers) -> Reach:
     if not cells.size:
         raise InputError("This shape: it lies wholly outside the mask. Draw it inside.")
     offsets = np.stack(np.unravel_index(cells, grid.volume), axis=1)
-    image = as_volume(variable.numbers(variable.training_image))
+    (image,) = map(variable.numbers, variable.images)
     sample = ShapeSampler([image]).sample(offsets - offsets.min(axis=0))
     figures = np.percentile(sample.means[0], (0, *USUAL, 100))
     figures[np.abs(figures) < ROUNDING * np.nanmax(np.abs(image))] = 0

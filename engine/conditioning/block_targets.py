@@ -12,6 +12,7 @@ from ..job.grid import Grid
 from ..job.limits import Limits
 from ..job.variable import Variable
 from .block_statistics import ShapeSampler, local_deviation, room_below
+from .constraint import CoarseView
 
 SMALLEST_DEVIATION = 1e-3  # of the image's range; stands in for that of a constant region
 AIM = 0.7  # the share of the target interval's width that the steered error leaves free
@@ -39,14 +40,6 @@ class Targets(NamedTuple):
         return np.asarray(self.weights @ values / self.sizes)
 
 
-class CoarseView(NamedTuple):
-    """What blocks need to know of a coarser level."""
-
-    spreading: Any  # sparse: from its cells to those of the next finer level
-    image: Floats  # its training image, spread over the finest cells
-    detail: float  # how far the next finer image deviates from it
-
-
 def block_targets(
     variable: Variable,
     grid: Grid,
@@ -64,8 +57,8 @@ def block_targets(
         [(b.target, b.tolerance, b.active_min, b.active_max) for b in variable.blocks]
     ).T
     _check_reach(variable, limits, weights)
-    image = variable.numbers(variable.training_image)
-    sampler = ShapeSampler([image.reshape((1, *image.shape)[-3:]), *(c.image for c in coarser)])
+    (image,) = map(variable.numbers, variable.images)
+    sampler = ShapeSampler([image, *(c.image for c in coarser)])
     mean, spread, deviation = np.empty((3, len(target)))
     lines = np.empty((3, len(coarser), len(target)))
     shrunk, extreme = np.zeros((2, len(target)), np.bool_)

@@ -15,11 +15,13 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers, Records, record_type
 from ..jit.compiling import inlined, with_methods
+from ..job.job import Job
+from ..job.variable import Variable
 from ..search.pattern import Pattern, next_penalty
 from ..search.simulation_grid import SimulationGrid
-from .block_targets import Targets
+from .block_targets import Targets, block_targets
 from .cell_values import CellValues
-from .constraint import Constraint, StageContext
+from .constraint import Constraint, StageContext, VariableContext
 
 # Chosen on parts of an elevation model, a stone wall and a channel image. Stricter values flatten
 # the realisations, and laxer ones leave the correction to a block's last cells, as specks.
@@ -91,14 +93,30 @@ class _Part(NamedTuple):
 class StageBlocks(Constraint):
     """The blocks of every variable on one grid, from which each realisation starts."""
 
+    uses_trends = True
+
     def __init__(self, context: StageContext) -> None:
         self._steered = context.sampling.block_error == "steered"
         self._parts: list[_Part] = []
         self._by_cell = sparse.csc_matrix((0, math.prod(context.domain.shape)))
         for index, field in enumerate(context.fields):
-            if field.blocks is not None:
-                self._add(index, context.first_channels[index + 1] - 1, *field.blocks)
+            if StageBlocks in field.data and field.fixed is not None:
+                channel = context.first_channels[index + 1] - 1
+                self._add(index, channel, field.data[StageBlocks], field.fixed)
         self.penalties = int(np.diff(self._by_cell.indptr).max())
+
+    @staticmethod
+    def sums(variable: Variable, job: Job) -> bool:
+        return bool(variable.blocks)
+
+    @staticmethod
+    def at_levels(context: VariableContext) -> list[Targets]:
+        variable, grid, limits, coarser, warnings = context
+        return block_targets(variable, grid, limits, coarser(), warnings) if variable.blocks else []
+
+    @staticmethod
+    def on_lattice(data: Targets, lattice: Integers, count: int) -> Targets:
+        return data._replace(weights=data.weights @ sparse.identity(count, format="csr")[lattice])
 
     def _add(self, field: int, channel: int, targets: Targets, data: CellValues) -> None:
         """Add the blocks on a field, whose last channel is the grid's ``channel``."""

@@ -9,21 +9,21 @@ from ..search.simulation_grid import BOUNDED, FREE, KNOWN
 
 
 class CellValues(NamedTuple):
-    """One field's part of a grid."""
+    """One field's status and interval at each cell of a grid."""
 
     status: Integers  # (cell,)
     intervals: Floats  # (channel, cell, 2)
 
     @classmethod
     def between(cls, low: Floats, high: Floats, known: np.ndarray) -> "CellValues":
-        """Return the knowledge of limits (channel, cell), which are infinite where open."""
+        """Return cells that lie between limits (channel, cell), which are infinite where open."""
         bounded = (np.isfinite(low) | np.isfinite(high)).any(axis=0)
         status = np.where(known, KNOWN, np.where(bounded, BOUNDED, FREE)).astype(np.uint8)
         return cls(status, np.stack([low, high], axis=-1))
 
     @classmethod
     def exact(cls, values: Floats) -> "CellValues":
-        """Return the knowledge of values (channel, cell), which are NaN where unknown."""
+        """Return cells that have these values (channel, cell), and are free at NaN."""
         known = ~np.isnan(values).any(axis=0)
         intervals = np.empty((*values.shape, 2))
         intervals[..., 0] = intervals[..., 1] = values
@@ -36,11 +36,11 @@ class CellValues(NamedTuple):
         return np.where(self.status == KNOWN, self.intervals[:, :, 0], np.nan)
 
     def at(self, cells: Integers) -> "CellValues":
-        """Return the knowledge of some cells alone."""
+        """Return the entries of some cells alone."""
         return CellValues(self.status[cells], self.intervals[:, cells])
 
     def scattered(self, cells: Integers, count: int) -> "CellValues":
-        """Return this knowledge at some of ``count`` cells, the rest of which are free."""
+        """Return these entries at some of ``count`` cells, the rest of which are free."""
         result = CellValues(
             np.full(count, FREE, np.uint8), np.empty((len(self.intervals), count, 2))
         )
@@ -49,7 +49,7 @@ class CellValues(NamedTuple):
         return result
 
     def replaced(self, cells: Integers, other: "CellValues") -> "CellValues":
-        """Return a copy that knows, of some cells, what the other knows of its own."""
+        """Return a copy in which some cells have the entries of ``other``, one each."""
         result = CellValues(self.status.copy(), self.intervals.copy())
         result.status[cells], result.intervals[:, cells] = other
         return result

@@ -1,23 +1,26 @@
-"""The kinds of data that judge a scan's candidates."""
+"""The constraints of a loop: the kinds of data that judge a scan's candidates."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 from numba import literal_unroll
 
 from ..jit.compiling import inlined
+from ..job.variable import Variable
 from ..search.pattern import Pattern
 from ..search.simulation_grid import SimulationGrid
 from .blocks import StageBlocks
-from .constraint import Condition, Constraint, StageContext
+from .constraint import Condition, Constraint
 from .indirect import StageIndirect
 from .soft_neighbours import StageSoft
 
-CONSTRAINTS: list[Callable[[StageContext], Constraint]] = [
-    StageBlocks,
-    StageSoft,
-    lambda _: StageIndirect(),
-]
-Conditions = tuple[Condition, ...]  # one of each kind
+# These are in every loop, with or without data, so that most jobs share one compiled loop.
+USUAL: tuple[type[Constraint], ...] = (StageBlocks, StageSoft, StageIndirect)
+Conditions = tuple[Condition, ...]  # one for each constraint
+
+
+def constraints_for(variables: Sequence[Variable]) -> list[type[Constraint]]:
+    """Return the constraints of a loop that simulates some variables."""
+    return list(USUAL)
 
 
 @inlined
@@ -36,5 +39,5 @@ def leave_all(conditions: Conditions, grid: SimulationGrid, pattern: Pattern, ce
 
 
 def replaced(conditions: Conditions, new: Condition) -> Conditions:
-    """Return the conditions with a new one in place of that of its kind."""
+    """Return the conditions with ``new`` in place of the condition of the same type."""
     return tuple(new if type(old) is type(new) else old for old in conditions)

@@ -17,6 +17,7 @@ from ..arrays import Floats, Records, record_type
 from ..jit.compiling import with_methods
 from ..job.indirect import Indirect
 from ..job.job import Job
+from ..job.variable import Variable
 from ..physics.covariance import covariance_model
 from ..physics.forward import forward_model
 from ..search.pattern import Pattern
@@ -66,6 +67,10 @@ class RunningIndirect(NamedTuple):
 class StageIndirect(Constraint):
     """A batch of no steps, which a ``Linearisation``'s batches replace in turn."""
 
+    @staticmethod
+    def sums(variable: Variable, job: Job) -> bool:
+        return job.indirect is not None and job.indirect.variable == variable.name
+
     def start(self, data: Sequence[CellValues], trends: Sequence[Floats]) -> RunningIndirect:
         empty = np.zeros((0, 0))
         kriging = Kriging(np.zeros(0, np.int64), empty.astype(np.int32), empty, np.zeros(0))
@@ -114,7 +119,7 @@ class IndirectData:
         return np.asarray(jacobian @ field - self.jacobian(field, tick) @ field)
 
     def log_likelihood(self, values: Sequence[Floats]) -> float:
-        """Return that of every variable's flat values, but for a constant."""
+        """Return the log-likelihood of the variables' flat values, but for a constant."""
         field = self.numbers(values)
         return -0.5 * float(
             np.square(self.residuals(self.jacobian(field, lambda: None), field)).sum()

@@ -53,8 +53,8 @@ def categorical_values(limits: Limits, categories: int) -> tuple[CellValues, Boo
     return CellValues.between(index[None], high[None], (index >= 0) & (index < categories)), sets
 
 
-def as_intervals(knowledge: CellValues, sets: Booleans, numbers: Floats) -> CellValues:
-    """Return categorical knowledge on channels that give each category a number.
+def as_intervals(cells: CellValues, sets: Booleans, numbers: Floats) -> CellValues:
+    """Return a categorical field on channels that give each category a number.
 
     ``numbers`` has the axes channel and category.
     """
@@ -62,24 +62,24 @@ def as_intervals(knowledge: CellValues, sets: Booleans, numbers: Floats) -> Cell
     high = np.where(sets, numbers[:, None], -np.inf).max(axis=2)
     table = np.stack([low, high], axis=-1)
     table = np.concatenate([table, np.tile([-np.inf, np.inf], (len(table), 1, 1))], axis=1)
-    index = np.maximum(knowledge.intervals[0, :, 0], -1).astype(np.int64)
-    return CellValues(knowledge.status, table.take(index, axis=1))
+    index = np.maximum(cells.intervals[0, :, 0], -1).astype(np.int64)
+    return CellValues(cells.status, table.take(index, axis=1))
 
 
 def reduced_values(
-    knowledge: CellValues, reduce: Callable[[Floats], Floats], images: Floats
+    cells: CellValues, reduce: Callable[[Floats], Floats], images: Floats
 ) -> CellValues:
     """Return dense data at the next coarser level, where the training images are ``images``.
 
     Values follow section 3.2.1 of Straubhaar et al. (2020). Each side of the bounds is averaged
     in the same way, and then widened so that the coarse image can meet it.
     """
-    values = reduce(knowledge.values)
-    if not (knowledge.status == BOUNDED).any():
+    values = reduce(cells.values)
+    if not (cells.status == BOUNDED).any():
         return CellValues.exact(values)
     known = ~np.isnan(values).any(axis=0)
-    low = np.fmax(reduce(knowledge.intervals[:, :, 0]), -np.inf)
-    high = np.fmin(reduce(knowledge.intervals[:, :, 1]), np.inf)
+    low = np.fmax(reduce(cells.intervals[:, :, 0]), -np.inf)
+    high = np.fmin(reduce(cells.intervals[:, :, 1]), np.inf)
     low, high = np.minimum(low, high), np.maximum(low, high)
     for channel, image in enumerate(images):
         _widen(low[channel], high[channel], np.sort(image[~np.isnan(image)]))

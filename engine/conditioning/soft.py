@@ -32,7 +32,7 @@ class SoftData(NamedTuple):
         return SoftData(places, self.fields, tables, self.certainty[data[first]])
 
     def log_likelihood(self, values: Sequence[Floats]) -> float:
-        """Return that of every variable's flat values, but for a constant (eq. 5)."""
+        """Return the log-likelihood of the variables' flat values, but for a constant (eq. 5)."""
         data, total = np.arange(len(self.cells)), 0.0
         for index, field in enumerate(self.fields):
             categories = values[field][self.cells].astype(np.int64)
@@ -88,8 +88,7 @@ def soft_data(variables: Sequence[Variable], limits: Sequence[Limits], grid: Gri
     tables, certainty = np.ones((len(cells), len(fields), width)), np.zeros(len(cells))
     for index, (field, (own, likelihoods)) in enumerate(zip(fields, parts, strict=True)):
         data, count = np.searchsorted(cells, own), likelihoods.shape[1]
-        image = variables[field].training_image
-        frequencies = np.unique(image[~np.isnan(image)], return_counts=True)[1]
+        frequencies = np.unique(variables[field].image_values, return_counts=True)[1]
         tables[data, index, :count] = np.maximum(likelihoods, LEAST_RATIO)
         tables[data, index, -1] = likelihoods @ frequencies / frequencies.sum()
         certainty[data] = np.maximum(certainty[data], certainty_of(likelihoods))

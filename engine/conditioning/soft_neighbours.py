@@ -10,7 +10,7 @@ from ..jit.compiling import inlined, with_methods
 from ..search.lags import Search
 from ..search.layout import place_of
 from ..search.neighbourhood import transform_lags
-from ..search.pattern import Pattern
+from ..search.pattern import Pattern, next_weight
 from ..search.simulation_grid import KNOWN, SimulationGrid
 from .cell_values import CellValues
 from .constraint import Constraint, StageContext
@@ -32,23 +32,22 @@ class RunningSoft(NamedTuple):
     ranks: Integers  # per datum: where it is in the queue
     nearest: Integers  # (neighbour, 2): a datum and its squared distance
     transforms: Floats
+    first_table: int
     state: Records  # one element
 
     def ask(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Add the weights of a cell's soft neighbours."""
         if self.state[0].waiting:
-            place, count = place_of(grid.shape, cell), 0
+            place, first = place_of(grid.shape, cell), pattern.weight_count[0]
             found = _search_outwards(self, place)
             for datum in self.nearest[: found if found >= 0 else _search_the_queue(self, place), 0]:
                 for variable in range(len(self.channels)):
-                    node = pattern.weights[count]
+                    node = next_weight(pattern)
                     node.channel = self.channels[variable]
-                    node.table = datum * len(self.channels) + variable
+                    node.table = self.first_table + datum * len(self.channels) + variable
                     for axis in range(3):
                         node.lag[axis] = self.places[datum, axis] - place[axis]
-                    count += 1
-            transform_lags(self.transforms, cell, pattern.weights[:count])
-            pattern.weight_count[0] = count
+            transform_lags(self.transforms, cell, pattern.weights[first : pattern.weight_count[0]])
 
     def leave(self, grid: SimulationGrid, pattern: Pattern, cell: int) -> None:
         """Stop a cell's own datum from waiting."""
@@ -65,7 +64,8 @@ class StageSoft(Constraint):
     """The soft data on one grid, from which each realisation starts."""
 
     def __init__(self, context: StageContext) -> None:
-        (shape, _, self._transforms, soft), sampling = context.domain, context.sampling
+        shape, soft, sampling = context.domain.shape, context.domain.soft, context.sampling
+        self._transforms, self._first_table = context.domain.transforms, context.first_table
         self._soft, self.tables = soft, soft.tables.reshape(-1, soft.tables.shape[2])
         self._neighbours = sampling.soft_neighbours or 1
         radius = sampling.soft_radius
@@ -92,6 +92,7 @@ class StageSoft(Constraint):
             ranks=np.argsort(queue).astype(np.int64),
             nearest=np.zeros((self._neighbours, 2), np.int64),
             transforms=self._transforms,
+            first_table=self._first_table,
             state=np.array([((~done).sum(), self._radius**2)], STATE),
         )
 

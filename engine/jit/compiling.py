@@ -87,7 +87,7 @@ def variant(function: Function, name: str) -> Function:
 
 
 class TupleWithMethods(numba.types.NamedTuple):
-    """Numba's name for such a tuple. On Numba's own, methods would hide others' fields."""
+    """Numba's type for a tuple ``with_methods``, whose methods must not hide others' fields."""
 
 
 register_model(TupleWithMethods)(models.TupleModel)

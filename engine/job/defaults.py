@@ -51,10 +51,10 @@ def default_levels(job: Job) -> int:
 
 
 def neighbours_and_threshold(variable: Variable, job: Job) -> tuple[int, float]:
-    """Return a variable's own, or else those that suit its training image."""
+    """Return a variable's neighbours and threshold: its own, or those that suit its image."""
     neighbours, threshold = variable.neighbours, variable.threshold
     if neighbours is None:  # a small image has one match for a large pattern, and gets copied
-        cells = np.count_nonzero(~np.isnan(variable.training_image))
+        cells = len(variable.image_values)
         neighbours = int(np.clip(round(cells ** (1 / 3)), *NEIGHBOURS))
         if min(job.grid.volume) > 1:
             neighbours = round(MORE_IN_A_VOLUME * neighbours)
@@ -73,7 +73,7 @@ def _filled_variable(variable: Variable, job: Job) -> Variable:
 
 
 def _continuous_threshold(variable: Variable) -> float:
-    """Return one that follows the image's roughness, since its range may be set by outliers."""
+    """Return a threshold that follows the image's roughness, since outliers may set its range."""
     along = [_differences(lines, 1) for lines in _lines(variable)]
     steps = np.abs(np.concatenate([np.zeros(0), *along]))
     if not steps.any():
@@ -85,7 +85,7 @@ def _filled_sampling(job: Job, variables: list[Variable]) -> Sampling:
     given, (method, _) = job.sampling, loop_methods(job)
     soft, snesim = any(variable.soft is not None for variable in variables), method == "snesim"
     candidates = CANDIDATES_FOR_INDIRECT_DATA if job.indirect else DEFAULT_CANDIDATES
-    fraction = min(SCAN_FRACTION, MOST_SCANNED / variables[0].training_image.size)
+    fraction = min(SCAN_FRACTION, MOST_SCANNED / variables[0].image_cells)
     passes = given.cleaning_passes
     return replace(
         given,
@@ -104,8 +104,7 @@ def _half_range(variable: Variable) -> float:
 
     Layers are often thin beside their extent, and a pyramid leaves a short axis alone.
     """
-    image = variable.training_image
-    values = image[~np.isnan(image)][:: max(image.size // MOST_SAMPLED, 1)]
+    values = variable.image_values[:: max(variable.image_cells // MOST_SAMPLED, 1)]
     shares = np.unique(values, return_counts=True)[1] / len(values)
     sill = 1 - np.square(shares).sum() if variable.categorical else 2 * values.var()
     for lag in (6, 12):  # where the rounded number of levels changes
@@ -119,7 +118,7 @@ def _half_range(variable: Variable) -> float:
 
 def _lines(variable: Variable) -> list[Floats]:
     """Return, for each axis that is not flat, evenly spread lines of the image along it."""
-    image, every = variable.training_image, max(variable.training_image.size // MOST_SAMPLED, 1)
+    (image,), every = variable.images, max(variable.image_cells // MOST_SAMPLED, 1)
     along = (np.moveaxis(image, axis, -1) for axis in range(image.ndim) if image.shape[axis] > 1)
     return [lines.reshape(-1, lines.shape[-1])[::every] for lines in along]
 

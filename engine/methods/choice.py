@@ -24,6 +24,9 @@ class Sampler(Protocol):
     def draw(self, layout: ScanLayout, pattern: Pattern, start: int) -> int:
         """Return the image's cell to copy, -1 if none is admissible, ``TOO_FEW`` or ``AGAIN``."""
 
+    def value(self, layout: ScanLayout, pattern: Pattern, channel: int, cell: int) -> float:
+        """Return the value to commit on a channel, now that an image's cell has been drawn."""
+
 
 def sampler_maker(
     sampling: Sampling, layout: ScanLayout, budget: int, tree: SearchTree | None

@@ -68,5 +68,5 @@ class FirstMatch(NamedTuple):
 
 
 def first_match(random_state: Integers) -> FirstMatch:
-    """Return a picker that rolls these random_state."""
+    """Return direct sampling's picker, which draws from a stream of random numbers."""
     return FirstMatch(np.zeros(1, STATE), random_state)

@@ -77,7 +77,7 @@ class Tally(NamedTuple):
 
 
 def tally(most: int, places: Integers, random_state: Integers) -> Tally:
-    """Return a picker that counts up to so many matches."""
+    """Return ENESIM's picker, which counts up to ``most`` matches."""
     return Tally(np.zeros(1, STATE), most, places, random_state)
 
 

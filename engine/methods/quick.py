@@ -82,7 +82,7 @@ class Shortlist(NamedTuple):
 
 
 def shortlist(candidates: float, random_state: Integers) -> Shortlist:
-    """Return a picker among so many candidates."""
+    """Return QuickSampling's picker, which draws among the ``candidates`` best."""
     room = math.ceil(candidates) + MORE_FOR_SOFT_DATA
     return Shortlist(
         candidates, np.zeros(room, ENTRY), np.zeros(room), np.zeros(1, STATE), random_state

@@ -19,7 +19,7 @@ SORTING_BYTES = 3  # per cell of the image and of the template
 
 
 class SearchTree(NamedTuple):
-    """Node 0 is the root. Each level ends with one more node, which closes its last run."""
+    """A tree of patterns, with node 0 as its root. One more node closes each level's last run."""
 
     template: Integers  # (level, axis): the lag that each level of children looks at
     labels: Integers  # per node: the category there, or the number of categories for none

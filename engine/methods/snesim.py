@@ -8,7 +8,7 @@ from ..arrays import Floats, Integers
 from ..jit.compiling import inlined, with_methods
 from ..search.chance import too_few, uniform, weight_of
 from ..search.distance import centre_is_admissible
-from ..search.layout import ScanLayout
+from ..search.layout import ScanLayout, value_at
 from ..search.pattern import Pattern
 from .search_tree import SearchTree
 
@@ -45,6 +45,10 @@ class TreeSearch(NamedTuple):
                 side, count = 1 - side, kept
         category = _choose(self, side, count)
         return self.examples[category] if category >= 0 else -1
+
+    def value(self, layout: ScanLayout, pattern: Pattern, channel: int, cell: int) -> float:
+        """Return the drawn cell's own value."""
+        return value_at(layout, channel, cell)
 
 
 def tree_search(tree: SearchTree, examples: Integers, random_state: Integers) -> TreeSearch:

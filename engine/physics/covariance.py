@@ -36,7 +36,7 @@ def covariance_model(job: Job) -> CovarianceModel:
     The mean and the standard deviation are the image's own, and the others fit its correlation.
     """
     data, variable, axes = indirect_data(job), measured_variable(job), len(job.grid.size)
-    image = as_volume(variable.numbers(variable.training_image))
+    (image,) = map(variable.numbers, variable.images)
     mean, sd = float(np.nanmean(image)), float(np.nanstd(image))
     lengths = data.covariance_lengths
     correlation = Correlation(lengths, data.covariance_rotation, data.covariance_shape)

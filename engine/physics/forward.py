@@ -72,7 +72,7 @@ def _check_slowness(variable: Variable) -> None:
             "slowness in category_values."
         )
     if numbers[least] <= 0:
-        row, column = np.argwhere(variable.training_image == codes[least])[0, -2:] + 1
+        row, column = np.argwhere(variable.images[0] == codes[least])[0, -2:] + 1
         raise InputError(
             f"{variable.source('training_image')}, row {row}: column {column} holds a slowness of "
             f"{number(numbers[least])}, and bent rays need one above zero. Correct the training "

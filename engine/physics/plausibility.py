@@ -18,7 +18,7 @@ def implausible_data(data: Indirect, variable: Variable, weights: Any) -> list[s
 
     For bent rays the weights are those of a uniform field, whose paths bound every other's time.
     """
-    numbers = variable.numbers(variable.training_image[~np.isnan(variable.training_image)])
+    numbers = variable.numbers(variable.image_values)
     ones = np.ones(weights.shape[1])
     sums, sizes = weights @ ones, abs(weights) @ ones
     middle = sums * (numbers.max() + numbers.min()) / 2

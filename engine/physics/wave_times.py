@@ -12,7 +12,7 @@ _VECTOR = ir.VectorType(ir.DoubleType(), SOURCES)
 
 
 class Times(types.Type):
-    """Numba's name for such a vector."""
+    """Numba's type for a vector of arrival times, one for each source."""
 
     def __init__(self) -> None:
         super().__init__(name="Times")

@@ -52,7 +52,7 @@ def weight_of(layout: ScanLayout, pattern: Pattern, centre: int) -> float:
 
 @inlined
 def log_likelihood_of(layout: ScanLayout, pattern: Pattern, cell: int) -> float:
-    """Return that of a candidate's value under indirect data, but for a constant."""
+    """Return the log-likelihood of a candidate's value under indirect data, but for a constant."""
     likelihood = pattern.likelihood[0]
     if not (likelihood.slope or likelihood.curvature):
         return 0.0

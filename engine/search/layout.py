@@ -43,6 +43,7 @@ class ScanLayout(NamedTuple):
     """Images of one shape, as exact values and as bytes in scan order."""
 
     shape: Shape
+    first_cell: int  # how many cells the training images before this one have
     channels: Records
     values: Floats  # (channel, cell)
     categories: Integers  # (channel, cell): the same as small integers, where they are categories
@@ -56,7 +57,7 @@ class ScanLayout(NamedTuple):
     forbidden: Integers  # per set: the bits that none of its categories' codes has
 
 
-def lay_out(channels: Sequence[Channel]) -> ScanLayout:
+def lay_out(channels: Sequence[Channel], first_cell: int = 0) -> ScanLayout:
     """Return the layout of channels that share one shape."""
     layers, rows, columns = shape = channels[0].image.shape
     size = layers * rows * columns
@@ -73,6 +74,7 @@ def lay_out(channels: Sequence[Channel]) -> ScanLayout:
     planes, plane_starts = _bit_planes(codes, channels, forbidden)
     return ScanLayout(
         shape=(layers, rows, columns),
+        first_cell=first_cell,
         channels=records,
         values=values,
         categories=_categories(values, records["categorical"], sets.shape[1]),

@@ -1,5 +1,6 @@
 """What a scan looks for: intervals around a centre, and what is asked of the centre itself."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,9 @@ class Pattern(NamedTuple):
     weight_count: Integers  # one element
     tables: Floats  # (table, category), at most 1; the last entry is for a hole or off the image
     likelihood: Records  # one element
-    sources: Integers  # per cell of the grid: the image's cell that it copies, or -1
+    sources: (
+        Integers  # per cell of the grid: the cell that it copies, counted over all images, or -1
+    )
 
 
 def empty_pattern(
@@ -74,3 +77,18 @@ def next_penalty(pattern: Pattern) -> Records:
     """Return one more of the pattern's penalties, to be filled."""
     pattern.penalty_count[0] += 1
     return pattern.penalties[pattern.penalty_count[0] - 1]
+
+
+@inlined
+def next_weight(pattern: Pattern) -> Records:
+    """Return one more of the pattern's weights, to be filled."""
+    pattern.weight_count[0] += 1
+    return pattern.weights[pattern.weight_count[0] - 1]
+
+
+def joined_tables(tables: Sequence[Floats]) -> Floats:
+    """Return the tables of several constraints as one, whose every row ends with its own last."""
+    width = max(table.shape[1] for table in tables)
+    columns = (np.minimum(np.arange(width), table.shape[1] - 1) for table in tables)
+    parts = [table[:, own] for table, own in zip(tables, columns, strict=True)]
+    return np.ascontiguousarray(np.concatenate(parts))

@@ -61,7 +61,7 @@ def gaps(layout: ScanLayout, probe: Records, done: int) -> Any:
 
 @inlined
 def minus_one_if_matching(layout: ScanLayout, probe: Records, done: int) -> Any:
-    """Return that, and otherwise zero, for a probe's set of categories."""
+    """Return -1 for each next candidate whose category is in a probe's set, and 0 for the rest."""
     return lanes.full_where_apart(lanes.load(layout.codes, probe.run + done), probe.low)
 
 

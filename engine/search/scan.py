@@ -10,7 +10,7 @@ from ..jit.compiling import inlined, with_methods
 from . import lanes
 from .distance import cell_at, fits
 from .lanes import LANES
-from .layout import ScanLayout, position_of
+from .layout import ScanLayout, position_of, value_at
 from .pattern import Pattern
 
 HINTS = 16
@@ -88,6 +88,10 @@ class Scanner(NamedTuple):
         _sweep(self, layout, pattern, start, just_above(ceiling))
         return self.picker.pick(layout, pattern)
 
+    def value(self, layout: ScanLayout, pattern: Pattern, channel: int, cell: int) -> float:
+        """Return the drawn cell's own value."""
+        return value_at(layout, channel, cell)
+
 
 @inlined
 def _best_hint(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: int) -> float:
@@ -98,7 +102,7 @@ def _best_hint(scanner: Scanner, layout: ScanLayout, pattern: Pattern, start: in
     """
     size, best, last = layout.values.shape[1], math.inf, -1
     for node in pattern.nodes[: min(pattern.terms[0].count, HINTS)]:
-        source = pattern.sources[np.uintp(node.cell)]
+        source = pattern.sources[np.uintp(node.cell)] - layout.first_cell
         cell = source - node.offset
         if source >= 0 and 0 <= cell < size and cell != last:
             last = cell

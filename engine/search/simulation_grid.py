@@ -13,7 +13,7 @@ FREE, KNOWN, BOUNDED = 0, 1, 2  # a bit each, which the search for neighbours re
 
 
 class SimulationGrid(NamedTuple):
-    """The statuses lie within a margin of free cells, so no search has to watch for the edge."""
+    """A grid's statuses and values. A margin of free cells spares searches the edge."""
 
     shape: Shape
     padded: Shape  # the shape with its margin, which follows the cells along each axis

@@ -1,7 +1,7 @@
 """Whether Markov chains agree: R-hat at every cell (Gelman and Rubin 1992)."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ..arrays import Floats, Integers
 from ..job.variable import Variable
 
 CONVERGED = 1.2
+BATCH = 20  # steps between two changes of a chain's box, or two samples for R-hat
 
 
 class Moments:
@@ -57,3 +58,49 @@ def r_hat_summary(chains: Sequence[Moments]) -> dict[str, Any] | None:
     figures = {"median": values[len(values) // 2], "largest": values[-1]}
     summary = {key: float(value) if np.isfinite(value) else None for key, value in figures.items()}
     return summary | {"share_converged": float((values <= CONVERGED).mean())}
+
+
+class ChainRecord(NamedTuple):
+    """What the diagnostics need of a chain, which may have run on another machine."""
+
+    number: int
+    steps: int
+    accepted: int
+    half_width: float
+    moments: Moments
+
+
+def chain_diagnostics(records: Iterable[ChainRecord], burn_in: int) -> dict[str, Any]:
+    """Return the acceptance rates and R-hat since burn-in, from each chain's last record."""
+    last = {record.number: record for record in sorted(records, key=lambda record: record[:2])}
+    chains = [chain for chain in last.values() if chain.steps > burn_in]
+    rows = [
+        {
+            "acceptance_rate": chain.accepted / (chain.steps - burn_in),
+            "half_width": chain.half_width,
+            "steps": chain.steps,
+        }
+        for chain in chains
+    ]
+    steps = sum(chain.steps - burn_in for chain in chains)
+    return {
+        "acceptance_rate": sum(chain.accepted for chain in chains) / max(steps, 1),
+        "chains": rows,
+        "r_hat": r_hat_summary([chain.moments for chain in chains]),
+    }
+
+
+def chain_warnings(diagnostics: dict[str, Any]) -> list[str]:
+    """Return a warning unless the R-hat of ``chain_diagnostics`` shows that the chains agree."""
+    r_hat = diagnostics["r_hat"]
+    if r_hat is None:
+        return [
+            "[metropolis]: convergence was not checked. R-hat needs two chains or more, each "
+            f"with a realisation and at least {2 * BATCH} steps after burn-in."
+        ]
+    if r_hat["share_converged"] == 1:
+        return []
+    return [
+        f"[metropolis]: the chains have not converged: R-hat is above 1.2 in "
+        f"{1 - r_hat['share_converged']:.1%} of the cells. Raise burn_in and thinning."
+    ]

@@ -22,9 +22,9 @@ from ..job.methods import loop_methods
 from ..job.settings import Sampling
 from ..job.variable import Variable
 from ..monitor import Monitor, awaited, in_background
-from .plan import Plan, Realisation
+from .plan import Plan, Realisation, Result
 
-Result = TypeVar("Result")
+Finished = TypeVar("Finished")
 _WARM_UPS: dict[tuple[str, str | None], "Future[Any]"] = {}
 _STARTING = threading.Lock()
 
@@ -51,7 +51,7 @@ def simulate(
     threads, plan = thread_count(threads), Plan(job)
     for message in plan.warnings:
         warnings.warn(message, InputWarning, stacklevel=2)
-    return in_order(plan, threads, Monitor(progress, cancelled), lambda _, values: values)
+    return in_order(plan, threads, Monitor(progress, cancelled), lambda _, result: result.values)
 
 
 def thread_count(threads: int | None) -> int:
@@ -69,7 +69,7 @@ def thread_count(threads: int | None) -> int:
 
 def threads_for(plan: Plan, threads: int) -> int:
     """Return as many of some threads as fit the memory, and as the method can keep busy."""
-    return min(threads, plan.most_threads, threads_that_fit(plan.job))
+    return min(threads, plan.simulator.most_threads, threads_that_fit(plan.job))
 
 
 def chain_of(job: Job, index: int) -> int:
@@ -81,9 +81,9 @@ def in_order(
     plan: Plan,
     threads: int,
     monitor: Monitor,
-    finish: Callable[[int, Realisation], Result],
+    finish: Callable[[int, Result], Finished],
     indices: Sequence[int] | None = None,
-) -> Iterator[Result]:
+) -> Iterator[Finished]:
     """Yield what ``finish`` makes of some realisations, or all. It is called on their threads."""
     compile_kernels(plan.job, monitor)
     count, stop = plan.job.realisations, threading.Event()
@@ -92,7 +92,7 @@ def in_order(
     each = offered // max(min(threads, len(indices)), 1)  # those left over share a realisation
     cells = [(count - len(indices)) * plan.cells_per_realisation]
     total, waiting = max(count * plan.cells_per_realisation, 1), iter(indices)
-    running: deque[tuple[int, Future[Result]]] = deque()
+    running: deque[tuple[int, Future[Finished]]] = deque()
     pool = ThreadPoolExecutor(threads, thread_name_prefix="terraloom")
 
     def tick(more: int) -> None:
@@ -100,9 +100,9 @@ def in_order(
         if stop.is_set():
             raise Cancelled
 
-    def work(index: int, earlier: "list[Future[Result]]") -> Result:
+    def work(index: int, earlier: "list[Future[Finished]]") -> Finished:
         wait(earlier)
-        return finish(index, plan.realise(index, tick, threads=each))
+        return finish(index, plan.result(index, tick, threads=each))
 
     def start(more: int) -> None:
         for index in islice(waiting, more):

@@ -3,7 +3,6 @@
 import itertools
 import math
 import threading
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +17,7 @@ from ..memory import in_words, usable_bytes
 from ..search.simulation_grid import KNOWN
 from .pyramid.simulator import PyramidSimulator
 from .refinement import cells_to_refine
-
-Tick = Callable[[int], None]
+from .simulator import Outcome, Request, Simulator, Tick
 
 CURVE_POINTS = 101
 FIRST_RELINEARISATION, RELINEARISATIONS = 16, 14  # a step, and how many follow at a fixed ratio
@@ -27,7 +25,7 @@ ROUGH_FIELDS = 4  # drawn at each relinearisation, to measure their shortcuts
 PATIENCE = 4  # refinements in a row that gain nothing
 
 
-class Outcome(NamedTuple):
+class Attempt(NamedTuple):
     """A realisation, and its fit by the full forward model."""
 
     known: list[CellValues]
@@ -40,12 +38,11 @@ class Outcome(NamedTuple):
         return float(np.sqrt(np.square(self.residuals).mean()))
 
 
-class IndirectSimulator:
+class IndirectSimulator(Simulator):
     """A job's one stage, walked under its indirect data. Threads may share it."""
 
-    def __init__(
-        self, job: Job, levels: PyramidSimulator, data: list[CellValues], indirect: IndirectData
-    ) -> None:
+    def __init__(self, job: Job, levels: PyramidSimulator, indirect: IndirectData) -> None:
+        data = levels.data[0]
         self._job, self._data, self._indirect = job, data, indirect
         self._stage, self._cleaner = levels.finest, levels.cleaner
         self._channel = sum(len(known.intervals) for known in data[: indirect.field + 1]) - 1
@@ -58,11 +55,9 @@ class IndirectSimulator:
         pilots = self._indirect.settings.pilots
         return len(self._stage.domain.cells) * (1 + pilots / self._job.realisations)
 
-    def simulate(self, random: np.random.Generator, tick: Tick) -> list[CellValues]:
-        return self.outcome(random, tick).known
-
-    def outcome(self, random: np.random.Generator, tick: Tick) -> Outcome:
+    def simulate(self, request: Request) -> Outcome:
         """Return a realisation, refined while it misses the data by more than chance would."""
+        random, tick = request.random, request.tick
         best = self._pass(self._data, self._pilots_jacobian(tick), random, tick)
         acceptable, idle = 1 + math.sqrt(0.5 / len(best.residuals)), 0
         for _ in range(self._indirect.settings.refinements):
@@ -85,10 +80,10 @@ class IndirectSimulator:
             return best.known
 
         self._cleaner.cleaned(best.known, self._data, redraw, random)
-        return best
+        return Outcome(best.known, misfit_curve=best.curve)
 
     def _pilots_jacobian(self, tick: Tick) -> Any:
-        """Return that of the best pilot, or None. The pilots' number alone decides which it is."""
+        """Return the Jacobian of the pilot realisation that fits best, or None with no pilots."""
         with self._piloting:
             if self._piloted is None and (count := self._indirect.settings.pilots):
                 streams = (np.random.default_rng([self._job.seed, n, 1]) for n in range(count))
@@ -103,7 +98,7 @@ class IndirectSimulator:
         random: np.random.Generator,
         tick: Tick,
         cells: Integers | None = None,
-    ) -> Outcome:
+    ) -> Attempt:
         """Fill some cells, or all. Without a Jacobian, rays follow the kriging mean."""
         stage, indirect, proxy, wait = (
             self._stage,
@@ -141,11 +136,11 @@ class IndirectSimulator:
                 misfits.append(ahead.settle(batch.innovations))
             del ahead
         rays = indirect.jacobian(values, wait)
-        outcome = Outcome(
-            stage.knowledge(work), rays, indirect.residuals(rays, values), np.zeros(0)
+        attempt = Attempt(
+            stage.cell_values(work), rays, indirect.residuals(rays, values), np.zeros(0)
         )
         marks = np.linspace(0, len(path), CURVE_POINTS).round().astype(np.int64)
-        return outcome._replace(curve=np.concatenate(misfits or [[outcome.misfit]])[marks])
+        return attempt._replace(curve=np.concatenate(misfits or [[attempt.misfit]])[marks])
 
 
 def _schedule(steps: int, following: bool) -> list[int]:

@@ -1,4 +1,4 @@
-"""The one sequential loop: gather a pattern, draw a cell of the image for it, commit its value."""
+"""The one sequential loop: gather a pattern, draw a cell of an image for it, commit a value."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,7 +10,7 @@ from ..conditioning.inequality import ask_for_bounds
 from ..jit.compiling import inlined, variant
 from ..methods.choice import Sampler
 from ..search.chance import AGAIN, TOO_FEW
-from ..search.layout import ScanLayout, value_at
+from ..search.layout import ScanLayout
 from ..search.neighbourhood import Neighbourhood, fill_nodes, gather, shed, thin
 from ..search.pattern import Pattern
 from ..search.simulation_grid import KNOWN, SimulationGrid, slot_of
@@ -19,6 +19,8 @@ from .sharing import MOST_WAITS, Share, is_own, is_waiting
 # What a cell is asked for, in turn, while no training-image cell is admissible. A job's checks
 # see to it that the finest level never has to go past WITHOUT_PATTERN.
 ALL_FIELDS, ONE_FIELD, WITHOUT_PATTERN, WITHOUT_BOUNDS, WITHOUT_EITHER = range(5)
+
+Layouts = tuple[ScanLayout, ...]  # one for each training image
 
 
 class Path(NamedTuple):
@@ -36,16 +38,17 @@ class Workspace(NamedTuple):
     neighbourhood: Neighbourhood
     conditions: Conditions
     pattern: Pattern
-    sampler: Sampler
+    samplers: tuple[Sampler, ...]  # one for each training image
+    image_of: Integers  # the image to draw from: one for all cells of the grid, or one for each
 
 
 @cache
-def compiled_walk(method: str) -> Callable[[ScanLayout, Workspace, Path], int]:
-    """Return the loop for one method's sampler, so that a run compiles no other method."""
-    return variant(walk, method)
+def compiled_walk(name: str) -> Callable[[Layouts, Workspace, Path], int]:
+    """Return the loop for one set of argument types, so that a run compiles no other method's."""
+    return variant(walk, name)
 
 
-def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
+def walk(layouts: Layouts, work: Workspace, path: Path) -> int:
     """Give every simulated field a value at each cell of a path, and return how far it got.
 
     It stops short only after a long wait for another thread.
@@ -56,6 +59,8 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
         if not is_own(path.share, step):
             _mark_known(work, slot)
             continue
+        image = work.image_of[min(cell, len(work.image_of) - 1)] if len(layouts) > 1 else 0
+        layout, sampler = layouts[image], work.samplers[image]
         while _ask_for_values(work, cell, slot, attempt):
             count = waits = 0
             if attempt != WITHOUT_PATTERN and attempt != WITHOUT_EITHER:
@@ -66,13 +71,13 @@ def walk(layout: ScanLayout, work: Workspace, path: Path) -> int:
                 count = shed(layout, work.pattern, work.neighbourhood.neighbours, count)
                 fill_nodes(work.grid, work.neighbourhood, layout, work.pattern, (cell, count))
                 if not is_waiting(path.share, work.pattern):
-                    source = work.sampler.draw(layout, work.pattern, path.starts[step])
+                    source = sampler.draw(layout, work.pattern, path.starts[step])
                 elif (waits := waits + 1) == MOST_WAITS:
                     return step
                 if source == TOO_FEW:
                     count = thin(work.neighbourhood.neighbours, count)
             if source >= 0:
-                _commit(layout, work, cell, slot, source)
+                _commit(layout, sampler, work, (cell, slot), source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS
         leave_all(work.conditions, work.grid, work.pattern, cell)
     return len(path.cells)
@@ -102,13 +107,17 @@ def _ask_for_values(work: Workspace, cell: int, slot: int, attempt: int) -> bool
 
 
 @inlined
-def _commit(layout: ScanLayout, work: Workspace, cell: int, slot: int, source: int) -> None:
-    work.pattern.sources[cell] = source
+def _commit(
+    layout: ScanLayout, sampler: Sampler, work: Workspace, place: tuple[int, int], source: int
+) -> None:
+    """Write the sampler's values for a drawn cell at a place of the grid: its cell and its slot."""
+    cell, slot = place
+    work.pattern.sources[cell] = layout.first_cell + source
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
         if work.pattern.terms[field.first_channel].wanted:
             work.grid.status[index, slot] = KNOWN
             for channel in range(field.first_channel, field.first_channel + field.channels):
-                value = value_at(layout, channel, source)
+                value = sampler.value(layout, work.pattern, channel, source)
                 work.grid.intervals[channel, cell, 0] = value
                 work.grid.intervals[channel, cell, 1] = value

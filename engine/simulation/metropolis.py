@@ -4,23 +4,24 @@ A step simulates a box of cells again, given the rest, the hard data, the bounds
 The training image thus supplies the prior, and a likelihood alone accepts or rejects the step.
 """
 
+import copy
 import math
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers
 from ..conditioning.cell_values import CellValues
 from ..job.job import Job
-from .convergence import Moments, r_hat_summary
+from .convergence import BATCH, ChainRecord, Moments
+from .simulator import Outcome, Request, Simulator, Tick
 from .stage import Stage
 
 # The log-likelihood of each variable's flat values, which for categories are their indices.
 Likelihood = Callable[[Sequence[Floats]], float]
 
-BATCH = 20  # steps between two changes of the box, or two samples for R-hat
 FIRST_HALF_WIDTH = 4.0
 
 
@@ -29,25 +30,16 @@ class Prior(NamedTuple):
 
     data: list[CellValues]
     proposals: Stage
-    start: Callable[[np.random.Generator, Callable[[int], None]], list[CellValues]]  # near the data
+    start: Simulator  # of first states that lie near the data
 
 
-class ChainRecord(NamedTuple):
-    """What the diagnostics need of a chain, which may have run on another machine."""
-
-    steps: int
-    accepted: int
-    half_width: float
-    moments: Moments
-
-
-class Chains:
+class Chains(Simulator):
     """Gives realisation i as sample i // n of chain i % n."""
 
     def __init__(self, job: Job, prior: Prior, likelihood: Likelihood) -> None:
         self.job, self.prior, self.likelihood = job, prior, likelihood
         self._chains: dict[int, _Chain] = {}
-        self.records: dict[int, ChainRecord] = {}
+        self.most_threads = min(prior.start.most_threads, job.metropolis.chains)
         self._locks = [threading.Lock() for _ in range(job.metropolis.chains)]
 
     @property
@@ -55,10 +47,10 @@ class Chains:
         settings, count = self.job.metropolis, self.job.realisations
         return settings.thinning + settings.burn_in * min(settings.chains, count) / count
 
-    def sample(self, index: int, tick: Callable[[int], None]) -> list[CellValues]:
-        """Return a realisation. ``tick`` hears of each step."""
-        settings = self.job.metropolis
-        earlier, number = divmod(index, settings.chains)
+    def simulate(self, request: Request) -> Outcome:
+        """Return a chain's state after its next steps, of each of which ``tick`` hears."""
+        settings, tick = self.job.metropolis, request.tick
+        earlier, number = divmod(request.realisation, settings.chains)
         steps = settings.burn_in + (earlier + 1) * settings.thinning
         with self._locks[number]:
             chain = self._chains.get(number)
@@ -67,56 +59,20 @@ class Chains:
             while chain.steps < steps:
                 chain.step(lambda _: tick(0))
                 tick(1)
-            self.records[number] = ChainRecord(
-                steps, chain.accepted, chain.half_width, chain.moments
-            )
-            return [
-                CellValues(known.status.copy(), known.intervals.copy()) for known in chain.state
-            ]
-
-    def diagnostics(self) -> dict[str, Any]:
-        """Return the acceptance rates and R-hat, over the steps since burn-in."""
-        burn_in = self.job.metropolis.burn_in
-        chains = [chain for _, chain in sorted(self.records.items()) if chain.steps > burn_in]
-        rows = [
-            {
-                "acceptance_rate": chain.accepted / (chain.steps - burn_in),
-                "half_width": chain.half_width,
-                "steps": chain.steps,
-            }
-            for chain in chains
-        ]
-        steps = sum(chain.steps - burn_in for chain in chains)
-        return {
-            "acceptance_rate": sum(chain.accepted for chain in chains) / max(steps, 1),
-            "chains": rows,
-            "r_hat": r_hat_summary([chain.moments for chain in chains]),
-        }
-
-    def warnings(self) -> list[str]:
-        """Return a warning unless R-hat shows that the chains agree."""
-        r_hat = self.diagnostics()["r_hat"]
-        if r_hat is None:
-            return [
-                "[metropolis]: convergence was not checked. R-hat needs two chains or more, each "
-                f"with a realisation and at least {2 * BATCH} steps after burn-in."
-            ]
-        if r_hat["share_converged"] == 1:
-            return []
-        return [
-            f"[metropolis]: the chains have not converged: R-hat is above 1.2 in "
-            f"{1 - r_hat['share_converged']:.1%} of the cells. Raise burn_in and thinning."
-        ]
+            moments = copy.deepcopy(chain.moments)
+            state = [CellValues(own.status.copy(), own.intervals.copy()) for own in chain.state]
+            record = ChainRecord(number, steps, chain.accepted, chain.half_width, moments)
+            return Outcome(state, chain=record)
 
 
 class _Chain:
-    def __init__(self, shared: Chains, number: int, tick: Callable[[int], None]) -> None:
+    def __init__(self, shared: Chains, number: int, tick: Tick) -> None:
         job, self._stage, self._likelihood = shared.job, shared.prior.proposals, shared.likelihood
         self._settings, self._unilateral = job.metropolis, job.sampling.path == "unilateral"
         self._random = np.random.default_rng([job.seed, number])
         self._data = self._stage.workspace(shared.prior.data, self._random).grid
         self._work = self._stage.workspace(self._first_state(shared.prior, tick), self._random)
-        self.state = self._stage.knowledge(self._work)
+        self.state = self._stage.cell_values(self._work)
         self._values = [known.intervals[0, :, 0] for known in self.state]
         self._fit = self._likelihood(self._values)
         self._free = np.full(job.grid.volume, -1, np.int64)
@@ -124,13 +80,14 @@ class _Chain:
         self.half_width, self.steps, self.accepted, self._lately = FIRST_HALF_WIDTH, 0, 0, 0
         self.moments = Moments(job.variables, self._stage.domain.cells)
 
-    def _first_state(self, prior: Prior, tick: Callable[[int], None]) -> list[CellValues]:
+    def _first_state(self, prior: Prior, tick: Tick) -> list[CellValues]:
         if not self._settings.starts:
             return self._stage.run(prior.data, self._random, tick)
-        starts = (prior.start(self._random, tick) for _ in range(self._settings.starts))
+        request = Request(0, self._random, tick)
+        starts = (prior.start.simulate(request).variables for _ in range(self._settings.starts))
         return max(starts, key=lambda state: self._likelihood([known.values[0] for known in state]))
 
-    def step(self, tick: Callable[[int], None]) -> None:
+    def step(self, tick: Tick) -> None:
         accepted = self._move(tick) if len(self._stage.domain.cells) else True
         self.steps += 1
         if self.steps <= self._settings.burn_in:
@@ -142,7 +99,7 @@ class _Chain:
             if (self.steps - self._settings.burn_in) % BATCH == 0:
                 self.moments.add(self._values)
 
-    def _move(self, tick: Callable[[int], None]) -> bool:
+    def _move(self, tick: Tick) -> bool:
         grid, (box, cells) = self._work.grid, self._box()
         before = grid.intervals[:, cells]
         grid.statuses()[box] = self._data.statuses()[box]

@@ -5,8 +5,7 @@ the grid is simulated, and that node is cleared afterwards. A node takes one har
 product of as many soft data as the grid's spacing.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from ..methods.search_tree import search_trees
 from ..search.simulation_grid import KNOWN
 from .cleaning import Cleaner
 from .pyramid.variable_pyramid import VariablePyramid
+from .simulator import Outcome, Request, Simulator
 from .stage import RunOptions, Stage
 
 DEFAULT_GRIDS = 4
@@ -34,7 +34,7 @@ class _Pass(NamedTuple):
     cleared: Integers  # those, and the nodes that hold relocated soft data
 
 
-class MultipleGrids:
+class MultipleGrids(Simulator):
     """A job's stages, coarsest first. Threads may share them."""
 
     def __init__(
@@ -45,8 +45,8 @@ class MultipleGrids:
         soft: SoftData,
         warnings: list[str],
     ) -> None:
-        own, self._grid, self._soft = pyramid.levels[0], grid, soft
-        self._data, image = own.data, volume_shape(own.images)
+        finest, self._grid, self._soft = pyramid.levels[0], grid, soft
+        self._data, image = finest.data, volume_shape(finest.images)
         self.count = _grid_count(sampling.multiple_grids, grid.volume, image, warnings)
         spacings = [2**level for level in reversed(range(self.count))]
         lags = [
@@ -57,12 +57,12 @@ class MultipleGrids:
             for n in spacings
         ]
         categories = len(pyramid.variable.distinct_values)
-        trees = search_trees(own.images[0], categories, [own[1:] for own in lags])
+        trees = search_trees(finest.images[0], categories, [own[1:] for own in lags])
         self._passes, empty = [], grid.active.ravel() & (self._data.status != KNOWN)
         self._cleaner = Cleaner([pyramid], grid.volume, sampling, np.flatnonzero(empty))
         for spacing, own, tree in zip(spacings, lags, trees, strict=True):
-            channels = pyramid.channels(own.images, own.sets)
-            field = Field(pyramid.variable, 0, channels, 1, pyramid.neighbours, own, True)
+            channels = pyramid.channels(finest.images, finest.sets)
+            field = Field(pyramid.variable, 0, [channels], 1, pyramid.neighbours, own, True)
             domain, hard, hosts, cleared = self._relocate(spacing, empty)
             stage = Stage([field], domain, sampling, 0, tree)
             self._passes.append(_Pass(stage, hosts, self._data.at(hard), cleared))
@@ -72,10 +72,12 @@ class MultipleGrids:
     def cells_per_realisation(self) -> int:
         return sum(len(one.stage.domain.cells) for one in self._passes)
 
-    def simulate(
-        self, random: np.random.Generator, tick: Callable[[int], None]
-    ) -> list[CellValues]:
-        """Return the variable's values."""
+    @property
+    def derived_sampling(self) -> dict[str, Any]:
+        return {"multiple_grids": self.count}
+
+    def simulate(self, request: Request) -> Outcome:
+        random, tick = request.random, request.tick
         known = self._data
         for stage, hosts, guests, cleared in self._passes:
             [known] = stage.run([known.replaced(hosts, guests)], random, tick)
@@ -84,7 +86,7 @@ class MultipleGrids:
         def redraw(kept: list[CellValues], cells: Integers) -> list[CellValues]:
             return stage.run(kept, random, lambda _: tick(0), options=RunOptions(cells=cells))
 
-        return self._cleaner.cleaned([known], [self._data], redraw, random)
+        return Outcome(self._cleaner.cleaned([known], [self._data], redraw, random))
 
     def _relocate(
         self, spacing: int, empty: Booleans

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..conditioning.cell_values import CellValues
-from ..conditioning.constraint import Domain, Field, StageContext
-from ..conditioning.constraints import CONSTRAINTS, Conditions
+from ..conditioning.constraint import Constraint, Domain, Field, StageContext
+from ..conditioning.constraints import USUAL, Conditions, constraints_for
 from ..conditioning.inequality import most_bounded
 from ..job.settings import Sampling
 from ..methods.choice import sampler_maker
@@ -21,7 +21,7 @@ from ..methods.search_tree import SearchTree
 from ..search.chance import random_state_from
 from ..search.layout import lay_out
 from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood, lag_table
-from ..search.pattern import empty_pattern
+from ..search.pattern import empty_pattern, joined_tables
 from ..search.simulation_grid import BOUNDED, flat_offsets, padded_shape, simulation_grid_of
 from . import loop
 from .path import ordered
@@ -32,7 +32,7 @@ TIES_COST = 10  # a scan that weighs every match takes up to so many times as lo
 
 
 class RunOptions(NamedTuple):
-    """What a caller may ask of one run, besides the values."""
+    """What a caller may ask of one pass over a stage, besides the values."""
 
     threads: int = 1
     sources: Integers | None = None  # to be filled with the image's cell that each cell copies
@@ -54,7 +54,8 @@ class Stage:
         tree: SearchTree | None = None,
     ) -> None:
         self.domain, self._sampling = domain, sampling
-        self._layout = lay_out([channel for field in fields for channel in field.channels])
+        self._layouts = _layouts_of(fields)
+        self._image_cells = max(layout.values.shape[1] for layout in self._layouts)
         self._padded = padded_shape(domain.shape, np.concatenate([field.lags for field in fields]))
         self._lags = lag_table([field.lags for field in fields], domain.shape)
         self._offsets = flat_offsets(self._padded, self._lags["lag"])
@@ -67,12 +68,16 @@ class Stage:
             )
             lag += len(field.lags)
         self._channels = list(itertools.pairwise(context.first_channels))
-        self._kinds = [kind(context) for kind in CONSTRAINTS]
-        self._penalties = sum(kind.penalties for kind in self._kinds)
-        self._weights = sum(kind.weights for kind in self._kinds)
-        self._sampler = sampler_maker(sampling, self._layout, budget, tree)
+        self._constraints: list[Constraint] = []
+        for constraint in constraints_for([field.variable for field in fields]):
+            first_table = sum(len(earlier.tables) for earlier in self._constraints)
+            self._constraints.append(constraint(context._replace(first_table=first_table)))
+        self._tables = joined_tables([own.tables for own in self._constraints])
+        self._penalties = sum(own.penalties for own in self._constraints)
+        self._weights = sum(own.weights for own in self._constraints)
+        self._samplers = [sampler_maker(sampling, one, budget, tree) for one in self._layouts]
         self._nodes = sum(field.compared * field.neighbours for field in fields)
-        work = self._layout.values.shape[1] * (self._nodes / 32 + self._penalties)
+        work = self._image_cells * (self._nodes / 32 + self._penalties)
         work *= 1 if sampling.method == "direct" and not self._weights else TIES_COST
         self._cells_per_call = max(1, int(WORK_PER_CALL / (work + 2000)))
 
@@ -90,7 +95,7 @@ class Stage:
         if options.sources is not None:
             work = work._replace(pattern=work.pattern._replace(sources=options.sources))
         self.walk(work, path, random, tick, options.threads)
-        return self.knowledge(work)
+        return self.cell_values(work)
 
     def path(self, random: np.random.Generator) -> Integers:
         """Return the stage's cells in an order for one realisation."""
@@ -105,7 +110,10 @@ class Stage:
         threads: int = 1,
     ) -> None:
         """Simulate some cells, in their order, on up to so many threads."""
-        starts = random.integers(self._layout.values.shape[1], size=len(cells), dtype=np.int64)
+        starts = random.integers(self._image_cells, size=len(cells), dtype=np.int64)
+        if len(self._layouts) > 1:
+            sizes = np.array([layout.values.shape[1] for layout in self._layouts], np.int64)
+            starts %= sizes[self.domain.image_of.take(cells, mode="clip")]
         threads = min(threads, len(cells) // FEWEST_STEPS)
         if threads < 2 or not self._can_share(work):
             self._walk_share(work, loop.Path(cells, starts, shares(1)[0]), tick)
@@ -119,22 +127,28 @@ class Stage:
     def _walk_share(
         self, work: loop.Workspace, path: loop.Path, tick: Callable[[int], None]
     ) -> None:
-        walk, first = loop.compiled_walk(self._sampling.method), 0
+        walk, first = loop.compiled_walk(self._loop_name()), 0
         while first < len(path.cells):
             part = slice(first, first + self._cells_per_call * path.share.threads)
             share = path.share._replace(first=first)
-            steps = walk(self._layout, work, loop.Path(path.cells[part], path.starts[part], share))
+            steps = walk(self._layouts, work, loop.Path(path.cells[part], path.starts[part], share))
             first += steps
             tick(steps)
             if not steps:
                 time.sleep(1e-4)
+
+    def _loop_name(self) -> str:
+        """Return a name that differs between any two sets of types that the loop is called with."""
+        unusual = [type(own).__name__ for own in self._constraints[len(USUAL) :]]
+        images = [str(len(self._layouts))] * (len(self._layouts) > 1)
+        return "_".join([str(self._sampling.method), *unusual, *images])
 
     def _can_share(self, work: loop.Workspace) -> bool:
         """Return whether a step depends on earlier ones through the values of its pattern alone."""
         data = self._penalties or self._weights
         return self._sampling.method == "direct" and not data and BOUNDED not in work.grid.status
 
-    def knowledge(self, work: loop.Workspace) -> list[CellValues]:
+    def cell_values(self, work: loop.Workspace) -> list[CellValues]:
         """Return what a workspace knows of each field. The intervals are views."""
         intervals = [work.grid.intervals[first:last] for first, last in self._channels]
         statuses = work.grid.statuses().reshape(len(self._fields), -1)
@@ -144,29 +158,30 @@ class Stage:
         """Return a workspace whose conditions agree with its grid, after cells were cleared."""
         if not self._penalties + self._weights:
             return work
-        return work._replace(conditions=self._conditions(self.knowledge(work), ()))
+        return work._replace(conditions=self._conditions(self.cell_values(work), ()))
 
     def _conditions(self, data: Sequence[CellValues], trends: Sequence[Floats]) -> Conditions:
-        return tuple(kind.start(data, trends) for kind in self._kinds)
+        return tuple(own.start(data, trends) for own in self._constraints)
 
     def workspace(
         self, data: Sequence[CellValues], random: np.random.Generator, trends: Sequence[Floats] = ()
     ) -> loop.Workspace:
         """Return a thread's room for one realisation."""
         pattern = empty_pattern(
-            channels=len(self._layout.channels),
+            channels=len(self._layouts[0].channels),
             nodes=self._nodes,
             penalties=self._penalties,
             weights=self._weights,
-            tables=max((kind.tables for kind in self._kinds), key=len),
+            tables=self._tables,
             cells=math.prod(self.domain.shape),
         )
+        random_state = random_state_from(random)
         return loop.Workspace(
             grid=simulation_grid_of(
                 shape=self.domain.shape,
                 padded=self._padded,
-                status=np.stack([knowledge.status for knowledge in data]),
-                intervals=np.concatenate([knowledge.intervals for knowledge in data]),
+                status=np.stack([own.status for own in data]),
+                intervals=np.concatenate([own.intervals for own in data]),
             ),
             neighbourhood=Neighbourhood(
                 fields=self._fields,
@@ -177,17 +192,27 @@ class Stage:
             ),
             conditions=self._conditions(data, trends),
             pattern=pattern,
-            sampler=self._sampler(pattern, random_state_from(random)),
+            samplers=tuple(make(pattern, random_state) for make in self._samplers),
+            image_of=self.domain.image_of,
         )
+
+
+def _layouts_of(fields: Sequence[Field]) -> loop.Layouts:
+    """Return the channels of all fields, laid out for each training image."""
+    layouts, first_cell = [], 0
+    for own in zip(*(field.images for field in fields), strict=True):
+        layouts.append(lay_out(list(itertools.chain(*own)), first_cell))
+        first_cell += layouts[-1].values.shape[1]
+    return tuple(layouts)
 
 
 def _another(work: loop.Workspace) -> loop.Workspace:
     """Return a workspace for one more thread, which writes to the same values."""
     sources, neighbours = work.pattern.sources, work.neighbourhood.neighbours.copy()
-    pattern, sampler = copy.deepcopy((work.pattern, work.sampler), {id(sources): sources})
+    pattern, samplers = copy.deepcopy((work.pattern, work.samplers), {id(sources): sources})
     return work._replace(
         grid=work.grid._replace(status=work.grid.status.copy()),
         neighbourhood=work.neighbourhood._replace(neighbours=neighbours),
         pattern=pattern,
-        sampler=sampler,
+        samplers=samplers,
     )

@@ -12,7 +12,7 @@ from terraloom.engine.jit.compiling import OPTIONS, with_methods
 from terraloom.engine.methods import choice
 from terraloom.engine.search import planes
 from terraloom.engine.search.lanes import LANES
-from terraloom.engine.search.layout import spreading_stride
+from terraloom.engine.search.layout import spreading_stride, value_at
 from terraloom.engine.search.scan import Scanner, just_above
 from terraloom.engine.simulation import loop
 from terraloom.engine.simulation.plan import Plan
@@ -56,6 +56,9 @@ class Replay(NamedTuple):
             for done in range(0, step.seen if self.depth == FILTER else 0, LANES):
                 distance.sift(layout, done)
         return step.cell
+
+    def value(self, layout, pattern, channel, cell):
+        return value_at(layout, channel, cell)
 
 
 def where_the_time_goes(claims):

@@ -54,8 +54,9 @@ def gallery(claims):
     figure, axes = panels(len(images), 4, 2.6, 2.2)
     for row, (label, image) in zip(axes, images.items(), strict=True):
         plan = Plan(default_job(image))
-        found = np.array([plan.realise(index)["v"] for index in range(COUNT)])
-        patch = max(largest_patch(found[n], image, plan.sources[n]) for n in range(TRACED))
+        results = [plan.result(index) for index in range(COUNT)]
+        found = np.array([result.values["v"] for result in results])
+        patch = max(largest_patch(found[n], image, results[n].sources) for n in range(TRACED))
         figures = [f"largest patch {patch / found[0].size:.1%}"]
         if image.ndim == 3 and image.shape[1] == 1:
             image, found = image[::-1, 0], found[:, ::-1, 0]

@@ -53,7 +53,7 @@ kernels = [item for item in gc.get_objects() if type(item).__name__ == "CPUDispa
 found["kernels"] = sorted(
     f"{{kernel.py_func.__qualname__}}{{signature}}" for kernel in kernels
     if not kernel.targetoptions.get("forceinline")
-    and "terraloom" in kernel.py_func.__code__.co_filename
+    and kernel.py_func.__globals__["__name__"].startswith("terraloom.")
     for signature in kernel.signatures
 )
 print(json.dumps(found))

@@ -35,7 +35,7 @@ def job_of(
 def ensemble(job, name="v", threads=None):
     """Return a variable's realisations as one array, without the job's warnings."""
     plan, threads = Plan(job), thread_count(threads)
-    return np.array(list(in_order(plan, threads, Monitor(), lambda _, values: values[name])))
+    return np.array(list(in_order(plan, threads, Monitor(), lambda _, one: one.values[name])))
 
 
 def box(shape, where):
@@ -54,7 +54,7 @@ def tiles(reference, size, tolerance):
 
 def block_errors(job, realisations):
     """Return each block's mean less its target, and whether that lies in its interval."""
-    targets, variable = Plan(job).ladders[0].blocks[0], job.variables[0]
+    targets, variable = Plan(job).pyramids[0].blocks[0], job.variables[0]
     means = [
         [variable.numbers(r).ravel()[b.cells].mean() for b in variable.blocks] for r in realisations
     ]

@@ -10,6 +10,7 @@ import numba
 from terraloom.engine.jit.compiling import OPTIONS, with_methods
 from terraloom.engine.methods import choice
 from terraloom.engine.search.distance import cell_at
+from terraloom.engine.search.layout import value_at
 from terraloom.engine.search.scan import Candidate
 from terraloom.engine.simulation import loop
 
@@ -36,6 +37,9 @@ class ScalarScanner(NamedTuple):
                 candidate = Candidate(cell, step / self.budget, error)
                 bar, offered = self.picker.offer(layout, pattern, candidate), True
         return self.picker.pick(layout, pattern)
+
+    def value(self, layout, pattern, channel, cell):
+        return value_at(layout, channel, cell)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Booleans, Floats, Integers, Shape, as_volume, volume_shape
+from ...arrays import Booleans, Floats, Integers, Shape, volume_shape
 from ...errors import counted
 from ...job.defaults import default_levels
 from ...job.job import Job
@@ -34,7 +34,7 @@ class LevelGrid(NamedTuple):
 def reductions(job: Job, warnings: list[str]) -> list[LevelReduction]:
     """Return as many of the steps that a job asks for as its image and grid have room for."""
     asked = job.pyramid.levels
-    images = np.array([as_volume(variable.training_image) for variable in job.variables])
+    images = np.concatenate([variable.images for variable in job.variables])
     grid, found = job.grid.volume, []
     for level in range(default_levels(job) if asked is None else asked):
         image = volume_shape(images)

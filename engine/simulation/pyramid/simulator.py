@@ -7,10 +7,8 @@ coarse levels as hard data do, and their probabilities are not used again.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from ...arrays import Floats, Integers, volume_shape
 from ...conditioning.cell_values import CellValues
@@ -21,15 +19,18 @@ from ...job.job import Job
 from ...job.settings import Sampling
 from ...search.simulation_grid import KNOWN
 from ..cleaning import Cleaner
-from ..stage import PLAIN, RunOptions, Stage
+from ..simulator import Outcome, Request, Simulator
+from ..stage import RunOptions, Stage
 from . import level_settings
 from .variable_pyramid import VariablePyramid, flat
 
 CLIMBING_LAGS = 16_000  # sparse data would otherwise have every cell search the whole grid
 
 
-class PyramidSimulator:
-    """A job's stages. They are never changed afterwards, so threads may share them."""
+class PyramidSimulator(Simulator):
+    """The stages of a job's levels. ``data`` has, for each level, the data of each variable."""
+
+    can_trace = True
 
     def __init__(
         self,
@@ -41,13 +42,13 @@ class PyramidSimulator:
     ) -> None:
         self.job, self.sampling, self.pyramids, self._steps = job, sampling, pyramids, steps
         self._grids, self.levels = level_settings.level_grids(job, steps), len(steps)
-        self._data = [
+        self.data = [
             [pyramid.levels[n].data for pyramid in pyramids] for n in range(self.levels + 1)
         ]
-        self._first, expected = None, self._data
+        self._first, expected = None, self.data
         if steps and len(soft.cells):
             self._first = self._assemble(self._own_fields(0, 0), 0, soft.cells, soft)
-            expected = self._reduced([known.with_zeros_at(soft.cells) for known in self._data[0]])
+            expected = self._reduced([known.with_zeros_at(soft.cells) for known in self.data[0]])
         self._climbs: list[Stage | None] = []
         climbed = np.zeros(job.grid.cell_count, np.bool_)
         for level in range(self.levels):
@@ -69,15 +70,12 @@ class PyramidSimulator:
         stages = (self._first, *self._climbs, *self._stages)
         return sum(len(stage.domain.cells) for stage in stages if stage)
 
-    def simulate(
-        self,
-        random: np.random.Generator,
-        tick: Callable[[int], None],
-        glimpse: Callable[[list[CellValues]], None] | None = None,
-        options: RunOptions = PLAIN,
-    ) -> list[CellValues]:
+    def simulate(self, request: Request) -> Outcome:
         """Return each variable's finest level. ``glimpse`` gets a sketch from each coarser one."""
-        count, data = len(self.pyramids), list(self._data)
+        random, tick, glimpse = request.random, request.tick, request.glimpse
+        sources = np.full(self.job.grid.cell_count, -1, np.int32) if request.traced else None
+        options = RunOptions(request.threads, sources)
+        count, data = len(self.pyramids), list(self.data)
         if self._first is not None:
             data = self._reduced(self._first.run(data[0], random, tick, options=options))
         for level, (climb, step) in enumerate(zip(self._climbs, self._steps, strict=True)):
@@ -99,7 +97,7 @@ class PyramidSimulator:
                 CellValues.exact(expand(known.values[: pyramid.levels[-1].compared]))
                 for pyramid, known in zip(self.pyramids, result[:count], strict=True)
             ]
-            if any(pyramid.blocks for pyramid in self.pyramids):
+            if any(kind.uses_trends for pyramid in self.pyramids for kind in pyramid.constraints):
                 trends = [
                     self._steps[level].grid.trend(k.values[-1]).ravel() for k in result[:count]
                 ]
@@ -111,13 +109,13 @@ class PyramidSimulator:
             part = options._replace(cells=cells)
             return self.finest.run(kept + guides, random, lambda _: tick(0), trends, part)[:count]
 
-        return self.cleaner.cleaned(result[:count], data[0], redraw, random)
+        return Outcome(self.cleaner.cleaned(result[:count], data[0], redraw, random), sources)
 
     def stage(
         self, level: int, soft: SoftData = NO_SOFT_DATA, sampling: Sampling | None = None
     ) -> Stage:
         """Return the stage that fills a level: its variables, then their guides."""
-        frame, fields, guides = (
+        grid, fields, guides = (
             self._grids[level],
             self._own_fields(level, self.levels - level),
             [],
@@ -132,12 +130,12 @@ class PyramidSimulator:
             guiding = level_settings.level_neighbours(pyramid.neighbours, self.levels - level)[1]
             lags = field.lags[:CLIMBING_LAGS]
             guides.append(
-                Field(pyramid.variable, level + 1, channels, above.compared, guiding, lags)
+                Field(pyramid.variable, level + 1, [channels], above.compared, guiding, lags)
             )
         unknown = np.any(
             [pyramid.levels[level].data.status != KNOWN for pyramid in self.pyramids], 0
         )
-        cells = np.flatnonzero(unknown & frame.active.ravel())
+        cells = np.flatnonzero(unknown & grid.active.ravel())
         return self._assemble(fields + guides, level, cells, soft, sampling)
 
     def _own_fields(self, level: int, levels_above: int) -> list[Field]:
@@ -150,14 +148,14 @@ class PyramidSimulator:
                 lags = level_settings.within_reach(
                     lags, volume_shape(own.images), self.job.pyramid.reach
                 )
-            blocks = (pyramid.blocks[level], own.data) if pyramid.blocks else None
+            data = {kind: by_level[level] for kind, by_level in pyramid.constraints.items()}
             channels = pyramid.channels(own.images, own.sets)
-            field = Field(pyramid.variable, level, channels, own.compared, neighbours, lags)
-            fields.append(field._replace(simulated=True, blocks=blocks))
+            field = Field(pyramid.variable, level, [channels], own.compared, neighbours, lags)
+            fields.append(field._replace(simulated=True, data=data, fixed=own.data))
         return fields
 
     def _reduced(self, finest: list[CellValues]) -> list[list[CellValues]]:
-        """Return each level's knowledge of each variable."""
+        """Return what is known of each variable at each level, given the finest."""
         pairs = zip(self.pyramids, finest, strict=True)
         by_variable = [pyramid.reduced(known) for pyramid, known in pairs]
         return [list(level) for level in zip(*by_variable, strict=True)]
@@ -186,18 +184,17 @@ class PyramidSimulator:
             neighbours = max(pyramid.neighbours // 2, 1)
             lags = pyramid.search.lags(step.grid.fine, step.image.fine, CLIMBING_LAGS)
             channels = pyramid.channels(own.images, own.sets)
-            fine.append(Field(pyramid.variable, level, channels, own.compared, neighbours, lags))
+            fine.append(Field(pyramid.variable, level, [channels], own.compared, neighbours, lags))
             lags = pyramid.search.lags(step.grid.coarse, step.image.coarse, CLIMBING_LAGS)
             channels = pyramid.channels(step.image.smooth(pyramid.smoothable[level]))
-            blocks = None
-            if pyramid.blocks:
-                targets = pyramid.blocks[level + 1]
-                placing = sparse.identity(count, format="csr")[lattice]
-                targets = targets._replace(weights=targets.weights @ placing)
-                blocks = (targets, above.data.scattered(lattice, count))
+            data = {
+                kind: kind.on_lattice(by_level[level + 1], lattice, count)
+                for kind, by_level in pyramid.constraints.items()
+            }
             lags = lags * step.grid.factors
-            field = Field(pyramid.variable, level + 1, channels, above.compared, neighbours, lags)
-            coarse.append(field._replace(simulated=True, blocks=blocks))
+            field = Field(pyramid.variable, level + 1, [channels], above.compared, neighbours, lags)
+            fixed = above.data.scattered(lattice, count) if data else None
+            coarse.append(field._replace(simulated=True, data=data, fixed=fixed))
         return self._assemble(coarse + fine, level, lattice[cells])
 
     def _assemble(
@@ -208,10 +205,10 @@ class PyramidSimulator:
         soft: SoftData = NO_SOFT_DATA,
         sampling: Sampling | None = None,
     ) -> Stage:
-        frame, sampling = self._grids[level], sampling or self.sampling
-        finest = self.job.variables[0].training_image.size
+        grid, sampling = self._grids[level], sampling or self.sampling
+        finest = self.job.variables[0].image_cells
         budget = level_settings.scan_budget(
             sampling.scan_fraction or 1.0, finest, fields[0].channels[0].image.size
         )
-        domain = Domain(volume_shape(frame.active), cells, frame.transforms, soft)
+        domain = Domain(volume_shape(grid.active), cells, grid.transforms, soft)
         return Stage(fields, domain, sampling, budget)

@@ -1,14 +1,18 @@
 """One variable at every level of the pyramid: its training images, its data and its blocks."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Booleans, Floats, as_volume
+from ...arrays import Booleans, Floats
 from ...conditioning import inequality, soft
-from ...conditioning.block_targets import CoarseView, Targets, block_targets
+from ...conditioning.block_targets import Targets
+from ...conditioning.blocks import StageBlocks
 from ...conditioning.cell_values import CellValues
+from ...conditioning.constraint import CoarseView, Constraint, VariableContext
+from ...conditioning.constraints import constraints_for
 from ...job.defaults import neighbours_and_threshold
 from ...job.job import Job
 from ...job.limits import Limits, cell_limits
@@ -52,10 +56,17 @@ class VariablePyramid:
             numeric = VariableLevel(images, numeric.compared, data)
             self.levels.append(numeric)
             self.smoothable.append(images)
-        self.blocks: list[Targets] = []
-        if variable.blocks:
-            coarser = [self._coarse_view(steps[:level]) for level in range(1, len(self.levels))]
-            self.blocks = block_targets(variable, job.grid, limits, coarser, warnings)
+        self.constraints: dict[type[Constraint], list[Any]] = {}  # each one's data, by level
+        views = cache(lambda: [self._coarse_view(steps[: n + 1]) for n in range(len(steps))])
+        context = VariableContext(variable, job.grid, limits, views, warnings)
+        for constraint in constraints_for([variable]):
+            if by_level := constraint.at_levels(context):
+                self.constraints[constraint] = by_level
+
+    @property
+    def blocks(self) -> list[Targets]:
+        """The variable's blocks at each level, or an empty list if it has none."""
+        return self.constraints.get(StageBlocks, [])
 
     def reduced(self, finest: CellValues) -> list[CellValues]:
         """Return what every level knows, if the finest knows more than the data."""
@@ -125,9 +136,8 @@ def _search(variable: Variable, job: Job) -> Search:
 def _continuous_levels(
     variable: Variable, limits: Limits, *_: Any
 ) -> tuple[VariableLevel, VariableLevel]:
-    own = VariableLevel(
-        as_volume(variable.training_image)[None], 1, inequality.continuous_values(limits)
-    )
+    (image,) = variable.images
+    own = VariableLevel(image[None], 1, inequality.continuous_values(limits))
     return own, own
 
 
@@ -135,7 +145,7 @@ def _categorical_levels(
     variable: Variable, limits: Limits, job: Job, steps: list[LevelReduction]
 ) -> tuple[VariableLevel, VariableLevel]:
     """Return the finest level as it is simulated, and as the numbers that coarser ones average."""
-    codes, image = variable.distinct_values, as_volume(variable.training_image)
+    codes, (image,) = variable.distinct_values, variable.images
     index = np.searchsorted(codes, image)  # a hole sorts past the last code
     indices = np.where(np.isnan(image), np.nan, index)
     data, sets = inequality.categorical_values(limits, len(codes))
@@ -146,8 +156,8 @@ def _categorical_levels(
             images, compared, inequality.as_intervals(data, sets, table), numbers=table
         )
 
-    measured = job.indirect is not None and job.indirect.variable == variable.name
-    carried = variable.numbers(codes)[None][: bool(variable.blocks) or measured]
+    is_summed = any(kind.sums(variable, job) for kind in constraints_for([variable]))
+    carried = variable.numbers(codes)[None][:is_summed]
     summed = as_level(carried, 0)
     finest = VariableLevel(
         images=np.concatenate([indices[None], summed.images]),

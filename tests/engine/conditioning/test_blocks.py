@@ -87,7 +87,7 @@ def paper_errors(candidates, informed, deviation):
     )
     channels = [Channel(candidates.reshape(1, 1, -1), 0.1)]
     nothing = CellValues.exact(np.full((1, count), np.nan))
-    field = Field(None, 0, channels, 1, 1, None, True, (targets, nothing))
+    field = Field(None, 0, [channels], 1, 1, None, True, {StageBlocks: targets}, nothing)
     blocks = StageBlocks(
         StageContext([field], Domain((1, 1, count), None, None), Sampling(block_error="paper"))
     )
@@ -140,7 +140,7 @@ def test_blocks_guide_the_coarse_levels():
     job = job_of(IMAGE, SHAPE, levels=2, count=6, blocks=blocks)
     plan = Plan(job)
     unguided = Plan(job_of(IMAGE, SHAPE, levels=2))
-    plan.stages._stages[1:] = unguided.stages._stages[1:]
+    plan.simulator._stages[1:] = unguided.simulator._stages[1:]
     fought = [plan.realise(index)["v"][10:30, 10:30] for index in range(6)]
     assert semivariance(ensemble(job)[:, 10:30, 10:30]) < 0.8 * semivariance(fought)
 

@@ -202,7 +202,7 @@ def test_what_cannot_take_indirect_data_is_refused_by_name(settings, named):
 def test_threads_are_fitted_to_the_memory_and_too_much_is_refused(monkeypatch):
     job = survey()
     monkeypatch.setattr(indirect_simulator, "usable_bytes", lambda: 2.5e6)
-    assert Plan(job).most_threads == 2
+    assert Plan(job).simulator.most_threads == 2
     monkeypatch.setattr(indirect_simulator, "usable_bytes", lambda: 5e5)
     with pytest.raises(InputError, match=f"{len(RAYS)} data on 480 cells need 1 MB"):
         Plan(job)

@@ -63,7 +63,7 @@ def method_job(method, image, shape, scan_fraction, seed=42, **arguments):
 
 def outcome_of(job):
     plan, variable = Plan(job), job.variables[0]
-    found = in_order(plan, thread_count(None), Monitor(), lambda _, values: values[variable.name])
+    found = in_order(plan, thread_count(None), Monitor(), lambda _, one: one.values[variable.name])
     maps = np.array([variable.numbers(values) for values in found])
     errors = [[values.flat[b.cells].mean() - b.target for b in variable.blocks] for values in maps]
     image = variable.numbers(variable.training_image)

@@ -107,8 +107,8 @@ def outcome(job, reference, known=None):
     start, plan, data, found = time.process_time(), Plan(job), job.indirect, dict(known or {})
 
     def realised(index):
-        field = job.variables[0].numbers(plan.realise(index)["v"])
-        return field, plan.misfit_curves.pop(index, None)
+        result = plan.result(index)
+        return job.variables[0].numbers(result.values["v"]), result.misfit_curve
 
     missing = [index for index in range(job.realisations) if index not in found]
     with ThreadPoolExecutor(thread_count(None)) as pool:

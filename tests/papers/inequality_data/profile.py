@@ -29,13 +29,13 @@ SUMMARIES = {
     "mean": lambda profiles: profiles.mean(axis=0),
     "5 to 95% band": lambda profiles: np.quantile(profiles, [0.05, 0.95], axis=0),
 }
-CONSTRAINTS = ("lower bound", "upper bound", "both bounds")
+KINDS = ("lower bound", "upper bound", "both bounds")
 
 
 class Transect(NamedTuple):
     image: np.ndarray
     reference: np.ndarray
-    wells: np.ndarray  # a value, then the three CONSTRAINTS
+    wells: np.ndarray  # a value, then the three KINDS
     lower: np.ndarray
     upper: np.ndarray
 
@@ -153,7 +153,7 @@ def _verdict(summary, ours, accepted):
 
 
 def _compare_wells(claims, transect, direct, accepted):
-    for kind, well in zip(CONSTRAINTS, transect.wells[1:], strict=True):
+    for kind, well in zip(KINDS, transect.wells[1:], strict=True):
         ours, theirs = direct[:, well], accepted[:, well]
         test = stats.ks_2samp(ours, theirs)
         claims.check(
@@ -210,7 +210,7 @@ def _comparison_figure(transect, direct, accepted):
         for axes, well in zip(grid[:, 2], transect.wells[1:], strict=True):
             edges = np.histogram_bin_edges(np.append(direct[:, well], accepted[:, well]), 12)
             axes.hist(profiles[:, well], edges, density=True, color=colour, alpha=0.4)
-    for axes, well, kind in zip(grid[:, 2], transect.wells[1:], CONSTRAINTS, strict=True):
+    for axes, well, kind in zip(grid[:, 2], transect.wells[1:], KINDS, strict=True):
         for bound in (transect.lower[0, well], transect.upper[0, well]):
             axes.axvline(bound, color="k", linestyle="--")
         axes.set(title=f"Cell {well}: {kind}", xlabel="elevation (m)", yticks=[])

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from terraloom.engine import Metropolis
+from terraloom.engine.simulation.convergence import chain_diagnostics
 from terraloom.engine.simulation.ensemble import Monitor, in_order, thread_count
 from terraloom.engine.simulation.plan import Plan
 
@@ -40,9 +41,10 @@ def sampled(case, data):
     burn_in, thinning = case.dense_steps if data.name == DENSE else case.sparse_steps
     chains = {"metropolis": Metropolis(chains=CHAINS, burn_in=burn_in, thinning=thinning)}
     plan = Plan(case.job(data, job=chains, method="metropolis"))
-    maps = np.array(list(in_order(plan, thread_count(None), Monitor(), lambda _, one: one["v"])))
+    results = list(in_order(plan, thread_count(None), Monitor(), lambda _, result: result))
+    maps = np.array([result.values["v"] for result in results])
     means = [maps[chain::CHAINS].mean(axis=0) for chain in range(CHAINS)]
-    return averaged(means), plan.diagnostics()["metropolis"]
+    return averaged(means), chain_diagnostics([result.chain for result in results], burn_in)
 
 
 def _check_convergence(claims, estimate, found):

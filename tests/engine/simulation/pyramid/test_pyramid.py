@@ -67,10 +67,10 @@ def test_a_coarse_level_never_misses_the_one_place_that_fits():
     hard = np.where(ndimage.binary_dilation(holes, np.ones((3, 3))), np.nan, image)
     plan = Plan(job_of(image, levels=1, hard=hard, threshold=0.0))
     coarse = plan.pyramids[0].levels[1]
-    unknown = plan.stages._stages[1].domain.cells
+    unknown = plan.simulator._stages[1].domain.cells
     assert len(unknown) >= 9
     for seed in range(10):
-        [found] = plan.stages._stages[1].run(
+        [found] = plan.simulator._stages[1].run(
             [coarse.data], np.random.default_rng(seed), lambda _: None
         )
         assert found.values[0, unknown] == pytest.approx(coarse.images.ravel()[unknown])
