@@ -1,6 +1,7 @@
 """The one layer that shows the live preview, and that no saved project holds."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,16 @@ from ..drawing.stored_shapes import ROLE
 from ..legend_order import above_rasters, reveal
 
 PREVIEW = "preview"
+
+
+@contextmanager
+def _without_changing_the_project() -> Iterator[None]:
+    """Keep a saved project from asking to be saved again for a layer that it does not hold."""
+    was_dirty = QgsProject.instance().isDirty()
+    try:
+        yield
+    finally:
+        QgsProject.instance().setDirty(was_dirty)
 
 
 class PreviewLayer(QObject):
@@ -30,6 +41,7 @@ class PreviewLayer(QObject):
     def layer(self) -> Any:
         return QgsProject.instance().mapLayer(self._id)
 
+    @_without_changing_the_project()
     def show(self, path: Path, title: str, image: Any, limits: tuple[float, float]) -> None:
         """Show another file, in the training image's colours, and delete the last one."""
         if (layer := self.layer) is None:
@@ -52,6 +64,7 @@ class PreviewLayer(QObject):
             reveal(layer)
         layer.triggerRepaint()
 
+    @_without_changing_the_project()
     def hide(self) -> None:
         """Take the picture off the map until there is a new one."""
         if node := QgsProject.instance().layerTreeRoot().findLayer(self._id):
@@ -99,9 +112,9 @@ class PreviewLayer(QObject):
 
     def _step_in(self) -> None:
         if (layer := self._away) is not None:
-            self._away, was_dirty = None, QgsProject.instance().isDirty()
-            self._enter(layer)
-            QgsProject.instance().setDirty(was_dirty)
+            self._away = None
+            with _without_changing_the_project():
+                self._enter(layer)
 
 
 def _mentions(parent: Any, layer_id: str) -> list[Any]:

@@ -176,7 +176,8 @@ def move_project(preview):
     project.write(str(FOLDER / "site" / "site.qgz"))
     with zipfile.ZipFile(FOLDER / "site" / "site.qgz") as archive:
         seen["saved_preview"] = seen["layer_id"] in archive.read("site.qgs").decode()
-    yield at_rest
+    preview.refresh()
+    yield from picture(preview)
     seen["after_saving"] = [preview.picture.layer.id(), project.isDirty()]
     project.clear()
     seen["on_after_closing"] = preview.switch.box.isChecked()
