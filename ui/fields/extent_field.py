@@ -1,20 +1,19 @@
 """The area to simulate, with the coordinate system in which it was given."""
 
-from typing import Any
-
-from qgis.core import QgsRectangle
-from qgis.gui import QgsExtentWidget
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
+from qgis.gui import QgsExtentWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..translation import tr
+from .field import Field, Restoring, StorePath
 
 
-class ExtentField(QgsExtentWidget):
+class ExtentField(QgsExtentWidget, Field):
     """QGIS's extent widget, which may hold no extent."""
 
     changed = pyqtSignal()
 
-    def __init__(self, canvas: Any) -> None:
+    def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(None, QgsExtentWidget.WidgetStyle.CondensedStyle)
         self._is_clearing = False
         self.setNullValueAllowed(True, tr("That raster's own"))
@@ -23,7 +22,7 @@ class ExtentField(QgsExtentWidget):
         self.extentChanged.connect(self._announce)
         self.validationChanged.connect(self._announce)
 
-    def value(self) -> Any:
+    def value(self) -> QgsRectangle | None:
         """Return the rectangle, or None. QGIS calls some rectangles valid that are null."""
         is_set = self.isValid() and not self.outputExtent().isNull()
         return self.outputExtent() if is_set else None
@@ -34,7 +33,15 @@ class ExtentField(QgsExtentWidget):
         else:
             self.setOutputExtentFromUser(rectangle, self.outputCrs())
 
-    def set_crs(self, crs: Any) -> None:
+    def state(self, store_path: StorePath) -> list[float] | None:
+        if (box := self.value()) is None:
+            return None
+        return [box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()]
+
+    def restore(self, state: list[float] | None, restoring: Restoring) -> None:
+        self.set_value(QgsRectangle(*state) if state else None)
+
+    def set_crs(self, crs: QgsCoordinateReferenceSystem) -> None:
         """Give extents in a coordinate system from now on, and move the present one into it."""
         if crs == self.outputCrs():
             return

@@ -10,7 +10,7 @@ from .values import field_for
 
 
 class Form(QWidget):
-    """Labelled fields by their job-file keys. A field has ``value`` and ``set_value``."""
+    """Labelled fields by their job-file keys. Those that hold a part of the job are a ``Field``."""
 
     def __init__(self) -> None:
         super().__init__()

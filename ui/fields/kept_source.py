@@ -1,6 +1,7 @@
 """What a job file says of a source, where the dock has no field for it."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from ..translation import tr
 from ..widgets import plain_label
+from .field import Restoring, StorePath
 from .values import exact
 
 
@@ -36,6 +38,17 @@ class KeptSource(QWidget):
             self.label.setText("" if entry is None else _in_words(entry))
             self.setHidden(entry is None)
             self.changed.emit()
+
+    def state(self, store_path: StorePath) -> Any:
+        return _with_path(self.entry, store_path)
+
+    def restore(self, state: Any, restoring: Restoring) -> None:
+        self.keep(_with_path(state, restoring.find_path))
+
+
+def _with_path(entry: Any, convert: Callable[[Any], Any]) -> Any:
+    has_path = isinstance(entry, dict) and "path" in entry
+    return entry | {"path": convert(entry["path"])} if has_path else entry
 
 
 def _in_words(entry: Any) -> str:

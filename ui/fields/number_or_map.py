@@ -7,11 +7,12 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 from ..layers.kinds import RASTERS
 from ..translation import tr
 from ..widgets import side_by_side
+from .field import Field, Restoring, StorePath
 from .pickers import Picker
 from .values import NumberField
 
 
-class NumberOrMap(QWidget):
+class NumberOrMap(QWidget, Field):
     """One number for the whole grid, unless a raster is chosen."""
 
     def __init__(self, label: str, default: float) -> None:
@@ -33,3 +34,10 @@ class NumberOrMap(QWidget):
         self.map.set_value(None if is_number else value)
         if is_number:
             self.number.set_value(value)
+
+    def state(self, store_path: StorePath) -> dict[str, Any]:
+        return {"number": self.number.state(store_path), "map": self.map.state(store_path)}
+
+    def restore(self, state: dict[str, Any], restoring: Restoring) -> None:
+        self.number.restore(state["number"], restoring)
+        self.map.restore(state["map"], restoring)

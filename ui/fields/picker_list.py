@@ -8,10 +8,11 @@ from qgis.PyQt.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from ...engine.errors import InputError
 from ..translation import tr
+from .field import Field, Restoring, StorePath
 from .pickers import Picker
 
 
-class PickerList(QWidget):
+class PickerList(QWidget, Field):
     """Any number of sources of one kind. A picker with no layer counts for nothing."""
 
     changed = pyqtSignal()
@@ -63,6 +64,14 @@ class PickerList(QWidget):
             self.pickers.pop().deleteLater()
         for choice in choices if isinstance(choices, list) else [choices]:
             self.include(choice)
+
+    def state(self, store_path: StorePath) -> list[dict[str, Any]]:
+        return [picker.state(store_path) for picker in self.pickers if not picker.is_free]
+
+    def restore(self, state: list[dict[str, Any]], restoring: Restoring) -> None:
+        self.set_value([])
+        for source in state:
+            self.free_picker().restore(source, restoring)
 
     def _append(self) -> Picker:
         self.pickers.append(picker := self._make())

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox, QgsRasterBandComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
@@ -12,6 +12,7 @@ from ...engine.files.formats.text import plain_name
 from ..layers.kinds import Filters
 from ..translation import tr
 from ..widgets import let_shrink, side_by_side
+from .field import Field, Restoring, StorePath, restore_fields, states_of
 from .field_box import FieldBox
 from .file_button import FileButton
 from .form import Form
@@ -38,8 +39,8 @@ class Option(NamedTuple):
     names: tuple[str, ...] = ()  # of fields that it starts with, besides its key
 
 
-class LayerBox(QgsMapLayerComboBox):
-    """Starts empty, and stays on its layer or goes back to empty as others come and go."""
+class LayerBox(QgsMapLayerComboBox, Field):
+    """A choice of layer that starts empty, and never moves to another layer unasked."""
 
     def __init__(self, filters: Any, empty: str = "") -> None:
         super().__init__()
@@ -56,12 +57,27 @@ class LayerBox(QgsMapLayerComboBox):
         else:
             super().setLayer(layer)
 
+    def value(self) -> QgsMapLayer | None:
+        return self.currentLayer()
+
+    def set_value(self, layer: QgsMapLayer | None) -> None:
+        self.setLayer(layer)
+
+    def state(self, store_path: StorePath) -> str | None:
+        return None if (layer := self.currentLayer()) is None else layer.id()
+
+    def restore(self, state: str | None, restoring: Restoring) -> None:
+        self.setLayer(layer := QgsProject.instance().mapLayer(state) if state else None)
+        if state and (layer is None or self.currentLayer() is not layer):
+            loss = tr("{}: its layer has gone, or cannot be opened. Choose it again.")
+            restoring.losses.append(loss.format(restoring.label))
+
     def _forget(self, _: Any, first: int, last: int) -> None:
         if first <= self.currentIndex() <= last:
             self.setLayer(None)  # Qt would move on to the next layer, unasked
 
 
-class _BandField(QgsRasterBandComboBox):
+class _BandField(QgsRasterBandComboBox, Field):
     def value(self) -> int | None:
         return self.currentBand() if self.currentBand() > 0 else None
 
@@ -69,7 +85,7 @@ class _BandField(QgsRasterBandComboBox):
         self.setBand(band or -1)
 
 
-class OptionField(QWidget):
+class OptionField(QWidget, Field):
     """A field of the layer or, where there is none, a number."""
 
     def __init__(self, option: Option) -> None:
@@ -100,11 +116,21 @@ class OptionField(QWidget):
             self.number.set_value(value)
         self._offer_number()
 
+    def state(self, store_path: StorePath) -> dict[str, str]:
+        return {"field": self.names.currentField(), "number": self.number.state(store_path)}
+
+    def restore(self, state: dict[str, str], restoring: Restoring) -> None:
+        self.set_value(state["field"])
+        self.number.restore(state["number"], restoring)
+        if self.names.currentField() != state["field"]:
+            loss = tr("{}: its layer no longer has the field '{}'. Choose another.")
+            restoring.losses.append(loss.format(restoring.label, state["field"]))
+
     def _offer_number(self) -> None:
         self.number.setHidden(not self.option.constant or bool(self.names.currentField()))
 
 
-class Picker(QWidget):
+class Picker(QWidget, Field):
     """A layer, and below it those of its options that apply."""
 
     changed = pyqtSignal()
@@ -166,6 +192,22 @@ class Picker(QWidget):
         self.layers.setLayer(choice.layer if is_layer else None)
         self.options.set_value(choice.options if is_layer else {})
         self.kept.keep(None if is_layer else choice)
+
+    def state(self, store_path: StorePath) -> dict[str, Any]:
+        state = {} if self.kept.entry is None else {"kept": self.kept.state(store_path)}
+        if self.layer is not None:
+            state["layer"] = self.layers.state(store_path)
+            state["options"] = states_of(self.options.fields, store_path)
+        return state
+
+    def restore(self, state: dict[str, Any] | None, restoring: Restoring) -> None:
+        state = state or {}
+        self.set_value(None)
+        self.layers.restore(state.get("layer"), restoring)
+        if self.layer is not None:
+            restore_fields(self.options.fields, state["options"], restoring)
+        if self.layer is not None or "layer" not in state:  # a lost layer takes its options along
+            self.kept.restore(state.get("kept"), restoring)
 
     def _follow_layer(self) -> None:
         followed = None if self.layer is None else self.layer.id()

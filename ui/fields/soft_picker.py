@@ -16,6 +16,7 @@ from ...engine.job.soft import is_enough
 from ..layers.kinds import RASTERS, SHAPES, Filter
 from ..translation import tr
 from ..widgets import let_shrink
+from .field import Field, Restoring, StorePath, states_of
 from .form import Form
 from .pickers import LayerChoice, Option, Picker
 
@@ -27,7 +28,7 @@ SAMPLE_ROWS = 50  # enough to tell fields of numbers from fields of text
 HOLDS_HELP = "Whether each band is a category, or the whole raster is one. Add a raster for each."
 
 
-class _Choice(QComboBox):
+class _Choice(QComboBox, Field):
     def __init__(self, entries: dict[str, Any], chosen: Any) -> None:
         super().__init__()
         let_shrink(self)
@@ -80,6 +81,17 @@ class SoftPicker(Picker):
         if isinstance(choice, LayerChoice) and choice.options.keys() & {"columns", "category"}:
             asked = {str(code): name for code, name in choice.options.get("columns", {}).items()}
             self.columns.set_value(dict.fromkeys(self.columns.fields) | choice.options | asked)
+
+    def state(self, store_path: StorePath) -> dict[str, Any]:
+        state = super().state(store_path)
+        if self.layer is not None:
+            state["columns"] = states_of(self.columns.fields, store_path)
+        return state
+
+    def restore(self, state: dict[str, Any] | None, restoring: Restoring) -> None:
+        super().restore(state, restoring)
+        if state and self.layer is not None:
+            self.columns.set_value(state.get("columns", {}))
 
     def _applies(self, option: Option) -> bool:
         is_table = isinstance(self.layer, QgsVectorLayer) and not self.layer.isSpatial()

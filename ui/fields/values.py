@@ -11,12 +11,15 @@ from ...engine.errors import InputError
 from ...engine.files.formats.text import parse_number
 from ...engine.job.parameters import Parameter
 from ..translation import tr
+from .field import Field, Restoring, StorePath
 
 AUTOMATIC = "automatic"
 LARGEST_SPIN = 2**31 - 1
 
 
-class WholeField(QgsSpinBox):
+class WholeField(QgsSpinBox, Field):
+    """A whole number. Where it may be automatic, that is the step below its least value."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self._least = int(parameter.limits[0])
@@ -55,7 +58,17 @@ class WholeField(QgsSpinBox):
         self.setValue(self.minimum() if value is None else value)
 
 
-class NumberField(QLineEdit):
+class TypedField(QLineEdit, Field):
+    """A line of text, which a project stores as it was typed."""
+
+    def state(self, store_path: StorePath) -> str:
+        return str(self.text())
+
+    def restore(self, state: str, restoring: Restoring) -> None:
+        self.setText(state)
+
+
+class NumberField(TypedField):
     """A number as text, which a spin box would round. It takes a decimal comma too."""
 
     def __init__(self, default: float | None = None, placeholder: str = "") -> None:
@@ -153,7 +166,7 @@ class ColumnsField(PairsField):
         self.setText("; ".join(f"{code} = {column}" for code, column in value.items()))
 
 
-class TextField(QLineEdit):
+class TextField(TypedField):
     """Text, for which the placeholder stands in while there is none."""
 
     def value(self) -> str:
@@ -163,7 +176,9 @@ class TextField(QLineEdit):
         self.setText(value)
 
 
-class ChoiceField(QComboBox):
+class ChoiceField(QComboBox, Field):
+    """One of a parameter's words."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         for choice in (None,) * (parameter.default is None) + parameter.choices:

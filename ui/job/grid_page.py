@@ -33,14 +33,6 @@ HELP = {
 }
 
 
-class _LikeField(LayerBox):
-    def value(self) -> Any:
-        return self.currentLayer()
-
-    def set_value(self, layer: Any) -> None:
-        self.setLayer(layer)
-
-
 class GridPage(QWidget):
     """A raster's cells, over its own extent or another."""
 
@@ -49,7 +41,7 @@ class GridPage(QWidget):
         self._canvas, self._image, self._depth = canvas, None, 1
         self._followed: set[str] = set()  # the ids of rasters whose CRS may be changed
         self.form, self.summary = Form(), plain_label()
-        self.like = _LikeField(RASTERS, "The training image")
+        self.like = LayerBox(RASTERS, "The training image")
         self.extent = ExtentField(canvas)
         self._add_rows()
         layout = QVBoxLayout(self)

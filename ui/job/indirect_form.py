@@ -11,6 +11,7 @@ from ...engine.errors import InputError
 from ...engine.files.reading.indirect_columns import COLUMNS, ENDS
 from ...engine.job import parameters
 from ...engine.job.indirect import NEEDS
+from ..fields.field import Field
 from ..fields.form import Form
 from ..fields.path_field import PathField
 from ..fields.picker_list import PickerList
@@ -72,7 +73,7 @@ class RayPicker(Picker):
         return self.is_table if option.required and option in PLACES else super()._applies(option)
 
 
-class _VariableField(QComboBox):
+class _VariableField(QComboBox, Field):
     def value(self) -> str:
         return str(self.currentText())
 
