@@ -5,15 +5,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMessageLog, QgsProject, QgsSettings
+from qgis.core import QgsProject, QgsSettings
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QStandardPaths, Qt, QTimer, pyqtSignal
 
 from ..engine.errors import InputError
 from ..ui.dock import Dock
+from ..ui.message_box import Severity
 from ..ui.translation import tr
-from ..ui.widgets import ERROR, NEWS, WARNING
+from .background.failures import Failure, failure_of
 from .background.tasks import EngineTask, FitTask, RunTask, start
 from .drawing.controller import DrawingController
+from .feature import Feature, FeatureHost
 from .help import Help
 from .job.checking import Checks
 from .job.edits import Edits
@@ -33,7 +36,7 @@ from .results.run_summary import summary_of
 
 RESULTS, SCHEDULER = "terraloom_results", "terraloom/scheduler"
 # Those that note the blank dock come before the settings that fill it in.
-FEATURES: tuple[Any, ...] = (
+FEATURES: tuple[Callable[[QgisInterface, Dock, FeatureHost], Feature], ...] = (
     JobFiles,
     StoredSettings,
     Checks,
@@ -45,17 +48,18 @@ FEATURES: tuple[Any, ...] = (
 
 
 class Controller(QObject):
-    """One task at a time. Each feature follows these signals, and has a ``close``."""
+    """Owns the dock and its features, and runs one task at a time. It is their ``FeatureHost``."""
 
     job_edited = pyqtSignal()
-    refused = pyqtSignal(str)
+    refused = pyqtSignal(Failure)
     run_started = pyqtSignal(Path)
-    run_ended = pyqtSignal(Path)  # in any way, unless its project has gone
+    run_ended = pyqtSignal(Path)
     became_idle = pyqtSignal()
 
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: QgisInterface) -> None:
         super().__init__()
-        self.iface, self.dock, self.readiness = iface, Dock(iface.mapCanvas()), Readiness()
+        self.iface, self.dock = iface, Dock(iface.mapCanvas())
+        self.readiness = Readiness()
         self.task: EngineTask | None = None
         self._then: Callable[[], None] | None = None
         self.python_field, self._own_runs = PythonField(self.dock), OwnRuns()
@@ -109,10 +113,10 @@ class Controller(QObject):
         self.dock.show_running(True)
         start(task)
 
-    def refuse(self, problem: str) -> None:
+    def refuse(self, error: InputError) -> None:
         """Say why the job cannot be used."""
-        self.dock.show_message(problem, ERROR)
-        self.refused.emit(problem)
+        self.dock.show_message(str(error), Severity.ERROR)
+        self.refused.emit(failure_of(error))
 
     def parent_folder(self) -> Path:
         return _home() / (self.dock.folder.value() or RESULTS)
@@ -150,7 +154,7 @@ class Controller(QObject):
         try:
             return without_layers(self.dock.description()) if self.task is None else None
         except InputError as error:
-            self.refuse(str(error))
+            self.refuse(error)
             return None
 
     def _run(self, folder: Path, resume: bool) -> None:
@@ -168,11 +172,11 @@ class Controller(QObject):
     def _conclude(self, task: EngineTask) -> None:
         then, self.task = self._then, None
         self.dock.show_running(False)
-        if task.traceback:
-            QgsMessageLog.logMessage(task.traceback, "Terraloom")
+        if task.failure:
+            task.failure.log()
         if then is not None:
-            if task.problem:
-                self.dock.show_message(task.problem, ERROR)
+            if task.failure:
+                self.dock.show_message(task.failure.text, Severity.ERROR)
             then()
         self._offer_resume()
         self.became_idle.emit()
@@ -183,17 +187,18 @@ class Controller(QObject):
             self.dock.show_message(model_in_words(model))
 
     def _show_run(self, task: RunTask) -> None:
-        lines, colour = ([task.problem], ERROR) if task.problem else ([], NEWS)
+        failure, severity = task.failure, Severity.NEWS
+        lines = [failure.text] if failure else []
         if report := report_of(task.folder):
             lines.append(summary_of(report, task.folder))
-            colour = WARNING if report["warnings"] and not task.problem else colour
+            severity = Severity.WARNING if report["warnings"] else severity
             if fit := report.get("indirect"):
                 self.dock.form.indirect.covariance.show_fitted(fit["covariance"])
-                colour = ERROR if fit["poor_fit"] else colour
-        elif task.problem:
-            self.refused.emit(task.problem)
-        self.stale_errors.verdict = "" if task.problem else "\n".join(lines)
-        self.dock.show_message("\n".join(lines) or tr("Cancelled before any realisation."), colour)
+                severity = Severity.POOR_RESULT if fit["poor_fit"] else severity
+        elif failure:
+            self.refused.emit(failure)
+        text = "\n".join(lines) or tr("Cancelled before any realisation.")
+        self.dock.show_message(text, Severity.ERROR if failure else severity)
         self.run_ended.emit(task.folder)
 
     def _offer_resume(self) -> None:

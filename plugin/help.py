@@ -1,15 +1,16 @@
 """The dock's Help."""
 
-from typing import Any
+from qgis.gui import QgisInterface
 
 from ..ui.dock import Dock
 from ..ui.help.manual import Manual
+from .feature import FeatureHost
 
 
 class Help:
     """Opens the manual, which then keeps its page until the plugin is unloaded."""
 
-    def __init__(self, iface: Any, dock: Dock, _: Any) -> None:
+    def __init__(self, iface: QgisInterface, dock: Dock, _: FeatureHost) -> None:
         self._window = iface.mainWindow()
         self.manual: Manual | None = None
         dock.help_action.triggered.connect(self.open)

@@ -11,7 +11,6 @@ from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QMenu,
-    QPlainTextEdit,
     QProgressBar,
     QPushButton,
     QTabWidget,
@@ -26,8 +25,9 @@ from .fields.form import Form
 from .fields.path_field import PathField
 from .fields.pickers import Picker
 from .job.job_form import JobForm
+from .message_box import MessageBox, Severity
 from .translation import tr
-from .widgets import NEWS, group, plain_label, side_by_side
+from .widgets import group, plain_label, side_by_side
 
 MESSAGE_LINES = (4, 6)  # as a rule, and at most
 HELP = {
@@ -59,12 +59,7 @@ class Dock(QgsDockWidget):
         self.resume_button.hide()
         self.problems_button = QToolButton(toolTip=tr("Go to the first of them"), visible=False)
         self.estimate, self.activity, self.progress = plain_label(), plain_label(), QProgressBar()
-        self.message = QPlainTextEdit(readOnly=True)
-        self.message.hide()
-        dismiss = QToolButton(text="×", toolTip=tr("Hide this message"), autoRaise=True)
-        dismiss.clicked.connect(self.message.hide)
-        self.message.addScrollBarWidget(dismiss, Qt.AlignmentFlag.AlignTop)
-        self.message.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.message = MessageBox()
         self.tabs, self._results, self._run_extras = QTabWidget(), QWidget(), QHBoxLayout()
         self.scroll = _scrolling(self.form)
         self.setWidget(self._arranged())
@@ -117,9 +112,8 @@ class Dock(QgsDockWidget):
         if running:
             self.message.hide()
 
-    def show_message(self, text: str, colour: str = NEWS) -> None:
-        self.message.setStyleSheet(f"QPlainTextEdit {{ border: 2px solid {colour}; }}")
-        self.message.setPlainText(text)
+    def show_message(self, text: str, severity: Severity = Severity.NEWS) -> None:
+        self.message.set_message(text, severity)
         self._size_message()
         self.message.show()
 

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .translation import tr
-from .widgets import NEWS, WARNING, plain_label, side_by_side
+from .widgets import AMBER, BLUE, plain_label, side_by_side
 
 
 class InstallBanner(QFrame):
@@ -64,7 +64,7 @@ class InstallBanner(QFrame):
         self._show(text, False, {self.progress: True})
 
     def _show(self, text: str, urgent: bool, shown: dict[QWidget, bool]) -> None:
-        border = f"border: 2px solid {WARNING if urgent else NEWS}; border-radius: 3px;"
+        border = f"border: 2px solid {AMBER if urgent else BLUE}; border-radius: 3px;"
         self.setStyleSheet(f"#{self.objectName()} {{ {border} }}")
         self.text.setText(text)
         for widget in (self.progress, *self._buttons, self.where, self._by_hand):

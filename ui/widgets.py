@@ -6,8 +6,8 @@ from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QMe
 
 from .translation import tr
 
-NEWS, WARNING, ERROR = "#3c8dbc", "#e0a000", "#d9442e"
-PROBLEM_STYLE = f"QLabel {{ border: 1px solid {ERROR}; padding: 2px; }}"
+BLUE, AMBER, RED = "#3c8dbc", "#e0a000", "#d9442e"
+PROBLEM_STYLE = f"QLabel {{ border: 1px solid {RED}; padding: 2px; }}"
 
 
 def group(title: str, *widgets: QWidget, collapsed: bool = True) -> QWidget:

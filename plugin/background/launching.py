@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ... import engine
 from ...engine.monitor import Monitor
@@ -12,8 +12,11 @@ from ..other_python.asking import run_in
 from ..other_python.choice import chosen_python, python_at
 from ..packages.dependencies import require_kernels
 
+if TYPE_CHECKING:
+    from ...engine.job.job import Job
 
-def job_of(description: dict[str, Any]) -> Any:
+
+def job_of(description: dict[str, Any]) -> "Job":
     """Return the job of some tables whose layers have been copied."""
     from ...engine.files.job_file import build_job
 

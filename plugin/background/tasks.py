@@ -1,48 +1,39 @@
-"""Work on QGIS's background threads. Nothing here touches a layer, the project or a widget."""
+"""The dock's task, which QGIS lists: a run, a fit, or opening or saving a job.
 
-import traceback
+Nothing here touches a layer, the project or a widget.
+"""
+
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
-from ...engine.errors import Cancelled, InputError, way_out
-from ...engine.jit.numba_versions import UnusableNumba
-from ...engine.monitor import Monitor
+from ...engine.errors import Cancelled
+from ...engine.monitor import Monitor, Result
 from ...ui.translation import tr
-from ..packages.dependencies import missing_packages, numba_in_words, why_no_run
+from ..packages.dependencies import missing_packages, why_no_run
+from .failures import Failure, failure_of
 from .launching import job_of, launch
 from .shutdown import Unloading
 
-_unfinished: set[Any] = set()  # QGIS would run on in a task that Python had collected
+if TYPE_CHECKING:
+    from ...engine.job.job import Job
+
+_unfinished: set[QgsTask] = set()  # QGIS would run on in a task that Python had collected
 
 
-def start(task: Any) -> None:
+def start(task: QgsTask) -> None:
     """Hand a task to QGIS."""
     _unfinished.add(task)
     task.destroyed.connect(lambda: _unfinished.discard(task))
     QgsApplication.taskManager().addTask(task)
 
 
-def problem_in_words(error: BaseException, folder: Path) -> str | None:
-    """Return the message for an error, or None if the fault is Terraloom's own."""
-    if isinstance(error, InputError | ConnectionError):
-        return str(error)
-    if isinstance(error, UnusableNumba):
-        return numba_in_words(error)
-    if isinstance(error, OSError):
-        place, cause = error.filename2 or error.filename or folder, error.strerror or error
-        return f"{place}: {str(cause).rstrip('.')}. {tr(way_out(error))}"
-    if isinstance(error, MemoryError):
-        return tr("The run needs more memory than there is. Use a smaller grid.")
-    return None
-
-
 class EngineTask(QgsTask):
-    """Work that needs the packages for files. It keeps what went wrong as a message."""
+    """Work that the dock waits for, with a progress bar and Cancel. Subclasses give ``_work``."""
 
     activity_changed = pyqtSignal(str)
     ended = pyqtSignal()
@@ -50,22 +41,18 @@ class EngineTask(QgsTask):
     def __init__(self, title: str, folder: Path) -> None:
         super().__init__(f"Terraloom: {title}", QgsTask.Flag.CanCancel)
         self.folder, self._activity = folder, ""
-        self.problem: str | None = None
-        self.traceback = ""  # of a fault that is not the user's
+        self.failure: Failure | None = None
 
     def run(self) -> bool:
         try:
-            self.problem = self._obstacle()
-            if self.problem is None:
+            if (obstacle := self._obstacle()) is None:
                 self._work()
                 return True
+            self.failure = Failure(obstacle)
         except (Cancelled, Unloading):
             pass
         except Exception as error:
-            self.problem = problem_in_words(error, self.folder)
-            if self.problem is None:
-                message = tr("Terraloom failed: {!r}. The Log Messages panel has the details.")
-                self.problem, self.traceback = message.format(error), traceback.format_exc()
+            self.failure = failure_of(error, self.folder)
         return False
 
     def finished(self, _: bool) -> None:
@@ -77,10 +64,10 @@ class EngineTask(QgsTask):
     def _obstacle(self) -> str | None:
         return missing_packages()
 
-    def _job(self, description: dict[str, Any]) -> Any:
+    def _job(self, description: dict[str, Any]) -> "Job":
         return self._awaited(partial(job_of, description), tr("Reading the layers"))
 
-    def _awaited(self, step: Callable[[], Any], activity: str) -> Any:
+    def _awaited(self, step: Callable[[], Result], activity: str) -> Result:
         return Monitor(self._report, self.isCanceled).waiting_for(step, activity)
 
     def _report(self, fraction: float, activity: str) -> None:

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject
 
+from ...ui.dock import Dock
 from ...ui.drawing.drawing_bar import DrawingBar
 from ...ui.fields.pickers import LayerChoice
+from ...ui.message_box import Severity
 from ...ui.translation import tr
-from ...ui.widgets import ERROR
+from ..feature import FeatureHost
 from . import drawn_layers
 from .drawn_forms import DrawnForms
 from .drawn_roles import IN_DEPTH, soft_fields
@@ -17,7 +20,7 @@ from .shape_tool import ShapeTool
 
 
 class DrawingController(QObject):
-    def __init__(self, iface: Any, dock: Any, controller: Any) -> None:
+    def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__()
         self.bar, self._iface, self._dock = DrawingBar(), iface, dock
         self._painter = Painter(iface.mapCanvas(), dock.form, self.bar.panel)
@@ -41,7 +44,7 @@ class DrawingController(QObject):
     def draw(self, page: Any, key: str, shape: str | None = None) -> None:
         """Start digitising one kind of a variable's data, by its key in the job."""
         if page.image.layer is None:
-            self._dock.show_message(tr("Choose a training image first."), ERROR)
+            self._dock.show_message(tr("Choose a training image first."), Severity.ERROR)
             return
         shape, codes = shape or drawn_layers.usual_shape(key), [int(code) for code in page.codes()]
         if key == "soft" and not codes:
@@ -49,7 +52,7 @@ class DrawingController(QObject):
                 "{}: it is continuous, and probabilities are for categories. Draw a bound for "
                 "an uncertain value."
             )
-            self._dock.show_message(advice.format(page.name), ERROR)
+            self._dock.show_message(advice.format(page.name), Severity.ERROR)
             return
         layer = self._layer(page, key, shape, codes)
         hidden = (set() if self._dock.form.in_depth else IN_DEPTH) | (
@@ -58,7 +61,7 @@ class DrawingController(QObject):
         self.bar.paint.setChecked(False)
         if not drawn_layers.start_drawing(self._iface, layer, hidden, codes):
             advice = tr("{}: QGIS will not edit it. Clear its filter, or its read-only mark.")
-            self._dock.show_message(advice.format(layer.name()), ERROR)
+            self._dock.show_message(advice.format(layer.name()), Severity.ERROR)
             return
         if shape in ("rectangle", "circle"):
             self._tool.begin(layer, shape)

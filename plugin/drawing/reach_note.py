@@ -2,7 +2,7 @@
 
 import json
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
@@ -10,13 +10,20 @@ from qgis.PyQt.QtCore import QObject, Qt, QTimer
 from ...engine.errors import InputError
 from ...engine.files.formats.features import Features
 from ...engine.files.formats.text import parse_number
+from ...ui.dock import Dock
+from ...ui.job.grid_page import GridPage
+from ...ui.job.variable_page import VariablePage
 from ...ui.layers.loading import crs_text
 from ...ui.translation import counted, tr
 from ...ui.widgets import plain_label
-from ..background.latest_request import Latest, Request
-from ..background.tasks import job_of
+from ..background.failures import Failure
+from ..background.launching import job_of
+from ..background.runner import Request, Runner
 from ..job.snapshot import without_layers
 from .stored_shapes import ROLE, plain
+
+if TYPE_CHECKING:
+    from ...engine.conditioning.block_reach import Reach
 
 NAME = "TerraloomReach"
 IMAGE_KEYS = ("name", "training_image", "kind", "category_values")
@@ -27,7 +34,7 @@ NOTE_LINES = 6
 class ReachNotes:
     """Adds the note to the form of any drawn block of the dock's job."""
 
-    def __init__(self, dock: Any) -> None:
+    def __init__(self, dock: Dock) -> None:
         self._dock = dock
         self._notes: list[_Note] = []  # a parent that Python did not make keeps no child alive
 
@@ -41,21 +48,21 @@ class ReachNotes:
 
 
 class _Note(QObject):
-    """It lives as long as its dialog."""
+    """The note in one block's form. It lives as long as that dialog."""
 
-    def __init__(self, dialog: Any, form: Any, page: Any, grid: Any) -> None:
+    def __init__(self, dialog: Any, form: Any, page: VariablePage, grid: GridPage) -> None:
         super().__init__(dialog)
         self._form, self._page, self._grid = form, page, grid
-        self._reach: Any = None
-        self._label, self._worker = plain_label(), Latest()
+        self._reach: Reach | None = None
+        self._label, self._runner = plain_label(), Runner()
         self._label.setObjectName(NAME)
         self._label.setMargin(8)
         self._label.setMinimumHeight(NOTE_LINES * self._label.fontMetrics().lineSpacing() + 16)
         self._label.setAlignment(Qt.AlignmentFlag.AlignTop)
         dialog.layout().setMenuBar(self._label)  # the one place above a layout of any kind
-        dialog.finished.connect(self._worker.cancel)
-        self._worker.answered.connect(self._take)
-        self._worker.failed.connect(self._label.setText)
+        for signal in (dialog.finished, dialog.destroyed):
+            signal.connect(lambda _=None, runner=self._runner: runner.cancel())
+        self._runner.failed.connect(self._show_failure)
         form.widgetValueChanged.connect(self._follow)
         self._ask()
 
@@ -80,11 +87,14 @@ class _Note(QObject):
         try:
             image = {key: value for key, value in self._page.value().items() if key in IMAGE_KEYS}
             tables = without_layers({"variable": [image], "grid": self._grid.value()})
-            self._worker.ask(partial(_find_reach, tables, shape))
+            self._runner.start(partial(_find_reach, tables, shape), self._take)
         except InputError as error:
             self._label.setText(str(error))
 
-    def _take(self, reach: Any) -> None:
+    def _show_failure(self, failure: Failure) -> None:
+        self._label.setText(failure.text)
+
+    def _take(self, reach: "Reach") -> None:
         self._reach = reach
         self._show()
 
@@ -96,7 +106,7 @@ class _Note(QObject):
             )
 
 
-def _reach_in_words(reach: Any, target: float, tolerance: float) -> str:
+def _reach_in_words(reach: "Reach", target: float, tolerance: float) -> str:
     """Return the note, which judges the target unless that is NaN."""
     low, high = reach.usual
     figures = (
@@ -115,10 +125,10 @@ def _reach_in_words(reach: Any, target: float, tolerance: float) -> str:
     return text + ("\n\n" + tr("✓ Your target is within reach.")) * (target == target)
 
 
-def _find_reach(tables: dict[str, Any], shape: Features, request: Request) -> None:
+def _find_reach(tables: dict[str, Any], shape: Features, _: Request) -> "Reach":
     from ...engine.conditioning.block_reach import block_reach
     from ...engine.files.reading.data_reader import DataReader
 
     job = job_of(tables)
     (cover,) = DataReader("", job.grid, []).areas(shape, {}, "block", "target")
-    request.answer(block_reach(job.variables[0], job.grid, cover.cells))
+    return block_reach(job.variables[0], job.grid, cover.cells)

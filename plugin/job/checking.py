@@ -1,9 +1,11 @@
 """Checking the job as the user edits it, and estimating its run."""
 
 import math
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsMessageLog, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ...engine.errors import InputError
@@ -12,27 +14,33 @@ from ...ui.fields.pickers import LayerBox
 from ...ui.job.notes import Notes
 from ...ui.job.problems import Problem, located, unreadable_fields
 from ...ui.translation import tr
-from .job_check import Trial
+from ..background.failures import Failure
+from ..background.runner import Runner
+from ..feature import FeatureHost
+from .job_check import CheckedJob, check_job
 from .snapshot import row_names, without_layers
 
-PAUSE_MS, POLL_MS = 500, 100
+if TYPE_CHECKING:
+    from ...engine.job.job import Job
+
+PAUSE_MS = 500
 MOST_FEATURES, MOST_CELLS = 20_000, 20_000_000  # beyond these, typing or memory would suffer
 NO_ESTIMATE = "No estimate without Numba inside QGIS. Run checks the rest."
 ESTIMATE_HELP = "From a sample of this job on this computer. Compiling, once, is extra."
 
 
 class Checks(QObject):
-    """One check goes on at a time, and none during a run."""
+    """Checks the job after each edit, but not during a run, and shows problems at their fields."""
 
-    def __init__(self, iface: Any, dock: Dock, controller: Any) -> None:
+    def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__(dock)
         self._canvas, self._dock, self._controller = iface.mapCanvas(), dock, controller
         self.notes = Notes(dock)
-        self._trial: Trial | None = None
+        self._runner = Runner()
         self._is_due = True
         self._timer = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._timer.timeout.connect(self._check)
-        self._poll = QTimer(self, interval=POLL_MS, timeout=self._look)
+        self._runner.failed.connect(self._show_failure)
         self.notes.zoom_requested.connect(self._zoom)
         dock.estimate.setToolTip(f"<p>{tr(ESTIMATE_HELP)}</p>")
         controller.job_edited.connect(self._schedule)
@@ -44,14 +52,12 @@ class Checks(QObject):
 
     @property
     def is_settled(self) -> bool:
-        return self._trial is None and not self._timer.isActive()
+        return not self._runner.busy and not self._timer.isActive()
 
     def close(self) -> None:
         self._timer.stop()
-        self._poll.stop()
         self._is_due = False
-        if self._trial is not None:
-            self._trial.is_stale = True
+        self._runner.cancel()
 
     def _schedule(self) -> None:
         self._is_due = True
@@ -59,8 +65,9 @@ class Checks(QObject):
         self._timer.start()
 
     def _give_way(self) -> None:
-        if self._trial is not None:
-            self._trial.is_stale = self._is_due = True
+        if self._runner.busy:
+            self._is_due = True
+            self._runner.cancel()
 
     def _catch_up(self) -> None:
         if self._is_due:
@@ -68,7 +75,7 @@ class Checks(QObject):
 
     def _check(self) -> None:
         dock = self._dock
-        self._is_due = self._trial is not None or self._controller.task is not None
+        self._is_due = self._controller.task is not None
         if problems := unreadable_fields(dock):
             self._show(problems)
         elif len(dock.form.variables) == 1 and dock.form.variables[0].image.is_free:
@@ -85,44 +92,33 @@ class Checks(QObject):
         elif self._is_too_large(description["grid"]["size"]):
             self._show([], tr("Too large to check or estimate as you edit. Run checks it."))
         else:
-            self._trial = Trial(without_layers(description))
+            self._runner.start(partial(check_job, without_layers(description)), self._show_checked)
             self._dock.estimate.setText(tr("Checking…"))
-            self._trial.start()
-            self._poll.start()
 
     def _is_too_large(self, size: list[float]) -> bool:
         layers = (box.currentLayer() for box in self._dock.form.findChildren(LayerBox))
         counts = (x.featureCount() for x in layers if isinstance(x, QgsVectorLayer))
         return sum(counts) > MOST_FEATURES or math.prod(size) > MOST_CELLS
 
-    def _look(self) -> None:
-        if (trial := self._trial) is None:
-            return
-        has_ended = not trial.is_alive()
-        if trial.traceback and has_ended:
-            QgsMessageLog.logMessage(trial.traceback, "Terraloom")
-        if trial.problem and not trial.is_stale:
-            self._show([located(self._dock, trial.problem)])
-        elif trial.warnings is not None and not trial.is_stale:
-            warnings = [located(self._dock, text, False) for text in trial.warnings]
-            estimate = _estimate_in_words(*trial.estimate) if trial.estimate else tr("Estimating…")
-            self._show(
-                warnings, tr(NO_ESTIMATE) if trial.is_partial else estimate, trial.filled_job
-            )
-        if has_ended:
-            self._poll.stop()
-            self._trial = None
-            self._catch_up()
+    def _show_checked(self, checked: CheckedJob) -> None:
+        warnings = [located(self._dock, text, False) for text in checked.warnings]
+        estimate = _estimate_in_words(*checked.estimate) if checked.estimate else tr("Estimating…")
+        self._show(
+            warnings, tr(NO_ESTIMATE) if checked.is_partial else estimate, checked.filled_job
+        )
 
-    def _show(self, problems: list[Problem], estimate: str = "", job: Any = None) -> None:
+    def _show_failure(self, failure: Failure) -> None:
+        self._show([located(self._dock, failure.text)])
+
+    def _show(self, problems: list[Problem], estimate: str = "", job: "Job | None" = None) -> None:
         self._dock.form.show_automatic(job)
         self.notes.show(problems)
         self._controller.stale_errors.drop_unless_among(problems)
         self._dock.estimate.setText(estimate)
 
-    def _show_refusal(self, text: str) -> None:
+    def _show_refusal(self, failure: Failure) -> None:
         """Go to the field for which Run was refused, if the message is about one."""
-        problems = unreadable_fields(self._dock) or [located(self._dock, text)]
+        problems = unreadable_fields(self._dock) or [located(self._dock, failure.text)]
         if problems[0].place is not None:
             self._show(problems)
             self.notes.reveal()

@@ -2,17 +2,18 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsProject
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
 
 from ...engine.errors import InputError
 from ...ui.dock import Dock
 from ...ui.job.settings import Restorer, settings_of
+from ...ui.message_box import Severity
 from ...ui.translation import tr
-from ...ui.widgets import ERROR
+from ..feature import FeatureHost
 from .examples import EXAMPLES, present
 from .layers import JobLayers
 from .reading import ReadJobTask
@@ -22,7 +23,7 @@ JOB_FILES = "Job files (*.toml)"
 
 
 class JobFiles(QObject):
-    def __init__(self, iface: Any, dock: Dock, controller: Any) -> None:
+    def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__(dock)
         self._iface, self._dock, self._controller = iface, dock, controller
         self._blank, self._folder = settings_of(dock), ""  # the folder of the last job file
@@ -35,7 +36,7 @@ class JobFiles(QObject):
         dock.save_job_action.triggered.connect(self._ask_to_save)
 
     def close(self) -> None:
-        """Its tasks are the controller's."""
+        """Do nothing: the controller itself cancels a job that is being opened or saved."""
 
     def open_example(self, name: str) -> None:
         """Write an example's files unless they are there, and open them as a new project."""
@@ -51,7 +52,7 @@ class JobFiles(QObject):
         try:
             task = SaveJobTask(tables_to_save(self._dock), path)
         except InputError as error:
-            self._controller.refuse(str(error))
+            self._controller.refuse(error)
         else:
             self._controller.begin(task, partial(self._show_saved, task))
 
@@ -111,7 +112,7 @@ class JobFiles(QObject):
             layers.fill()
         except InputError as error:
             Restorer().fill(dock, before)
-            dock.show_message(str(error), ERROR)
+            dock.show_message(str(error), Severity.ERROR)
             return False
         present(layers.added, task.job, dock, self._iface.mapCanvas(), example)
         dock.tabs.setCurrentIndex(0)

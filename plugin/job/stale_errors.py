@@ -6,21 +6,17 @@ from qgis.PyQt.QtCore import QObject
 
 from ...ui.dock import Dock
 from ...ui.job.problems import Problem
-from ...ui.widgets import ERROR
+from ...ui.message_box import Severity
 from .edits import Edits
 
 
 class StaleErrors(QObject):
-    """An error goes when the job has been edited since, and its check no longer finds it.
-
-    Attributes:
-        verdict: a message that is red without being an error, as the summary of a poor fit is.
-    """
+    """Hides an error once the job has been edited, and its check no longer finds that error."""
 
     def __init__(self, dock: Dock, edits: Edits) -> None:
         super().__init__(dock)
         self._message, self._edits = dock.message, edits
-        self._is_edited, self.verdict = False, ""
+        self._is_edited = False
         dock.message.textChanged.connect(self._note_message)
         edits.made.connect(self.note_edit)
 
@@ -30,7 +26,7 @@ class StaleErrors(QObject):
     def drop_unless_among(self, problems: Sequence[Problem]) -> None:
         """Hide an error that is older than the last edit, given what a check has found since."""
         text = self._message.toPlainText()
-        is_error = ERROR in self._message.styleSheet() and text != self.verdict
+        is_error = self._message.severity is Severity.ERROR
         stands = any(problem.is_error and problem.text in text for problem in problems)
         if self._is_edited and is_error and not stands:
             self._message.hide()

@@ -4,13 +4,15 @@ import json
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject
 
 from ...ui.dock import Dock
 from ...ui.job.settings import Restorer, settings_of
 from ...ui.layers.project_files import found_path, stored_path
+from ...ui.message_box import Severity
 from ...ui.translation import tr
-from ...ui.widgets import WARNING
+from ..feature import FeatureHost
 
 SCOPE, KEY, FORMAT = "terraloom", "settings", 1
 
@@ -18,7 +20,7 @@ SCOPE, KEY, FORMAT = "terraloom", "settings", 1
 class StoredSettings(QObject):
     """Fills in the dock as a project opens, and writes the entry as it is saved."""
 
-    def __init__(self, iface: Any, dock: Dock, controller: Any) -> None:
+    def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__(dock)
         self._dock, self._project = dock, QgsProject.instance()
         self._known = self._blank = settings_of(dock)
@@ -69,4 +71,4 @@ class StoredSettings(QObject):
             restorer.losses.append(fault)
         self._known, self._is_ours = settings_of(self._dock), not restorer.losses
         if restorer.losses:
-            self._dock.show_message("\n".join(restorer.losses), WARNING)
+            self._dock.show_message("\n".join(restorer.losses), Severity.WARNING)

@@ -1,6 +1,5 @@
 """Getting the engine ready as the dock opens: its packages, and then its kernels."""
 
-import threading
 from contextlib import suppress
 from functools import partial
 
@@ -11,8 +10,7 @@ from ...engine.jit.numba_versions import UnusableNumba
 from ...engine.monitor import Monitor
 from ...ui.install_banner import InstallBanner
 from ...ui.translation import tr
-from ..background.latest_request import Latest, Request
-from ..background.shutdown import Unloading
+from ..background.runner import Request, Runner
 from ..background.tasks import start
 from ..other_python.installing import command_there
 from .by_hand import command_for, where_to_type
@@ -30,24 +28,20 @@ class Readiness(QObject):
 
     Attributes:
         ready: whether jobs and results can be read. ``findings`` says whether a run would work.
-        task: the looking or the install that is going on.
+        task: the install that is going on.
     """
 
     became_ready = pyqtSignal()  # also after a change of Python
     installing = pyqtSignal(bool)
-    _warm_up_failed = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__()
         self.banner, self.ready = InstallBanner(), False
         self.findings: Findings | None = None
-        self.task: Latest | InstallTask | None = None
-        self.warm_up: threading.Thread | None = None
-        self._looker, self._news = Latest(needs_packages=False), ""
+        self.task: InstallTask | None = None
+        self.runner, self._news, self._is_warm = Runner(needs_packages=False), "", False
         self._problems: tuple[str, ...] = ()
-        self._looker.answered.connect(self._take)
-        self._looker.failed.connect(lambda fault: self._take(Findings([], [], fault)))
-        self._warm_up_failed.connect(self._show_fault)
+        self.runner.failed.connect(lambda failure: self._take(Findings([], [], failure.text)))
         self.banner.install_button.clicked.connect(self.install)
         self.banner.cancel_button.clicked.connect(self.cancel)
         self.banner.close_button.clicked.connect(self._put_off)
@@ -56,8 +50,13 @@ class Readiness(QObject):
         )
         self._look()
 
+    @property
+    def busy(self) -> bool:
+        """Whether the packages are being looked at, or installed."""
+        return self.task is not None or self.runner.has("look")
+
     def install(self) -> None:
-        if self.task is None and self.findings is not None:
+        if not self.busy and self.findings is not None:
             self.task = task = InstallTask(self.findings)
             task.activity_changed.connect(self.banner.show_activity)
             task.ended.connect(partial(self._installed, task))
@@ -66,7 +65,7 @@ class Readiness(QObject):
             start(task)
 
     def cancel(self) -> None:
-        if isinstance(self.task, InstallTask):
+        if self.task is not None:
             self.task.cancel()
 
     def change_python(self) -> None:
@@ -77,20 +76,20 @@ class Readiness(QObject):
     def offer_optional(self) -> None:
         """Offer the optional packages again, because the user needs one now."""
         QgsSettings().remove(PUT_OFF)
-        if self.task is None and installable():
+        if not self.busy and installable():
             self._look()
 
     def close(self) -> None:
-        if isinstance(self.task, InstallTask):
+        if self.task is not None:
             self.task.ended.disconnect()
         self.cancel()
-        self._looker.cancel()
+        self.runner.cancel()
         self.task = self.findings = None
 
     def _look(self, news: str = "", problems: tuple[str, ...] = ()) -> None:
         """Have the banner give ``news`` if all is well, and the ``problems`` of an install."""
-        self.task, self._news, self._problems = self._looker, news, problems
-        self._looker.ask(_answer_with_findings)
+        self.task, self._news, self._problems = None, news, problems
+        self.runner.start(_look_at_packages, self._take, "look")
 
     def _installed(self, task: InstallTask) -> None:
         if task.log:
@@ -101,17 +100,16 @@ class Readiness(QObject):
         self._look(news, tuple(task.problems))
 
     def _take(self, found: Findings) -> None:
-        self.task, self.findings, self.ready = None, found, found.reads_files
+        self.findings, self.ready = found, found.reads_files
         self._show(found)
-        if found.simulates and found.other is None and self.warm_up is None:
-            # Not a task: it would hold one of the few threads that QGIS also draws with.
-            self.warm_up = threading.Thread(None, self._warm, "terraloom-warm-up", daemon=True)
-            self.warm_up.start()
+        if found.simulates and found.other is None and not self._is_warm:
+            self._is_warm = True
+            self.runner.start(_warm_up, self._show_fault, "warm up")
         if self.ready:
             self.became_ready.emit()
 
     def _show_fault(self, fault: str) -> None:
-        if self.task is None and self.findings is not None and self.findings.other is None:
+        if not self.busy and self.findings is not None and self.findings.other is None:
             self.findings = self.findings._replace(fault=fault)
             self._show(self.findings)
 
@@ -151,17 +149,19 @@ class Readiness(QObject):
         QgsSettings().setValue(PUT_OFF, bool(found and found.lacking + found.lacking_there))
         self.banner.hide()
 
-    def _warm(self) -> None:
-        """Compile the default method's kernels, or load them from the cache."""
-        with suppress(Exception, Unloading):  # the first run meets any fault again, and reports it
-            try:
-                _compile_default_method()
-            except UnusableNumba as error:
-                self._warm_up_failed.emit(numba_in_words(error))
+
+def _look_at_packages(request: Request) -> Findings:
+    return find(Monitor(request.check))
 
 
-def _answer_with_findings(request: Request) -> None:
-    request.answer(find(Monitor(request.check)))
+def _warm_up(_: Request) -> str | None:
+    """Compile the default method's kernels, or load them. Return why Numba cannot, if so."""
+    with suppress(Exception):  # the first run meets any other fault again, and reports it
+        try:
+            _compile_default_method()
+        except UnusableNumba as error:
+            return numba_in_words(error)
+    return None
 
 
 def _compile_default_method() -> None:

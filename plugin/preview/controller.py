@@ -6,13 +6,16 @@ from time import monotonic
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QTemporaryDir, QTimer, pyqtSignal
 
 from ...engine.errors import InputError
+from ...ui.dock import Dock
 from ...ui.fields.pickers import LayerChoice
 from ...ui.job.preview_switch import PreviewSwitch
 from ...ui.translation import tr
-from ..background.latest_request import Latest
+from ..background.runner import Runner
+from ..feature import FeatureHost
 from ..job.snapshot import replaced, without_layers
 from ..other_python.choice import chosen_python
 from .frames import Frame, make_frames
@@ -25,14 +28,13 @@ NOT_ELSEWHERE = "No preview while runs go to another Python."
 class LivePreview(QObject):
     shown = pyqtSignal(object)  # each Frame, once the layer has it
 
-    def __init__(self, iface: Any, dock: Any, controller: Any) -> None:
+    def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__()
         self.switch, self.picture = PreviewSwitch(), PreviewLayer()
-        self._canvas, self._dock, self._worker = iface.mapCanvas(), dock, Latest()
+        self._canvas, self._dock, self._runner = iface.mapCanvas(), dock, Runner()
         self._folder, self._paused, self._since = QTemporaryDir(), False, 0.0
         self._timer = QTimer(self, singleShot=True, interval=SETTLING_MS, timeout=self._start)
-        self._worker.answered.connect(self._show)
-        self._worker.failed.connect(self._show_problem)
+        self._runner.failed.connect(lambda failure: self._show_problem(failure.text))
         self.switch.box.toggled.connect(self._toggle)
         self.picture.removed.connect(self._turn_off)
         dock.form.tabs.currentChanged.connect(self.refresh)
@@ -57,7 +59,7 @@ class LivePreview(QObject):
     def close(self) -> None:
         self._turn_off()
         QgsProject.instance().cleared.disconnect(self._start_afresh)
-        self._worker.close()
+        self._runner.close()
         self.picture.close()
         self._folder.remove()
         self.deleteLater()
@@ -81,7 +83,7 @@ class LivePreview(QObject):
 
     def _stop(self) -> None:
         self._timer.stop()
-        self._worker.cancel()
+        self._runner.cancel()
 
     def _turn_off(self) -> None:
         self.switch.box.setChecked(False)
@@ -104,7 +106,8 @@ class LivePreview(QObject):
                     )
                 )
             name, folder = self._dock.form.tabs.currentWidget().name, Path(self._folder.path())
-            self._worker.ask(partial(make_frames, without_layers(description), name, folder))
+            work = partial(make_frames, without_layers(description), name, folder)
+            self._runner.start(work, self._show)
         except InputError as error:
             self._show_problem(str(error))
 

@@ -7,8 +7,8 @@ from uuid import uuid4
 import numpy as np
 
 from ...engine.monitor import Monitor
-from ..background.latest_request import Request
 from ..background.launching import job_of
+from ..background.runner import Request
 from ..packages.dependencies import require_kernels
 
 

@@ -136,9 +136,9 @@ class Algorithm(QgsProcessingAlgorithm):
         except (Cancelled, Unloading):
             raise QgsProcessingException(self.cancelled_message()) from None
         except (InputError, OSError, MemoryError, UnusableNumba) as error:
-            from ..background.tasks import problem_in_words
+            from ..background.failures import failure_of
 
-            raise QgsProcessingException(problem_in_words(error, self.destination)) from None
+            raise QgsProcessingException(failure_of(error, self.destination).text) from None
 
 
 class RasterAlgorithm(Algorithm):

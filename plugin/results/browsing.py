@@ -8,8 +8,9 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...engine.errors import InputError, number
 from ...ui.results.results_page import ResultsPage, fill, place
 from ...ui.translation import tr
-from ..background.short_work import Errands, Work, reviewing
+from ..background.runner import Runner, Work
 from . import result_maps
+from .reviewing import reviewing
 from .run_layers import VariableLayers
 
 if TYPE_CHECKING:
@@ -23,10 +24,10 @@ class Browser(QObject):
     variable_chosen = pyqtSignal()
     depth_chosen = pyqtSignal()
 
-    def __init__(self, page: ResultsPage, errands: Errands, parent: QObject) -> None:
+    def __init__(self, page: ResultsPage, runner: Runner, parent: QObject) -> None:
         super().__init__(parent)
         self.results: Results | None = None
-        self._page, self._errands, self._variable = page, errands, ""
+        self._page, self._runner, self._variable = page, runner, ""
         for signal, slot in (
             (page.variables.activated, self._choose_variable),
             (page.maps.activated, self._choose_map),
@@ -126,4 +127,4 @@ class Browser(QObject):
             layers.show(path)
             self.refresh()
 
-        self._errands.start("map", tr("Making the map"), layers.ensemble.folder, work, made)
+        self._runner.start(work, made, "map", tr("Making the map"), layers.ensemble.folder)

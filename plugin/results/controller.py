@@ -5,18 +5,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProject
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ...ui.dock import Dock
+from ...ui.message_box import Severity
 from ...ui.results.results_page import ResultsPage, fill
 from ...ui.translation import tr
-from ...ui.widgets import WARNING
 from .. import styles
-from ..background.short_work import Errands, reviewing
+from ..background.runner import Request, Runner
+from ..feature import FeatureHost
 from . import temporary_results, watching
 from .browsing import Browser
 from .exporting import export_results
 from .plotting import Plotter
+from .reviewing import reviewing
 from .run_layers import VariableLayers, add_run, drop_maps, runs_in_project, toolbox
 from .run_summary import summary_of
 
@@ -27,11 +31,11 @@ POLL_MILLISECONDS = 400
 
 
 class ResultsController(QObject):
-    def __init__(self, iface: Any, dock: Any, controller: Any) -> None:
+    def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__()
-        self.page, self.errands, self._iface = ResultsPage(), Errands(self), iface
-        self._browser = Browser(self.page, self.errands, self)
-        self._plotter = Plotter(iface.mapCanvas(), self.page, self.errands, self._browser.layers)
+        self.page, self._runner, self._iface = ResultsPage(), Runner(), iface
+        self._browser = Browser(self.page, self._runner, self)
+        self._plotter = Plotter(iface.mapCanvas(), self.page, self._runner, self._browser.layers)
         self._chosen: Path | None = None  # the run on the page, which may not be read yet
         self._running: Path | None = None
         self._colours: dict[str, Any] = {}
@@ -46,7 +50,7 @@ class ResultsController(QObject):
 
     @property
     def busy(self) -> bool:
-        return self.errands.busy
+        return self._runner.busy
 
     @property
     def results(self) -> "Results | None":
@@ -73,26 +77,26 @@ class ResultsController(QObject):
 
     def export(self) -> None:
         if self.results is not None:
-            export_results(self.results, self.page, self.errands)
+            export_results(self.results, self.page, self._runner)
 
     def abandon(self) -> None:
         """Forget every run, as when the project closes. An export goes on."""
         self._poll.stop()
-        self.errands.cancel("read", "open", "map")
+        self._runner.cancel("read", "open", "map")
         self._running = self._chosen = None
         self._show(None)
         self.page.say("")
 
     def close(self) -> None:
         self.abandon()
-        self.errands.cancel()
+        self._runner.cancel()
         self._plotter.close()
         for signal, slot in self._watched:
             signal.disconnect(slot)
         self._settling.stop()
         self.deleteLater()
 
-    def _connect(self, controller: Any) -> None:
+    def _connect(self, controller: FeatureHost) -> None:
         page, project = self.page, QgsProject.instance()
         self._watched = [
             (project.layersAdded, self._settle),
@@ -106,9 +110,9 @@ class ResultsController(QObject):
         ]
         for signal, slot in (
             *self._watched,
-            (self.errands.failed, page.show_problem),
-            (self.errands.progressed, page.show_progress),
-            (page.stop_button.clicked, lambda: self.errands.cancel()),
+            (self._runner.failed, lambda failure: page.show_problem(failure.text)),
+            (self._runner.progressed, page.show_progress),
+            (page.stop_button.clicked, lambda: self._runner.cancel()),
             (self._dock.open_results_action.triggered, self._ask_for_folder),
             (page.said, self._say),
             (self._plotter.lacking, lambda: controller.readiness.offer_optional()),
@@ -121,9 +125,9 @@ class ResultsController(QObject):
         ):
             signal.connect(slot)
 
-    def _say(self, text: str, colour: str) -> None:
+    def _say(self, text: str, severity: Severity) -> None:
         if text:
-            self._dock.show_message(text, colour)
+            self._dock.show_message(text, severity)
         elif self._dock.message.toPlainText() == self._said:
             self._dock.message.hide()
         self._said = text
@@ -143,15 +147,14 @@ class ResultsController(QObject):
                 self._dock.show_results_page()
                 self.page.say(_story(results))
             if warnings:
-                self.page.say("\n".join(warnings), WARNING)
+                self.page.say("\n".join(warnings), Severity.WARNING)
 
         if folder == self._running:
             self._read(folder, True)
             return
-        self.errands.cancel("read")
-        self.errands.start(
-            "open", tr("Opening the results"), folder, reviewing("open_results", folder), opened
-        )
+        self._runner.cancel("read")
+        work = reviewing("open_results", folder)
+        self._runner.start(work, opened, "open", tr("Opening the results"), folder)
 
     def _read(self, folder: Path, on_top: bool = False) -> None:
         def read(results: "Results") -> None:
@@ -160,11 +163,11 @@ class ResultsController(QObject):
             self._show(results, on_top)
 
         self._chosen = folder
-        self.errands.start("read", tr("Reading the results"), folder, partial(_read, folder), read)
+        self._runner.start(partial(_read, folder), read, "read", tr("Reading the results"), folder)
 
     def _take_from_toolbox(self, results: "Results") -> None:
         if self._running is None:  # or the dock's own run keeps the page
-            self.errands.cancel("read")
+            self._runner.cancel("read")
             self._show(results, on_top=True)
             self._dock.show_results_page()
 
@@ -186,7 +189,7 @@ class ResultsController(QObject):
 
     def _follow_project(self) -> None:
         runs = runs_in_project()
-        if self._chosen not in runs and not self.errands.has("read", "open"):
+        if self._chosen not in runs and not self._runner.has("read", "open"):
             self._chosen = None
             self._show(None)
             if runs:
@@ -252,7 +255,7 @@ def _story(results: "Results") -> str:
     return story.format(results.folder.name, len(results.ensemble().numbers))
 
 
-def _read(folder: Path, _: Any) -> Any:
+def _read(folder: Path, _: Request) -> "Results":
     from ...engine.files.output.results import read_results
 
     return read_results(folder)

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
@@ -14,7 +14,7 @@ from ...ui.results.export_dialog import ExportDialog
 from ...ui.results.results_page import ResultsPage
 from ...ui.translation import counted, tr
 from ...ui.widgets import plain_message
-from ..background.short_work import Errands
+from ..background.runner import Request, Runner
 from . import result_maps
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Button = QMessageBox.StandardButton
 
 
-def export_results(results: "Results", page: ResultsPage, errands: Errands) -> None:
+def export_results(results: "Results", page: ResultsPage, runner: Runner) -> None:
     """Ask which of a run's rasters to save, and save them in the background."""
     dialog = ExportDialog(_offered(results), page)
     accepted, kind = dialog.exec(), dialog.format.currentData()
@@ -34,7 +34,7 @@ def export_results(results: "Results", page: ResultsPage, errands: Errands) -> N
 
     def start(replace: bool) -> None:
         work = partial(_export, rasters, folder, kind, results.folder.name, replace)
-        errands.start(f"export {id(work)}", tr("Exporting"), folder, work, conclude, listed=True)
+        runner.start(work, conclude, f"export {id(work)}", tr("Exporting"), folder, listed=True)
 
     def conclude(outcome: list[Path] | Taken) -> None:
         if not isinstance(outcome, Taken):
@@ -61,11 +61,13 @@ def _offered(results: "Results") -> dict[str, dict[Path, str]]:
     return offered
 
 
-def _export(*arguments: Any) -> list[Path] | Taken:
+def _export(
+    rasters: dict[str, Path], folder: Path, kind: str, name: str, replace: bool, request: Request
+) -> list[Path] | Taken:
     from ...engine.files.export.writing import export
 
     try:
-        return export(*arguments)
+        return export(rasters, folder, kind, name, replace, request.progress)
     except Taken as taken:
         return taken
 

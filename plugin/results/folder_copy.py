@@ -4,7 +4,6 @@ import itertools
 import shutil
 from functools import partial
 from pathlib import Path
-from typing import Any
 from uuid import uuid4
 
 from qgis.core import QgsProject
@@ -13,31 +12,32 @@ from qgis.PyQt.QtWidgets import QMessageBox, QProgressDialog, QWidget
 from ...engine.errors import InputError
 from ...ui.translation import tr
 from ...ui.widgets import plain_message
-from ..background.short_work import Errands
+from ..background.failures import Failure
+from ..background.runner import Request, Runner
 from .run_layers import file_of, set_file
 
 
 def copy_run(folder: Path, place: Path, parent: QWidget) -> Path | None:
     """Return a new folder in ``place``, or None if the user cancels or is told of a failure."""
     waiting = QProgressDialog(tr("Saving the results"), tr("Cancel"), 0, 101, parent)
-    errands, copies, problems = Errands(waiting), list[Path](), list[str]()
-    errands.failed.connect(problems.append)
-    errands.progressed.connect(
+    runner, copies, failures = Runner(), list[Path](), list[Failure]()
+    runner.failed.connect(failures.append)
+    runner.progressed.connect(
         lambda title, percent: waiting.setValue(percent) if title else waiting.accept()
     )
-    errands.start("copy", tr("Saving"), place, partial(_copy, folder, place), copies.append)
+    runner.start(partial(_copy, folder, place), copies.append, title=tr("Saving"), folder=place)
     waiting.exec()
-    errands.cancel()
+    runner.cancel()
     waiting.deleteLater()
-    for problem in problems:
-        box = plain_message(QMessageBox.Icon.Critical, "Terraloom", problem, parent)
+    for failure in failures:
+        box = plain_message(QMessageBox.Icon.Critical, "Terraloom", failure.text, parent)
         box.exec()
     for copy in copies:
         _repoint(folder, copy)
     return copies[0] if copies else None
 
 
-def _copy(folder: Path, place: Path, progress: Any) -> Path:
+def _copy(folder: Path, place: Path, request: Request) -> Path:
     if place.resolve().is_relative_to(folder.resolve()):
         raise InputError(f"{place}: it is inside the temporary folder. Choose another.")
     files = [p for p in folder.rglob("*") if p.is_file() and not p.name.startswith(".")]
@@ -45,7 +45,7 @@ def _copy(folder: Path, place: Path, progress: Any) -> Path:
     scratch = place / f".terraloom-{uuid4().hex}"
     try:
         for done, path in enumerate(files):
-            progress(done / len(files))
+            request.progress(done / len(files))
             target = scratch / path.relative_to(folder)
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(path, target)

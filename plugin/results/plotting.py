@@ -1,11 +1,11 @@
-"""What the buttons of the plots do."""
+"""Plots of a run: at a cell, along a line, and against the training image."""
 
 import re
 import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -17,10 +17,14 @@ from ...ui.results.plot_view import HEIGHT
 from ...ui.results.results_page import ResultsPage
 from ...ui.translation import tr
 from .. import styles
-from ..background.short_work import Errands, Work, reviewing
+from ..background.runner import Request, Runner, Work
 from ..packages.dependencies import missing_packages
 from .place_tool import PlaceTool
+from .reviewing import reviewing
 from .run_layers import VariableLayers
+
+if TYPE_CHECKING:
+    from ...engine.files.output.results import Ensemble
 
 DOCK_DPI = 72  # at which a figure's text is small enough for a dock
 WINDOW = (900, 540, 100)  # width, height and dpi
@@ -34,11 +38,11 @@ class Plotter(QObject):
         self,
         canvas: Any,
         page: ResultsPage,
-        errands: Errands,
+        runner: Runner,
         layers: Callable[[], VariableLayers | None],
     ) -> None:
         super().__init__(page)
-        self._canvas, self._page, self._errands, self._layers = canvas, page, errands, layers
+        self._canvas, self._page, self._runner, self._layers = canvas, page, runner, layers
         self._view = view = page.plots
         self._plots: list[Plot] = []
         self._place: list[tuple[float, float]] = []  # of the plot, in the grid's CRS
@@ -56,7 +60,7 @@ class Plotter(QObject):
         view.save_button.clicked.connect(lambda: self._save())
 
     def clear(self) -> None:
-        self._errands.cancel("plot")
+        self._runner.cancel("plot")
         self._plots, self._place = [], []
         self._view.show_figure(None)
         for tool in self._tools.values():
@@ -75,7 +79,7 @@ class Plotter(QObject):
             name, where = ("cell_plot", self._place[0]) if cell else ("profile_plot", self._place)
             colours = styles.category_colours(layers.find(None))
             work = reviewing(name, layers.ensemble, where, layers.band() - 1, colours)
-            self._start(lambda progress: [work(progress)])
+            self._start(lambda request: [work(request)])
 
     def _toggle(self, button: Any, wanted: bool) -> None:
         self.clear()
@@ -103,11 +107,11 @@ class Plotter(QObject):
     def _start(self, work: Work) -> None:
         size = self._size()
 
-        def prepared(progress: Any) -> Any:
+        def prepared(request: Request) -> tuple[list[Plot], Any, str]:
             if missing := missing_packages("matplotlib"):
                 return [], None, missing
             try:
-                plots = work(progress)
+                plots = work(request)
             except InputError as error:
                 return [], None, str(error)  # in place of the last plot, which is not of this place
             return plots, _laid_out(plots[0], *size), plots[0].advice
@@ -136,8 +140,8 @@ class Plotter(QObject):
         show = partial(self._view.enlarge, title=plot.title)
         self._prepare("window", lambda _: _laid_out(plot, *WINDOW), show)
 
-    def _prepare(self, key: str, work: Work, then: Any) -> None:
-        self._errands.start(key, tr("Preparing the plot"), Path(), work, then)
+    def _prepare(self, key: str, work: Work, then: Callable[[Any], None]) -> None:
+        self._runner.start(work, then, key, tr("Preparing the plot"))
 
     def _size(self) -> tuple[int, int, int]:
         return max(self._view.width(), HEIGHT), HEIGHT, DOCK_DPI
@@ -155,11 +159,8 @@ class Plotter(QObject):
             path = Path(name + FILTERS.get(chosen, ".png"))
             if path.exists() and not self._may_replace(path):  # the dialog asked of another name
                 return
-        done = tr("Saved {}").format(path)
         work = partial(_save, plot, path)
-        self._errands.start(
-            f"save {path}", tr("Saving the plot"), path.parent, work, lambda _: self._page.say(done)
-        )
+        self._runner.start(work, self._page.say, f"save {path}", tr("Saving the plot"), path.parent)
 
     def _may_replace(self, path: Path) -> bool:
         question = tr("There is already a {} file of that name. Replace it?").format(path.suffix)
@@ -178,14 +179,15 @@ def _laid_out(plot: Plot, width: int, height: int, dpi: int) -> Any:
     return figure
 
 
-def _review(ensemble: Any, progress: Any) -> list[Plot]:
+def _review(ensemble: "Ensemble", request: Request) -> list[Plot]:
     from ...engine.files.output.results import read_results
     from ...engine.reviewing import review_plots
 
-    return review_plots(read_results(ensemble.folder.parent), ensemble.name, progress)
+    return review_plots(read_results(ensemble.folder.parent), ensemble.name, request.progress)
 
 
-def _save(plot: Plot, path: Path, _: Any) -> None:
+def _save(plot: Plot, path: Path, _: Request) -> str:
     from ...engine.reviewing import save_plot
 
     save_plot(plot, path)
+    return tr("Saved {}").format(path)

@@ -7,7 +7,7 @@ from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, Q
 
 from ..dock import Dock
 from ..translation import tr
-from ..widgets import ERROR, WARNING, plain_label
+from ..widgets import AMBER, RED, plain_label
 from .problems import Place, Problem
 
 MOST_AT_A_FIELD = 3
@@ -40,7 +40,7 @@ class Notes(QObject):
         title = tr("Problems: {}") if errors else tr("Warnings: {}")
         button = self._dock.problems_button
         button.setText(title.format(errors or len(problems)))
-        button.setStyleSheet(f"border: 2px solid {ERROR if errors else WARNING}; padding: 3px;")
+        button.setStyleSheet(f"border: 2px solid {RED if errors else AMBER}; padding: 3px;")
         button.setVisible(bool(problems))
 
     def reveal(self) -> None:
@@ -61,7 +61,7 @@ class Notes(QObject):
 
     def _add(self, place: Place | None, problems: list[Problem]) -> None:
         self.frames.append(frame := QFrame(objectName="note"))
-        colour = ERROR if problems[0].is_error else WARNING
+        colour = RED if problems[0].is_error else AMBER
         frame.setStyleSheet(f"#note {{ border: 1px solid {colour}; border-left-width: 5px; }}")
         rows = QVBoxLayout(frame)
         rows.setContentsMargins(4, 2, 2, 2)

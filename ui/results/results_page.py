@@ -22,15 +22,16 @@ from qgis.PyQt.QtWidgets import (
 from ...engine.errors import InputError
 from ...engine.files.formats.text import parse_number
 from ..fields.form import Form
+from ..message_box import Severity
 from ..translation import tr
-from ..widgets import ERROR, NEWS, WARNING, let_shrink, plain_label
+from ..widgets import AMBER, let_shrink, plain_label
 from .plot_view import PlotView
 
 
 class ResultsPage(QWidget):
     """Widgets alone: the plugin connects them."""
 
-    said = pyqtSignal(str, str)  # a message and its colour; an empty one withdraws the last
+    said = pyqtSignal(str, Severity)  # a message and its colour; an empty one withdraws the last
 
     def __init__(self) -> None:
         super().__init__()
@@ -52,7 +53,7 @@ class ResultsPage(QWidget):
         self.empty, warning = plain_label(), plain_label()
         self.empty.setText(tr("No results yet. Press Run on the Job tab, or Open earlier ones."))
         warning.setText(tr("These results are in a temporary folder, and will be deleted."))
-        warning.setStyleSheet(f"QLabel {{ border: 2px solid {WARNING}; padding: 2px; }}")
+        warning.setStyleSheet(f"QLabel {{ border: 2px solid {AMBER}; padding: 2px; }}")
         self.temporary = _row(warning, self.keep_button)
         self.working = _row(self.progress, self.stop_button)
         self.form, self.plots, self.body = self._form(), PlotView(), QWidget()
@@ -74,11 +75,11 @@ class ResultsPage(QWidget):
             raise InputError(tr("New map: it has no value to exceed. Type a number beside Add."))
         return kind, value / 100 if kind == "quantile" else value
 
-    def say(self, text: str, colour: str = NEWS) -> None:
-        self.said.emit(text, colour)
+    def say(self, text: str, severity: Severity = Severity.NEWS) -> None:
+        self.said.emit(text, severity)
 
     def show_problem(self, text: str) -> None:
-        self.say(text, ERROR)
+        self.say(text, Severity.ERROR)
 
     def show_progress(self, title: str, percent: int) -> None:
         self.progress.setFormat(title)

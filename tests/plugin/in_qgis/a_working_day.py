@@ -103,7 +103,7 @@ def scenario():
 
     yield from open_dock()
     readiness = plugins["terraloom"].controller.readiness
-    yield lambda: readiness.ready and not readiness.warm_up.is_alive()
+    yield lambda: readiness.ready and not readiness.runner.has("warm up")
     seen["cached"] = [path.name for path in (FOLDER / "cache").rglob("*.nbc")]
     seen["banner"] = readiness.banner.isVisible()
     yield from change_projects((yield from dock_with(*add_layers(), "shared", 10)))

@@ -44,7 +44,7 @@ def workers():
 
 def banner(name):
     readiness = controller().readiness
-    yield lambda: readiness.task is None
+    yield lambda: not readiness.busy
     yield at_rest
     photograph(name)
     buttons = (readiness.banner.install_button, readiness.banner.python_button)

@@ -33,7 +33,7 @@ def press_install(readiness):
 
 
 def outcome(readiness, name):
-    yield lambda: readiness.task is None
+    yield lambda: not readiness.busy
     yield at_rest
     photograph(name)
     seen[name] = {"text": readiness.banner.text.text(), "folders": private_folders()}
@@ -57,7 +57,7 @@ def scenario():
     seen["command"] = QApplication.clipboard().text()
 
     yield from press_install(readiness)
-    yield lambda: readiness.task is None or "Downloading" in readiness.banner.text.text()
+    yield lambda: not readiness.busy or "Downloading" in readiness.banner.text.text()
     photograph("installing")
     click(readiness.banner.cancel_button)
     yield from outcome(readiness, "cancelled")

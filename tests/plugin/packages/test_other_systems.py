@@ -13,7 +13,7 @@ import pytest
 pytest.importorskip("qgis")
 
 from support import macos as mac
-from terraloom.plugin.background.tasks import problem_in_words
+from terraloom.plugin.background.failures import failure_of
 from terraloom.plugin.packages import by_hand, folders, hardening, installer
 from terraloom.plugin.packages.fetching import InstallError
 from terraloom.plugin.packages.needs import NUMBA, Package
@@ -103,6 +103,6 @@ def test_the_command_for_the_macos_app_names_its_wrapper(tmp_path, monkeypatch, 
 )
 def test_a_fault_of_the_disk_names_its_file_and_gets_its_own_advice(number, advice):
     error = OSError(number, "The cause", ".mean.partial", None, "mean.tif")
-    text = problem_in_words(error, Path("run_001"))
+    text = failure_of(error, Path("run_001")).text
     assert text.startswith("mean.tif: The cause. ") and advice in text
     assert ("Free some space" in text) == (number == errno.ENOSPC)

@@ -183,13 +183,13 @@ def stored(dock):
 
 def open_job(dock, path):
     task = ReadJobTask(path, path.parent / "copies")
-    assert task.run(), task.traceback or task.problem
+    assert task.run(), task.failure
     JobLayers(dock, task).fill()
 
 
 def saved(dock, path):
     task = SaveJobTask(tables_to_save(dock), path)
-    assert task.run(), task.traceback or task.problem
+    assert task.run(), task.failure
     return load_job(path)
 
 

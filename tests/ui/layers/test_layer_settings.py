@@ -57,7 +57,7 @@ def shown(layer, band=1):
 
 def saved_job(desk):
     (task := SaveJobTask(tables_to_save(desk.dock), desk.project / "out" / "job.toml")).run()
-    assert task.saved, task.problem
+    assert task.saved, task.failure
     return load_job(task.path)
 
 
