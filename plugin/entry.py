@@ -18,6 +18,8 @@ from .results.temporary_results import TemporaryResults
 
 if TYPE_CHECKING:
     from .controller import Controller
+    from .feature import Feature
+    from .processing.provider import Provider
 
 ICON = Path(__file__).parents[1] / "resources" / "icon.svg"
 MENU = "&Terraloom"
@@ -26,12 +28,14 @@ OLDEST_PYTHON = (3, 10)
 
 
 class TerraloomPlugin:
+    """The object that QGIS loads and unloads."""
+
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.controller: Controller | None = None
         self.action: Any = None
-        self._provider: Any = None
-        self._guards: list[Any] = []  # of the project's contents, whether or not the dock is open
+        self._provider: Provider | None = None
+        self._guards: list[Feature] = []  # of the project's contents, even with no dock open
 
     def initProcessing(self) -> None:
         """Add the algorithms. ``qgis_process`` calls this alone, and has no ``iface``."""

@@ -16,7 +16,7 @@ from .packages.readiness import Readiness
 class Feature(Protocol):
     """A part of the plugin that works around the dock's job, such as the checks or the preview.
 
-    It is made from QGIS's interface, the dock and a ``FeatureHost``, and listed in ``FEATURES``.
+    The controller makes each of its ``FEATURES`` from QGIS's interface, the dock and itself.
     """
 
     def close(self) -> None:

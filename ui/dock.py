@@ -39,7 +39,7 @@ HELP = {
 
 
 class Dock(QgsDockWidget):
-    """Widgets alone: the plugin connects the buttons."""
+    """The dock's widgets. The plugin connects their buttons."""
 
     def __init__(self, canvas: Any) -> None:
         super().__init__("Terraloom")

@@ -15,7 +15,7 @@ from .widgets import AMBER, BLUE, plain_label, side_by_side
 
 
 class InstallBanner(QFrame):
-    """Widgets alone: the plugin connects the buttons."""
+    """The notice of missing packages. The plugin connects its buttons."""
 
     def __init__(self) -> None:
         super().__init__()

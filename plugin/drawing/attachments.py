@@ -21,7 +21,10 @@ WARNING = (
 
 
 class AttachmentWarning(QObject):
-    """Answers the warning if it is about attachments alone. QGIS still asks about unsaved work."""
+    """Answers QGIS's warning of lost layers if it is about attachments alone.
+
+    QGIS still asks about unsaved work.
+    """
 
     def __init__(self, window: Any) -> None:
         super().__init__()

@@ -17,19 +17,21 @@ from qgis.PyQt.QtGui import QKeySequence, QTransform
 
 from ...engine.arrays import Booleans
 from .outline import Outline, retire
-from .painted_maps import Sheet
+from .painted_maps import MapGrid
 
 Place = tuple[float, float]  # in cells, east and south of the north-west corner
 
 
 class Brush(QgsMapTool):
+    """A round brush on the map, which reports the cells that each stroke covers."""
+
     stroked = pyqtSignal(object)  # the cells, as a boolean array
     undo_asked = pyqtSignal()
     redo_asked = pyqtSignal()
 
     def __init__(self, canvas: Any) -> None:
         super().__init__(canvas)
-        self.sheet: Sheet | None = None
+        self.map_grid: MapGrid | None = None
         self.width = 1  # in cells
         self._path: list[Place] = []
         self._band = Outline(canvas)
@@ -61,10 +63,12 @@ class Brush(QgsMapTool):
         self._outline(self._path or self._places(event))
 
     def canvasReleaseEvent(self, event: Any) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and self._path and self.sheet:
+        if event.button() == Qt.MouseButton.LeftButton and self._path and self.map_grid:
             path = self._path + self._places(event)
             self._forget()
-            self.stroked.emit(cells_under(path, self.width, self.sheet.rows, self.sheet.columns))
+            self.stroked.emit(
+                cells_under(path, self.width, self.map_grid.rows, self.map_grid.columns)
+            )
 
     def _forget(self) -> None:
         self._path = []
@@ -72,21 +76,21 @@ class Brush(QgsMapTool):
 
     def _places(self, event: Any) -> list[Place]:
         """Return where the mouse is, unless the grid's CRS has no such place."""
-        if self.sheet is None:
+        if self.map_grid is None:
             return []
         shown = self.canvas().mapSettings().destinationCrs()
         try:
-            move = QgsCoordinateTransform(shown, self.sheet.crs, QgsProject.instance())
+            move = QgsCoordinateTransform(shown, self.map_grid.crs, QgsProject.instance())
             point = move.transform(event.mapPoint())
         except QgsCsException:
             return []
-        box = self.sheet.extent
-        east = (point.x() - box.xMinimum()) / box.width() * self.sheet.columns
-        return [(east, (box.yMaximum() - point.y()) / box.height() * self.sheet.rows)]
+        box = self.map_grid.extent
+        east = (point.x() - box.xMinimum()) / box.width() * self.map_grid.columns
+        return [(east, (box.yMaximum() - point.y()) / box.height() * self.map_grid.rows)]
 
     def _outline(self, path: list[Place]) -> None:
-        if path and self.sheet:
-            box, columns, rows, crs = self.sheet
+        if path and self.map_grid:
+            box, columns, rows, crs = self.map_grid
             line = QgsGeometry.fromPolylineXY([QgsPointXY(*place) for place in (path[0], *path)])
             area, scale = (
                 line.buffer(self.width / 2, 6),

@@ -8,6 +8,7 @@ from qgis.PyQt.QtCore import QObject
 from ...ui.dock import Dock
 from ...ui.drawing.drawing_bar import DrawingBar
 from ...ui.fields.pickers import LayerChoice
+from ...ui.job.variable_page import VariablePage
 from ...ui.message_box import Severity
 from ...ui.translation import tr
 from ..feature import FeatureHost
@@ -20,6 +21,8 @@ from .shape_tool import ShapeTool
 
 
 class DrawingController(QObject):
+    """Connects the dock's drawing buttons to QGIS's digitising tools and to the brush."""
+
     def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__()
         self.bar, self._iface, self._dock = DrawingBar(), iface, dock
@@ -41,7 +44,7 @@ class DrawingController(QObject):
             part.close()
         self.deleteLater()
 
-    def draw(self, page: Any, key: str, shape: str | None = None) -> None:
+    def draw(self, page: VariablePage, key: str, shape: str | None = None) -> None:
         """Start digitising one kind of a variable's data, by its key in the job."""
         if page.image.layer is None:
             self._dock.show_message(tr("Choose a training image first."), Severity.ERROR)
@@ -67,7 +70,7 @@ class DrawingController(QObject):
             self._tool.begin(layer, shape)
         self._dock.show_message(f"{_gesture(key, shape)} {tr('A form then asks for the numbers.')}")
 
-    def _layer(self, page: Any, key: str, shape: str, codes: list[int]) -> Any:
+    def _layer(self, page: VariablePage, key: str, shape: str, codes: list[int]) -> Any:
         form = self._dock.form
         sources = (page.fields | form.indirect.fields)[key]
         layer = next((x for x in sources.chosen if drawn_layers.takes(x, key, shape, codes)), None)

@@ -14,7 +14,7 @@ LEAST_COLUMNS, BOX_COLUMNS = 64, 14  # in letters: of a form, and added to its n
 
 
 class DrawnForms(QObject):
-    """Tells of each form that opens, and gives it room. QGIS opens all at the size of the last."""
+    """Tells of each feature form that opens, and enlarges it: QGIS gives it the last one's size."""
 
     opened = pyqtSignal(object, object)  # the dialog, and the form in it
 

@@ -11,6 +11,8 @@ SUM_SLACK = 0.011  # three times 0.33 is one
 
 
 class Field(NamedTuple):
+    """A field of a drawn layer, as its feature form shows it."""
+
     name: str
     label: str
     rule: tuple[str, str] | None = None  # an expression that must hold, and it in words
@@ -19,6 +21,8 @@ class Field(NamedTuple):
 
 
 class Role(NamedTuple):
+    """What the layer for one kind of drawn data holds."""
+
     title: str
     fields: list[Field]
 

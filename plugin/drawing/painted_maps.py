@@ -26,7 +26,7 @@ MOST_CELLS = 25_000_000  # a map is held whole, on the main thread
 DOUBLE = Qgis.DataType.Float64
 
 
-class Sheet(NamedTuple):
+class MapGrid(NamedTuple):
     """The cells of a map, seen from above."""
 
     extent: Any
@@ -35,35 +35,35 @@ class Sheet(NamedTuple):
     crs: Any
 
     def holds(self, layer: Any) -> bool:
-        """Return whether a raster has just these cells."""
+        """Return whether a raster has just this grid's cells."""
         own, wanted = (box.toRectF().getCoords() for box in (layer.extent(), self.extent))
         near = np.allclose(own, wanted, rtol=0, atol=1e-3 * self.extent.width() / self.columns)
         return near and (layer.width(), layer.height()) == (self.columns, self.rows)
 
 
-def sheet_of(grid: dict[str, Any]) -> Sheet:
+def map_grid_of(grid: dict[str, Any]) -> MapGrid:
     """Return the cells of a ``[grid]`` table."""
     (west, south), (columns, rows), cell = grid["origin"][:2], grid["size"][:2], grid["cell"]
     if columns * rows > MOST_CELLS:
         advice = tr("Grid: a painted map has at most {:,} cells. Draw bounds as polygons instead.")
         raise InputError(advice.format(MOST_CELLS))
     extent = QgsRectangle(west, south, west + columns * cell[0], south + rows * cell[1])
-    return Sheet(extent, columns, rows, grid["crs"])
+    return MapGrid(extent, columns, rows, grid["crs"])
 
 
-def empty_map(key: str, variable: str, sheet: Sheet) -> Any:
+def empty_map(key: str, variable: str, map_grid: MapGrid) -> Any:
     """Add a ``lower`` or ``upper`` map that has no bound anywhere to the project."""
     project = QgsProject.instance()
     title = (tr("Lower map: {}") if key == "lower" else tr("Upper map: {}")).format(variable)
     path = project.createAttachedFile(f"{key}.tif")
     provider = QgsRasterFileWriter(path).createOneBandRaster(
-        DOUBLE, sheet.columns, sheet.rows, sheet.extent, sheet.crs
+        DOUBLE, map_grid.columns, map_grid.rows, map_grid.extent, map_grid.crs
     )
     if provider is not None:
         provider.setNoDataValue(1, np.nan)
-    _write(provider, np.full((sheet.rows, sheet.columns), np.nan), 0, 0, title)
+    _write(provider, np.full((map_grid.rows, map_grid.columns), np.nan), 0, 0, title)
     layer = raster_layer(path, title, default_style=False)
-    layer.setCrs(sheet.crs)
+    layer.setCrs(map_grid.crs)
     layer.setCustomProperty(ROLE, key)
     _colour(layer, np.zeros(1))
     project.addMapLayer(layer, False)
@@ -71,7 +71,7 @@ def empty_map(key: str, variable: str, sheet: Sheet) -> Any:
     return layer
 
 
-def values_on(sheet: Sheet, layer: Any, band: int = 1) -> Floats:
+def values_on(map_grid: MapGrid, layer: Any, band: int = 1) -> Floats:
     """Return a raster's value under the centre of each cell, or NaN."""
     if layer.providerType() != "gdal" or not layer.isValid():
         advice = tr("{}: it has no file of values. Save it as a GeoTIFF, and choose that.")
@@ -79,8 +79,8 @@ def values_on(sheet: Sheet, layer: Any, band: int = 1) -> Floats:
     projector = QgsRasterProjector()
     projector.setInput(layer.dataProvider())
     projector.setPrecision(QgsRasterProjector.Precision.Exact)
-    projector.setCrs(layer.crs(), sheet.crs, QgsProject.instance().transformContext())
-    block = projector.block(band, sheet.extent, sheet.columns, sheet.rows)
+    projector.setCrs(layer.crs(), map_grid.crs, QgsProject.instance().transformContext())
+    block = projector.block(band, map_grid.extent, map_grid.columns, map_grid.rows)
     if not block.isValid() or not block.convert(DOUBLE):
         advice = tr("{}: its values cannot be read. Repair its data source.")
         raise InputError(advice.format(layer.name()))
@@ -89,12 +89,12 @@ def values_on(sheet: Sheet, layer: Any, band: int = 1) -> Floats:
         values[values == block.noDataValue()] = np.nan
     elif block.hasNoData():
         values[[block.isNoData(cell) for cell in range(values.size)]] = np.nan
-    return values.reshape(sheet.rows, sheet.columns)
+    return values.reshape(map_grid.rows, map_grid.columns)
 
 
 def values_of(layer: Any) -> Floats:
     """Return a painted map's own cells."""
-    return values_on(Sheet(layer.extent(), layer.width(), layer.height(), layer.crs()), layer)
+    return values_on(MapGrid(layer.extent(), layer.width(), layer.height(), layer.crs()), layer)
 
 
 def put_values(layer: Any, values: Floats, row: int, column: int) -> None:

@@ -12,10 +12,11 @@ from ...engine.arrays import Booleans, Floats
 from ...engine.errors import InputError
 from ...ui.drawing.paint_panel import PaintPanel
 from ...ui.fields.pickers import LayerChoice
+from ...ui.job.job_form import JobForm
 from ...ui.translation import tr
 from ..legend_order import reveal
 from .brush import Brush
-from .painted_maps import Sheet, empty_map, put_values, sheet_of, values_of, values_on
+from .painted_maps import MapGrid, empty_map, map_grid_of, put_values, values_of, values_on
 from .stored_shapes import ROLE
 
 MOST_STEPS = 100
@@ -32,9 +33,11 @@ class Patch(NamedTuple):
 
 
 class Painter(QObject):
+    """Paints a variable's maps of bounds, and keeps each change so that it can be undone."""
+
     told = pyqtSignal(str)
 
-    def __init__(self, canvas: Any, form: Any, panel: PaintPanel) -> None:
+    def __init__(self, canvas: Any, form: JobForm, panel: PaintPanel) -> None:
         super().__init__()
         self.brush, self._canvas, self._form, self._panel = Brush(canvas), canvas, form, panel
         self._done: list[list[Patch]] = []
@@ -71,9 +74,9 @@ class Painter(QObject):
         """Keep the brush on the dock's grid, and at its width."""
         self.brush.width = self._panel.width_field.value()
         try:
-            self.brush.sheet = self._sheet() if self._canvas.mapTool() is self.brush else None
+            self.brush.map_grid = self._map_grid() if self._canvas.mapTool() is self.brush else None
         except InputError:
-            self._attempt(self._sheet)
+            self._attempt(self._map_grid)
             self._canvas.unsetMapTool(self.brush)
 
     def _attempt(self, action: Callable[[], Any]) -> None:
@@ -84,14 +87,14 @@ class Painter(QObject):
             self._panel.show_problem(str(error))
         self._offer_steps()
 
-    def _sheet(self) -> Sheet:
+    def _map_grid(self) -> MapGrid:
         if self._form.variables[0].image.layer is None:
             raise InputError(tr("Choose a training image first."))
-        return sheet_of(self._form.grid.value())
+        return map_grid_of(self._form.grid.value())
 
     def _take_up(self, button: Any) -> None:
         self._panel.put_down()
-        self._sheet()
+        self._map_grid()
         self._canvas.setMapTool(self.brush)
         self.follow_grid()
         button.setChecked(True)
@@ -102,36 +105,38 @@ class Painter(QObject):
         )
 
     def _paint(self, cells: Booleans) -> None:
-        sheet, erasing = self.brush.sheet, self._panel.eraser.isChecked()
+        map_grid, erasing = self.brush.map_grid, self._panel.eraser.isChecked()
         value = np.nan if erasing else self._panel.painted_value()
-        if sheet is None or not cells.any():
+        if map_grid is None or not cells.any():
             raise InputError(tr("Brush: that stroke lies off the grid. Paint on the grid."))
-        if not erasing or self._found(self._panel.side, sheet):
-            layer = self._map(self._panel.side, sheet)
+        if not erasing or self._found(self._panel.side, map_grid):
+            layer = self._map(self._panel.side, map_grid)
             self._change([(layer, np.where(cells, value, values_of(layer)))])
 
     def _make_from_raster(self) -> None:
-        sheet, (choice, margin) = self._sheet(), self._panel.raster_and_margin()
-        values = values_on(sheet, choice.layer, choice.options.get("band", 1))
+        map_grid, (choice, margin) = self._map_grid(), self._panel.raster_and_margin()
+        values = values_on(map_grid, choice.layer, choice.options.get("band", 1))
         if np.isnan(values).all():
             advice = tr("{}: it has no value on the grid. Check its extent and its CRS.")
             raise InputError(advice.format(choice.layer.name()))
         shifts = {"lower": -margin, "upper": margin}
-        self._change([(self._map(key, sheet), values + shifts[key]) for key in self._panel.sides])
+        self._change(
+            [(self._map(key, map_grid), values + shifts[key]) for key in self._panel.sides]
+        )
         self.told.emit(
             tr("Made. Untick a map in the Layers panel to see beneath it: it still applies.")
         )
 
-    def _found(self, key: str, sheet: Sheet) -> Any:
+    def _found(self, key: str, map_grid: MapGrid) -> Any:
         chosen = self._form.tabs.currentWidget().fields[key].chosen
         own = (x for x in chosen if isinstance(x, QgsRasterLayer) and x.customProperty(ROLE) == key)
-        return next(filter(sheet.holds, own), None)
+        return next(filter(map_grid.holds, own), None)
 
-    def _map(self, key: str, sheet: Sheet) -> Any:
+    def _map(self, key: str, map_grid: MapGrid) -> Any:
         """Return the variable's painted map on this grid, which may be a new one."""
-        if (layer := self._found(key, sheet)) is None:
+        if (layer := self._found(key, map_grid)) is None:
             page = self._form.tabs.currentWidget()
-            layer = empty_map(key, page.name, sheet)
+            layer = empty_map(key, page.name, map_grid)
             page.fields[key].include(LayerChoice(layer, {}))
         reveal(layer)
         return layer

@@ -31,7 +31,7 @@ VECTOR_SIGNALS = (
 
 
 class Edits(QObject):
-    """Emits ``made`` once for all that changed in a turn of the event loop."""
+    """Watches the dock and its layers, and emits ``made`` once a turn of the event loop."""
 
     made = pyqtSignal()
 

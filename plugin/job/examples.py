@@ -1,6 +1,6 @@
 """The examples of the menu, and the look of the layers that they or a job file bring."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateTransform,
@@ -16,6 +16,10 @@ from qgis.PyQt.QtCore import QTimer
 from ...ui.dock import Dock
 from .. import styles
 from ..drawing import drawn_styles
+
+if TYPE_CHECKING:
+    from ...engine.job.job import Job
+    from ...engine.job.variable import Variable
 
 
 class Example(NamedTuple):
@@ -58,7 +62,7 @@ MOST_LABELS = 30
 MARGIN = 1.1
 
 
-def present(added: list[Any], job: Any, dock: Dock, canvas: Any, example: str | None) -> None:
+def present(added: list[Any], job: "Job", dock: Dock, canvas: Any, example: str | None) -> None:
     """Style new layers with the shapes on top, show what is in use, and zoom to the grid."""
     root, grid, form = QgsProject.instance().layerTreeRoot(), job.grid, dock.form
     for layer, key, variable in added:
@@ -85,7 +89,7 @@ def present(added: list[Any], job: Any, dock: Dock, canvas: Any, example: str | 
     QTimer.singleShot(0, lambda: _zoom(canvas, extent))  # after QGIS's zoom to its first layers
 
 
-def _colour(layer: Any, key: str, variable: Any) -> None:
+def _colour(layer: Any, key: str, variable: "Variable") -> None:
     values = variable.distinct_values
     if key == "soft":
         styles.colour_by_ramp(layer, styles.PROBABILITY, 0, None)

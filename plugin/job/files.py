@@ -23,6 +23,8 @@ JOB_FILES = "Job files (*.toml)"
 
 
 class JobFiles(QObject):
+    """What the dock's Examples, Open job and Save job do."""
+
     def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__(dock)
         self._iface, self._dock, self._controller = iface, dock, controller

@@ -20,7 +20,7 @@ from .snapshot import PASSED_ON
 
 
 class JobLayers:
-    """Works on a blank dock. ``added`` lists the new layers, each with its key and variable."""
+    """Fills in a blank dock from a job file. ``added`` lists the layers that it has added."""
 
     def __init__(self, dock: Dock, task: ReadJobTask) -> None:
         self._dock, self._form, self._task, self._job = dock, dock.form, task, task.job

@@ -36,7 +36,7 @@ class Survey(NamedTuple):
 
     @property
     def problem(self) -> str | None:
-        """Why it can run no job, without the advice to install."""
+        """Why that Python can run no job, without the advice to install."""
         program = self.python.program
         if self.is_forbidden:
             return tr(

@@ -16,7 +16,7 @@ HELP = (
 
 
 class PythonField(QgsFileWidget):
-    """A path counts once it is whole: half of one may name some other program."""
+    """The path of another Python. It counts only once it is whole: half may name any program."""
 
     chosen = pyqtSignal()
 

@@ -12,6 +12,8 @@ from .needs import FOR_FILES, GSTOOLS, MATPLOTLIB, NUMBA, REQUIRED, Package
 
 
 class Findings(NamedTuple):
+    """What this QGIS, and any other Python that is named, lack for a run."""
+
     lacking: list[Package]  # in QGIS
     broken: list[str]  # of its packages for files
     fault: str | None = None  # why no kernel can run, in QGIS or in the Python that is named

@@ -23,6 +23,8 @@ ALLOWING = (
 
 
 class Signature(NamedTuple):
+    """What macOS holds of a process's code signature."""
+
     flags: int = 0
     entitlements: bytes = b""  # a magic number, the whole length, and an XML property list
 
@@ -32,7 +34,7 @@ class Signature(NamedTuple):
 
     @property
     def forbids_compiling(self) -> bool:
-        """Entitlements that cannot be read count as none."""
+        """Whether macOS would end the process for compiling. Unreadable entitlements are none."""
         return self.is_hardened and not any(self._granted().get(key) is True for key in ALLOWING)
 
     def _granted(self) -> dict[str, Any]:

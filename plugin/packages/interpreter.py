@@ -54,7 +54,7 @@ class Python(NamedTuple):
         writing: Any = subprocess.PIPE,
         folder: str | None = None,
     ) -> "subprocess.Popen[bytes]":
-        """Start it with no window. Its errors go where its output does."""
+        """Start this Python with no window. Its errors go where its output does."""
         path = os.pathsep.join(str(entry) for entry in self.path if entry)
         own = {"PYTHONPATH": path, "PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"}
         # No shell reads this, and the program is QGIS's own Python or one that the user named.
@@ -69,7 +69,7 @@ class Python(NamedTuple):
         )
 
     def _in(self, scratch: str) -> "Python":
-        """Temporary files go to the scratch folder, so that a killed pip leaves none."""
+        """Return this Python with its temporary files in a folder, so a killed pip leaves none."""
         temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch)
         return self._replace(variables={**self.variables, **temporary})
 

@@ -26,6 +26,8 @@ NOT_ELSEWHERE = "No preview while runs go to another Python."
 
 
 class LivePreview(QObject):
+    """Makes the first realisation again after each edit, while the dock's switch is on."""
+
     shown = pyqtSignal(object)  # each Frame, once the layer has it
 
     def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:

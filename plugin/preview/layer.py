@@ -27,6 +27,8 @@ def _without_changing_the_project() -> Iterator[None]:
 
 
 class PreviewLayer(QObject):
+    """The preview's layer, which leaves the project for as long as that is being saved."""
+
     removed = pyqtSignal()  # by the user, or with the project
 
     def __init__(self) -> None:

@@ -48,7 +48,10 @@ class Progress:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """``prepare_work`` may read layers; ``work`` runs on another thread, and may not."""
+    """The base of all algorithms: ``prepare_work`` may read layers, and ``work`` may not.
+
+    ``work`` runs on another thread.
+    """
 
     ID: str
 
@@ -142,10 +145,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 class RasterAlgorithm(Algorithm):
-    """Its ``OUTPUT`` is a GeoTIFF."""
+    """An algorithm whose ``OUTPUT`` is a GeoTIFF."""
 
     def place_output(self, values: Values, context: Any) -> None:
-        """QGIS only opens the layer if the path was asked of the context that the work has."""
+        """Set ``destination`` here: QGIS only opens a layer whose path the work's context gave."""
         path = Path(self.parameterAsOutputLayer(values, "OUTPUT", context))
         if path.suffix.lower() not in (".tif", ".tiff"):
             message = tr("{}: the result is a GeoTIFF. Give a name that ends in .tif.")

@@ -1,10 +1,10 @@
 """``terraloom:import_gslib`` and ``terraloom:export_gslib``."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessing,
@@ -20,6 +20,9 @@ from qgis.core import (
 from ...engine.errors import InputError
 from ...ui.translation import tr
 from .algorithm import Algorithm, Progress, RasterAlgorithm, Values
+
+if TYPE_CHECKING:
+    from ...engine.files.formats.rasters import Raster
 
 
 class ImportGslib(RasterAlgorithm):
@@ -94,7 +97,7 @@ class ImportGslib(RasterAlgorithm):
         write_raster(self.destination, values, grid, storage_for(values, categorical=False))
         return {"OUTPUT": str(self.destination)}
 
-    def _read(self) -> Any:
+    def _read(self) -> "Raster":
         from ...engine.files.formats import text_grids
         from ...engine.files.formats.text import read_text
 
@@ -173,7 +176,7 @@ class ExportGslib(Algorithm):
             )
         return {"OUTPUT": str(self.destination)}
 
-    def _read(self, progress: Progress) -> Iterator[Any]:
+    def _read(self, progress: Progress) -> Iterator["Raster"]:
         """Yield each raster as a run would read it, with its layer's settings for no data."""
         from ...engine.files.formats.rasters import crs_differs
         from ...engine.files.reading.sources import Source
@@ -195,7 +198,7 @@ class ExportGslib(Algorithm):
             yield raster
 
 
-def _picked(read: Any, *arguments: Any) -> Any:
+def _picked(read: Callable[..., "Raster"], *arguments: Any) -> "Raster":
     """Read a grid, with advice for this form in place of that for a job file."""
     try:
         return read(*arguments)

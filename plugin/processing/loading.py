@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
@@ -10,16 +10,22 @@ from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
 from ...engine.errors import InputError
 from ..results.run_layers import add_run, drop_maps, runs_in_project, toolbox
 
+if TYPE_CHECKING:
+    from ...engine.files.output.results import Results
+
 
 def may_touch_layers(context: Any) -> bool:
-    """Inside a model this may not be the main thread, and the model decides what is loaded."""
+    """Return whether an algorithm may add or remove layers.
+
+    Inside a model this may not be the main thread, and the model decides what is loaded.
+    """
     from qgis.utils import iface
 
     on_main_thread = QThread.currentThread() == QgsApplication.instance().thread()
     return on_main_thread and iface is not None and context.project() == QgsProject.instance()
 
 
-def show_run(results: Any) -> None:
+def show_run(results: "Results") -> None:
     """Add a run's layers, and have the dock's page of results follow."""
     add_run(results)
     toolbox.added.emit(results)
@@ -45,7 +51,7 @@ class ClosedMaps(QObject):
             results = open_results(self._folder)[0]
         self._read.emit(results)
 
-    def _restore(self, results: Any) -> None:
+    def _restore(self, results: "Results | None") -> None:
         if results is not None and results.folder in runs_in_project():
             show_run(results)
         self.deleteLater()

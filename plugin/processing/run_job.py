@@ -1,4 +1,4 @@
-"""``terraloom:run_job``."""
+"""The algorithm ``terraloom:run_job``: a job file, run into an output folder."""
 
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,7 @@
 """What the two algorithms that simulate share: the output folder, and its results."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessing,
@@ -18,16 +18,23 @@ from ...engine.errors import InputError
 from ...ui.translation import tr
 from .algorithm import Algorithm, Progress, Values
 
+if TYPE_CHECKING:
+    from ...engine.files.output.results import Results
+    from .loading import ClosedMaps
+
 TEMPORARY = "toolbox_"
 
 
 class RunningAlgorithm(Algorithm):
+    """An algorithm that runs a job into an output folder."""
+
     def __init__(self) -> None:
         super().__init__()
         self.options: dict[str, Any] = {}  # for the engine's ``run``
         self.job: dict[str, Any] | Path = {}  # tables whose layers have been copied, or a file
-        self._load, self._results = False, None
-        self._closed_maps: Any = None
+        self._load = False
+        self._results: Results | None = None
+        self._closed_maps: ClosedMaps | None = None
 
     def add_run_parameters(self) -> None:
         whole = QgsProcessingParameterNumber.Type.Integer
@@ -84,7 +91,7 @@ class RunningAlgorithm(Algorithm):
             progress.feedback.pushInfo(line)
         for warning in report["warnings"]:
             progress.feedback.pushWarning(warning)
-        results: Any = open_results(folder)[0] if self._load else read_results(folder)
+        results = open_results(folder)[0] if self._load else read_results(folder)
         self._results, first = results, results.ensemble()
         paths = [str(first.path(number)) for number in first.numbers]
         return {

@@ -1,4 +1,4 @@
-"""``terraloom:simulate``."""
+"""The algorithm ``terraloom:simulate``: one variable, from layers and settings."""
 
 from typing import Any
 

@@ -1,7 +1,7 @@
-"""``terraloom:ensemble_statistics``."""
+"""The algorithm ``terraloom:ensemble_statistics``: one map that sums up a run."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessingParameterEnum,
@@ -14,6 +14,10 @@ from qgis.core import (
 from ...engine.errors import InputError, listing, number
 from ...ui.translation import tr
 from .algorithm import Progress, RasterAlgorithm, Values
+
+if TYPE_CHECKING:
+    from ...engine.arrays import Floats
+    from ...engine.files.output.results import Ensemble
 
 CONTINUOUS = ("mean", "std", "quantile", "exceedance")
 CATEGORICAL = ("mode", "entropy", "probability")
@@ -93,7 +97,7 @@ class EnsembleStatistics(RasterAlgorithm):
         write_raster(self.destination, values, ensemble.grid, storage)
         return {"OUTPUT": str(self.destination)}
 
-    def _map(self, ensemble: Any, progress: Progress) -> Any:
+    def _map(self, ensemble: "Ensemble", progress: Progress) -> "Floats":
         from ...engine.reviewing import exceedance_map, quantile_map, standard_maps
 
         name, offered = self._statistic, CATEGORICAL if ensemble.categories else CONTINUOUS

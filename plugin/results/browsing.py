@@ -39,7 +39,7 @@ class Browser(QObject):
             signal.connect(slot)
 
     def layers(self) -> VariableLayers | None:
-        """Return those of the chosen variable, or of the first if this run has no such one."""
+        """Return the chosen variable's layers, or the first one's if this run lacks it."""
         if self.results is None:
             return None
         ensembles = self.results.ensembles

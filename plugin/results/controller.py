@@ -16,7 +16,7 @@ from ...ui.translation import tr
 from .. import styles
 from ..background.runner import Request, Runner
 from ..feature import FeatureHost
-from . import temporary_results, watching
+from . import new_realisations, temporary_results
 from .browsing import Browser
 from .exporting import export_results
 from .plotting import Plotter
@@ -31,6 +31,8 @@ POLL_MILLISECONDS = 400
 
 
 class ResultsController(QObject):
+    """Keeps the Results tab on one of the project's runs, and adds each run's layers."""
+
     def __init__(self, iface: QgisInterface, dock: Dock, controller: FeatureHost) -> None:
         super().__init__()
         self.page, self._runner, self._iface = ResultsPage(), Runner(), iface
@@ -68,7 +70,7 @@ class ResultsController(QObject):
         """Show what a run has left, however it ended."""
         self._poll.stop()
         self._running = None
-        if watching.has_realisation(folder):
+        if new_realisations.has_realisation(folder):
             self._open(folder, self._colours, tell=False)
 
     def open(self, folder: Path) -> None:
@@ -175,11 +177,11 @@ class ResultsController(QObject):
         if self._running is None:
             return
         if self._awaiting_first:
-            if watching.has_realisation(self._running):
+            if new_realisations.has_realisation(self._running):
                 self._awaiting_first = False
                 self._read(self._running)
         elif self.results and self.results.folder == self._running:
-            known, self._browser.results = self.results, watching.grown(self.results)
+            known, self._browser.results = self.results, new_realisations.grown(self.results)
             if self.results is not known:
                 self._step_to_newest()
                 self._refresh()

@@ -12,10 +12,7 @@ OWNERS, MOST_KEPT = "terraloom/projects_of_runs", 100
 
 
 class OwnRuns:
-    """A run is the project's if it has layers there, or was started from it.
-
-    The profile keeps the latter, since a QGIS that is killed saves no project.
-    """
+    """Remembers each project's runs: those that it started, and those that have layers in it."""
 
     def __init__(self) -> None:
         self._project = QgsProject.instance()

@@ -32,6 +32,8 @@ FILTERS = {"PNG (*.png)": ".png", "SVG (*.svg)": ".svg", "CSV (*.csv)": ".csv"}
 
 
 class Plotter(QObject):
+    """Makes the Results tab's plots in the background, and shows or saves them."""
+
     lacking = pyqtSignal()  # Matplotlib is not there
 
     def __init__(

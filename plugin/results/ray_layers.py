@@ -8,7 +8,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ...engine.errors import InputError
-from ...ui.fields.pickers import LayerChoice
+from ...ui.fields.pickers import LayerChoice, Picker
 from ...ui.job.job_form import JobForm
 from ...ui.layers.loading import vector_layer
 from ...ui.translation import tr
@@ -57,7 +57,7 @@ def _title(table: Any) -> str:
     return tr("Rays of {}").format(table.name())
 
 
-def _shapes(picker: Any) -> list[dict[str, Any]]:
+def _shapes(picker: Picker) -> list[dict[str, Any]]:
     """Return the rows that have both ends. A run names any that do not."""
     fields = {key: picker.options.fields[key].value() for key in PLAN}
     if not all(fields.values()):

@@ -90,7 +90,7 @@ class VariableLayers:
         return next((layer for layer in self._layers() if _key(layer) == path), None)
 
     def raster(self, path: Path | None) -> Any:
-        """Return the same, after adding it if it is not there."""
+        """Return the layer of a file or of the realisations, after adding it if need be."""
         if (layer := self.find(path)) is not None:
             return layer
         source = path or self.ensemble.path(self.ensemble.numbers[0])

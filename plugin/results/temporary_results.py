@@ -4,6 +4,7 @@ QGIS loads this at its start, because Processing can make results while the dock
 """
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,7 @@ def save_elsewhere(folders: list[Path], parent: QWidget) -> list[Path]:
 
 
 class TemporaryResults(QObject):
-    """Offers to save when the project is saved or closed, and asks before QGIS ends."""
+    """Offers to save temporary results as the project is saved or closed, or QGIS ends."""
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
@@ -128,7 +129,7 @@ class TemporaryResults(QObject):
 
 
 class _Blocker(QgsApplicationExitBlockerInterface):
-    def __init__(self, allow: Any) -> None:
+    def __init__(self, allow: Callable[[], bool]) -> None:
         super().__init__()
         self._allow = allow
 

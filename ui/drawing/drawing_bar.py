@@ -54,7 +54,7 @@ class DrawingBar(QWidget):
         layout.addWidget(self.panel, 1, 0, 1, layout.columnCount())
 
     def _offer_shapes(self, key: str) -> None:
-        """A click draws the shape last chosen in the button's menu."""
+        """Give a button a menu of shapes. A click draws the shape last chosen in it."""
         button, shapes = self.buttons[key], SHAPES[key]
         button.setProperty("shape", shapes[0])
         button.clicked.connect(lambda: self.draw_requested.emit(key, button.property("shape")))

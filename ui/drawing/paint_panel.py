@@ -15,7 +15,7 @@ USUAL_WIDTH, MOST_WIDTH = 10, 1000
 
 
 class PaintPanel(QWidget):
-    """Widgets alone: the plugin connects the buttons."""
+    """The widgets for painting bounds. The plugin connects their buttons."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -44,7 +44,7 @@ class _Choice(QComboBox, Field):
 
 
 class SoftPicker(Picker):
-    """A raster, shapes or a table. ``codes`` gives the training image's categories."""
+    """A picker of probabilities by category. ``codes`` gives the training image's categories."""
 
     def __init__(self, codes: Callable[[], Floats], *options: Option) -> None:
         super().__init__(RASTERS | SHAPES | Filter.NoGeometry, *PLACE, *options)

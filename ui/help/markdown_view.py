@@ -26,7 +26,7 @@ LINK_ON_LIGHT, LINK_ON_DARK = QColor("#0b57d0"), QColor("#8ab4f8")
 
 
 class MarkdownView(QTextBrowser):
-    """It opens no link itself, and reads nothing but local files."""
+    """A view of one page, which opens no link itself and reads nothing but local files."""
 
     def __init__(self) -> None:
         super().__init__(openLinks=False)

@@ -20,7 +20,10 @@ FIT_HELP = "Show the model that fits the training image. What you type replaces 
 
 
 class CovarianceForm(Form):
-    """Fitted values are placeholders, so that they never outlive their training image in a job."""
+    """The covariance model's fields.
+
+    Fitted values are placeholders, so that they never outlive their training image in a job.
+    """
 
     def __init__(self) -> None:
         super().__init__()

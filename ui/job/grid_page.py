@@ -34,7 +34,7 @@ HELP = {
 
 
 class GridPage(QWidget):
-    """A raster's cells, over its own extent or another."""
+    """The ``[grid]`` table: a raster's cells, over its own extent or another."""
 
     def __init__(self, canvas: Any) -> None:
         super().__init__()
@@ -58,7 +58,7 @@ class GridPage(QWidget):
 
     @property
     def crs(self) -> Any:
-        """The one typed, the raster's or, if that has none, the one of the extent."""
+        """The grid's CRS: the one typed, the raster's or, if that has none, the extent's."""
         if typed := self.form.fields["crs"].value():
             return QgsCoordinateReferenceSystem(typed)
         own = self._raster.crs() if self._raster else QgsCoordinateReferenceSystem()

@@ -1,7 +1,7 @@
 """The whole job as widgets. It gives and takes a job file's tables, with layers as sources."""
 
 from itertools import repeat
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
@@ -16,6 +16,9 @@ from .grid_page import GridPage
 from .indirect_form import IndirectForm
 from .sampling_form import SamplingForm
 from .variable_page import VariablePage
+
+if TYPE_CHECKING:
+    from ...engine.job.job import Job
 
 TRANSFORMS = {
     "rotation": (
@@ -32,6 +35,8 @@ IN_DEPTH = ("dip", "plunge", "z")
 
 
 class JobForm(QWidget):
+    """A tab for each variable, and below them a group for each of the job's other tables."""
+
     draw_requested = pyqtSignal(VariablePage, str)
 
     def __init__(self, canvas: Any) -> None:
@@ -102,7 +107,7 @@ class JobForm(QWidget):
             },
         }
 
-    def show_automatic(self, job: Any) -> None:
+    def show_automatic(self, job: "Job | None") -> None:
         """Show what a job with its defaults filled in has for the automatic settings, if any."""
         for page, variable in zip(
             self.variables, job.variables if job else repeat(None), strict=False

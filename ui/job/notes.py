@@ -14,7 +14,7 @@ MOST_AT_A_FIELD = 3
 
 
 class Notes(QObject):
-    """A coloured edge marks a note, so that its text keeps the theme's own colour."""
+    """Shows problems as notes. Only a note's edge is coloured, so its text suits any theme."""
 
     zoom_requested = pyqtSignal(str, str)  # a layer's id, and a row of it
 

@@ -9,7 +9,7 @@ import json
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QThread, QUrl, QUrlQuery
@@ -18,6 +18,9 @@ from ...engine.errors import InputError
 from ..translation import tr
 from .loading import raster_layer, vector_layer
 from .project_files import file_of, found_path, is_attached, stored_path
+
+if TYPE_CHECKING:
+    from ...engine.files.reading.layer_copies import Copy
 
 LINK, COPY_NAME = "terraloom/link", "terraloom_copy"
 ENCODINGS = {"utf-8": "UTF-8", "cp1252": "windows-1252", "utf-16": "UTF-16"}  # Qt's names
@@ -126,7 +129,7 @@ def _readings(path: Path, only: str | None = None) -> list[_Reading]:
         raise InputError(fault.format(path.name, error)) from None
 
 
-def _reading(path: Path, copy: Any) -> _Reading:
+def _reading(path: Path, copy: "Copy") -> _Reading:
     if copy.axes and (source := _table_itself(path, copy)):
         return _Reading(copy.name, source, "delimitedtext", copy.notes)
     attached = QgsProject.instance().createAttachedFile(COPY_NAME + copy.path.suffix)
@@ -136,7 +139,7 @@ def _reading(path: Path, copy: Any) -> _Reading:
     return _Reading(copy.name, attached, "gdal", copy.notes)
 
 
-def _table_itself(path: Path, copy: Any) -> str | None:
+def _table_itself(path: Path, copy: "Copy") -> str | None:
     """Return a source on the table's own file, if that gives just the rows of its copy."""
     from ...engine.files.reading.layer_copies import dialect_of
 

@@ -1,4 +1,4 @@
-"""Layers and their coordinate systems. QGIS is not let ask for one: none means the grid's."""
+"""Opening layers without QGIS asking for a CRS, since a layer with none is in the grid's."""
 
 from pathlib import Path
 from typing import Any

@@ -29,7 +29,7 @@ from .plot_view import PlotView
 
 
 class ResultsPage(QWidget):
-    """Widgets alone: the plugin connects them."""
+    """The widgets of the Results tab. The plugin connects them."""
 
     said = pyqtSignal(str, Severity)  # a message and its colour; an empty one withdraws the last
 

@@ -25,7 +25,7 @@ from scipy.io import netcdf_file
 from support.desk import Desk
 from support.project import CRS, SHAPE, SOUTH, WEST, refusal, write_tiff
 from terraloom.engine import load_job
-from terraloom.plugin.drawing.painted_maps import empty_map, put_values, sheet_of
+from terraloom.plugin.drawing.painted_maps import empty_map, map_grid_of, put_values
 from terraloom.plugin.job.edits import Edits
 from terraloom.plugin.job.layers import JobLayers
 from terraloom.plugin.job.reading import ReadJobTask
@@ -206,7 +206,7 @@ def test_the_arrows_step_from_what_automatic_comes_to(desk, qtbot, key, expected
 
 
 def test_a_painted_map_is_saved_beside_the_job_though_paths_have_backslashes(desk, monkeypatch):
-    layer = empty_map("lower", "head", sheet_of(desk.form.grid.value()))
+    layer = empty_map("lower", "head", map_grid_of(desk.form.grid.value()))
     put_values(layer, np.full((2, 2), 90.0), 0, 0)
     desk.choose("lower", layer)
     attached = [path.replace("/", "\\").upper() for path in QgsProject.instance().attachedFiles()]
