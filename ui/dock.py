@@ -44,7 +44,7 @@ class Dock(QgsDockWidget):
     def __init__(self, canvas: Any) -> None:
         super().__init__("Terraloom")
         self.setObjectName("TerraloomDock")
-        self.form, self.ensemble, self.output = JobForm(canvas), Form(), Form()
+        self.form, self.ensemble, self.output = JobForm(canvas), Form("job"), Form()
         self.ensemble.add_parameters(parameters.REALISATIONS, parameters.SEED)
         self.ensemble.put_on_one_line()
         self.folder = self.output.add("folder", "Results in", PathField(), HELP["folder"])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from qgis.core import QgsMessageLog
 
-from ...engine.errors import InputError, way_out
+from ...engine.errors import InputError, Place, way_out
 from ...engine.jit.numba_versions import UnusableNumba
 from ...ui.translation import tr
 from ..packages.dependencies import numba_in_words
@@ -16,6 +16,7 @@ class Failure(NamedTuple):
     """Why some work failed. Unlike an exception, it holds none of the work's arrays or files."""
 
     text: str
+    place: Place = Place()  # in the job
     traceback: str = ""  # only of a fault that is Terraloom's own
 
     def log(self) -> None:
@@ -26,7 +27,9 @@ class Failure(NamedTuple):
 
 def failure_of(error: BaseException, folder: Path = Path()) -> Failure:
     """Return an error in words. ``folder`` is blamed for a disk error that names no file."""
-    if isinstance(error, InputError | ConnectionError):
+    if isinstance(error, InputError):
+        return Failure(str(error), error.place)
+    if isinstance(error, ConnectionError):
         return Failure(str(error))
     if isinstance(error, UnusableNumba):
         return Failure(numba_in_words(error))

@@ -8,7 +8,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QTimer
 
-from ...engine.errors import InputError
+from ...engine.errors import InputError, place_of
 from ...ui.dock import Dock
 from ...ui.fields.pickers import LayerBox
 from ...ui.job.notes import Notes
@@ -84,7 +84,7 @@ class Checks(QObject):
             try:
                 self._start(dock.description())
             except InputError as error:
-                self._show([located(dock, str(error))])
+                self._show([located(dock, str(error), error.place)])
 
     def _start(self, description: dict[str, Any]) -> None:
         if not self._controller.readiness.ready:
@@ -101,14 +101,14 @@ class Checks(QObject):
         return sum(counts) > MOST_FEATURES or math.prod(size) > MOST_CELLS
 
     def _show_checked(self, checked: CheckedJob) -> None:
-        warnings = [located(self._dock, text, False) for text in checked.warnings]
+        warnings = [located(self._dock, text, place_of(text), False) for text in checked.warnings]
         estimate = _estimate_in_words(*checked.estimate) if checked.estimate else tr("Estimating…")
         self._show(
             warnings, tr(NO_ESTIMATE) if checked.is_partial else estimate, checked.filled_job
         )
 
     def _show_failure(self, failure: Failure) -> None:
-        self._show([located(self._dock, failure.text)])
+        self._show([located(self._dock, failure.text, failure.place)])
 
     def _show(self, problems: list[Problem], estimate: str = "", job: "Job | None" = None) -> None:
         self._dock.form.show_automatic(job)
@@ -118,14 +118,18 @@ class Checks(QObject):
 
     def _show_refusal(self, failure: Failure) -> None:
         """Go to the field for which Run was refused, if the message is about one."""
-        problems = unreadable_fields(self._dock) or [located(self._dock, failure.text)]
-        if problems[0].place is not None:
+        problems = unreadable_fields(self._dock) or [
+            located(self._dock, failure.text, failure.place)
+        ]
+        if problems[0].form_row is not None:
             self._show(problems)
             self.notes.reveal()
 
-    def _zoom(self, layer_id: str, row: str) -> None:
+    def _zoom(self, layer_id: str, feature: str) -> None:
         if (layer := QgsProject.instance().mapLayer(layer_id)) is not None:
-            found = [key for key, name in row_names(layer.allFeatureIds()).items() if name == row]
+            found = [
+                key for key, name in row_names(layer.allFeatureIds()).items() if name == feature
+            ]
             layer.selectByIds(found)
             self._canvas.zoomToFeatureIds(layer, found)
             self._canvas.zoomByFactor(2)

@@ -21,7 +21,7 @@ from ...ui.layers.loading import crs_text
 from ...ui.layers.project_files import file_of, is_attached, same_path
 from ...ui.translation import tr
 from ..background.tasks import EngineTask
-from .snapshot import Snapshot, replaced, snapshot_of, without_layers
+from .snapshot import Snapshot, layers_replaced, replaced, snapshot_of, without_layers
 
 # A job file reads such a column unasked, so a layer that has one which is not chosen is copied.
 READ_UNASKED = {"lower", "upper", "allowed", "z", "top", "bottom", "elevation"}
@@ -36,7 +36,7 @@ def tables_to_save(dock: Dock) -> dict[str, Any]:
     if like is not None and only_like and like.crs() == grid["crs"] and like.crs().isValid():
         rest = {key: grid[key] for key in grid.keys() & {"mask"}}
         description["grid"] = {"like": LayerChoice(like, {}), **rest}
-    return without_layers(replaced(description, LayerChoice, _entry))
+    return without_layers(layers_replaced(description, _entry))
 
 
 class SaveJobTask(EngineTask):

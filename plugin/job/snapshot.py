@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -14,6 +15,7 @@ from ...ui.fields.pickers import LayerChoice
 from ...ui.layers.linked_files import keep_current
 from ...ui.layers.loading import crs_text
 from ...ui.layers.raster_sources import gdal_source, nodata_rules
+from ...ui.places import errors_at
 from ...ui.translation import tr
 from ..drawing.stored_shapes import features_in_order, plain
 
@@ -34,7 +36,24 @@ def without_layers(description: dict[str, Any]) -> dict[str, Any]:
     description = replaced(description, QgsCoordinateReferenceSystem, crs_text)
     if not description["grid"].get("crs"):
         description["grid"].pop("crs", None)
-    return dict(replaced(description, LayerChoice, snapshot_of))
+    return layers_replaced(description, snapshot_of)
+
+
+def layers_replaced(
+    description: dict[str, Any], replace: Callable[[LayerChoice], Any]
+) -> dict[str, Any]:
+    """Return the dock's tables with a function applied to each layer. Its errors get a place."""
+
+    def table_of(entries: dict[str, Any], table: str, variable: str | None = None) -> Any:
+        def placed(key: str, choice: LayerChoice) -> Any:
+            with errors_at(table=table, variable=variable, key=key, source=choice.layer.name()):
+                return replace(choice)
+
+        return {k: replaced(v, LayerChoice, partial(placed, k)) for k, v in entries.items()}
+
+    tables = {k: table_of(v, k) for k, v in description.items() if isinstance(v, dict)}
+    variables = [table_of(v, "variable", v["name"]) for v in description["variable"]]
+    return description | tables | {"variable": variables}
 
 
 def replaced(entry: Any, kind: type, replace: Callable[[Any], Any]) -> Any:

@@ -11,15 +11,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...engine.errors import Cancelled, InputError
+from ...engine.errors import Cancelled, InputError, Located, Place
 from ...engine.jit.numba_versions import UnusableNumba
 
 MARK = "@terraloom "  # sets a message apart from whatever else is printed
 STARTED, PROGRESS, RESULT, ERROR = "started", "progress", "result", "error"
 LAST_SECONDS = 15.0  # that a cancelled run gets for its report
 PLAIN_ERRORS = {
-    kind.__name__: kind
-    for kind in (Cancelled, InputError, UnusableNumba, ConnectionError, MemoryError)
+    kind.__name__: kind for kind in (Cancelled, UnusableNumba, ConnectionError, MemoryError)
 }
 
 
@@ -79,6 +78,8 @@ def unpacked(entry: Any) -> Any:
 
 
 def packed_error(error: BaseException) -> list[Any]:
+    if isinstance(error, InputError):
+        return ["InputError", str(error), error.place]
     for name, kind in PLAIN_ERRORS.items():
         if isinstance(error, kind):
             return [name, str(error)]
@@ -93,6 +94,8 @@ def packed_error(error: BaseException) -> list[Any]:
 
 def unpacked_error(content: list[Any]) -> BaseException:
     name, *arguments = content
+    if name == "InputError":
+        return InputError(Located(arguments[0], Place(*arguments[1])))
     if name in (kinds := {**PLAIN_ERRORS, "OSError": OSError}):
         return kinds[name](*arguments)
     fault = WorkerFault(arguments[0])

@@ -28,6 +28,10 @@ class Field:
     def set_value(self, value: Any, /) -> None:
         raise NotImplementedError
 
+    def sources(self) -> list[tuple[str, str | None]]:
+        """Return what messages call each of the field's sources, with its layer's id if any."""
+        return []
+
     def state(self, store_path: StorePath) -> Any:
         return self.value()
 

@@ -5,15 +5,23 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QWidget
 
 from ...engine.job.parameters import Parameter
+from ..places import errors_at
 from ..translation import tr
 from .values import field_for
 
 
 class Form(QWidget):
-    """Labelled fields by their job-file keys. Those that hold a part of the job are a ``Field``."""
+    """Labelled fields by their keys. Those that hold a part of the job are a ``Field``.
 
-    def __init__(self) -> None:
+    Attributes:
+        tables_held: the job's tables that the fields belong to, the main one first.
+        job_keys: the keys in those tables that a field gives, if they are not just its own.
+    """
+
+    def __init__(self, *tables_held: str) -> None:
         super().__init__()
+        self.tables_held = tables_held
+        self.job_keys: dict[str, tuple[str, ...]] = {}
         self.fields: dict[str, Any] = {}
         self._labels: dict[str, tuple[int, QLabel]] = {}  # each with its row
         self.parameters: dict[str, Parameter] = {}
@@ -75,10 +83,18 @@ class Form(QWidget):
             widget.setHidden(not shown)
         field.setProperty("unused", not shown)
 
+    def in_use(self) -> list[str]:
+        """Return the keys of the fields that are not hidden by ``show_row``."""
+        return [key for key, field in self.fields.items() if not field.property("unused")]
+
     def value(self) -> dict[str, Any]:
         """Return the fields that are in use and have a value."""
-        values = {k: f.value() for k, f in self.fields.items() if not f.property("unused")}
-        return {key: value for key, value in values.items() if value is not None}
+        table = {}
+        for key in self.in_use():
+            with errors_at(table=next(iter(self.tables_held), None), key=key):
+                if (value := self.fields[key].value()) is not None:
+                    table[key] = value
+        return table
 
     def set_value(self, table: dict[str, Any]) -> None:
         for key, field in self.fields.items():

@@ -35,6 +35,9 @@ class NumberOrMap(QWidget, Field):
         if is_number:
             self.number.set_value(value)
 
+    def sources(self) -> list[tuple[str, str | None]]:
+        return self.map.sources()
+
     def state(self, store_path: StorePath) -> dict[str, Any]:
         return {"number": self.number.state(store_path), "map": self.map.state(store_path)}
 

@@ -17,6 +17,9 @@ class PathField(QgsFileWidget, Field):
     def set_value(self, value: str | None) -> None:
         self.setFilePath(value or "")
 
+    def sources(self) -> list[tuple[str, str | None]]:
+        return [(path, None)] if (path := self.value()) else []
+
     def state(self, store_path: StorePath) -> Any:
         return None if (path := self.value()) is None else store_path(path)
 

@@ -65,6 +65,9 @@ class PickerList(QWidget, Field):
         for choice in choices if isinstance(choices, list) else [choices]:
             self.include(choice)
 
+    def sources(self) -> list[tuple[str, str | None]]:
+        return [source for picker in self.pickers for source in picker.sources()]
+
     def state(self, store_path: StorePath) -> list[dict[str, Any]]:
         return [picker.state(store_path) for picker in self.pickers if not picker.is_free]
 

@@ -7,9 +7,9 @@ from qgis.gui import QgsMapLayerComboBox, QgsRasterBandComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
-from ...engine.errors import InputError
 from ...engine.files.formats.text import plain_name
 from ..layers.kinds import Filters
+from ..places import error_at
 from ..translation import tr
 from ..widgets import let_shrink, side_by_side
 from .field import Field, Restoring, StorePath, restore_fields, states_of
@@ -184,7 +184,8 @@ class Picker(QWidget, Field):
                     else tr("{}: nothing gives its {}. Choose a field beside {}.")
                 )
                 label = tr(option.label)
-                raise InputError(fault.format(self.layer.name(), label.lower(), label))
+                name = self.layer.name()
+                raise error_at(fault.format(name, label.lower(), label), source=name)
         return LayerChoice(self.layer, options)
 
     def set_value(self, choice: Any) -> None:
@@ -192,6 +193,11 @@ class Picker(QWidget, Field):
         self.layers.setLayer(choice.layer if is_layer else None)
         self.options.set_value(choice.options if is_layer else {})
         self.kept.keep(None if is_layer else choice)
+
+    def sources(self) -> list[tuple[str, str | None]]:
+        if self.layer is not None:
+            return [(self.layer.name(), self.layer.id())]
+        return [(self.kept.entry["path"], None)] if isinstance(self.kept.entry, dict) else []
 
     def state(self, store_path: StorePath) -> dict[str, Any]:
         state = {} if self.kept.entry is None else {"kept": self.kept.state(store_path)}

@@ -9,11 +9,11 @@ from qgis.PyQt.QtCore import pyqtSlot
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ...engine.arrays import Floats
-from ...engine.errors import InputError
 from ...engine.files.formats.features import AXES, Features
 from ...engine.files.reading.soft_columns import candidate_fields, code_in, default_columns
 from ...engine.job.soft import is_enough
 from ..layers.kinds import RASTERS, SHAPES, Filter
+from ..places import error_at
 from ..translation import tr
 from ..widgets import let_shrink
 from .field import Field, Restoring, StorePath, states_of
@@ -68,11 +68,12 @@ class SoftPicker(Picker):
             return choice._replace(options=choice.options | columns)
         if not is_enough(len(columns), self._codes()):
             noun = tr("band") if isinstance(self.layer, QgsRasterLayer) else tr("field")
-            raise InputError(
+            raise error_at(
                 tr(
                     "{}: nothing gives the probability of some categories. Under Soft data, "
                     "choose a {} for each; of two categories, one is enough."
-                ).format(self.layer.name(), noun)
+                ).format(self.layer.name(), noun),
+                source=self.layer.name(),
             )
         return choice._replace(options=choice.options | {"columns": columns})
 

@@ -26,7 +26,7 @@ class CovarianceForm(Form):
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("indirect")
         self.fit_button = QPushButton(tr("Fit"), toolTip=f"<p>{tr(FIT_HELP)}</p>")
         self.rows.addRow(side_by_side(QLabel(f"<b>{tr('Covariance model')}</b>"), self.fit_button))
         self.add_parameters(parameters.COVARIANCE_SD)

@@ -16,6 +16,7 @@ from ..fields.pickers import LayerBox, Picker
 from ..fields.values import NumberField, NumbersField, TextField
 from ..layers.kinds import AREAS, RASTERS
 from ..layers.raster_depth import depth_of
+from ..places import error_at
 from ..translation import tr
 from ..widgets import plain_label
 
@@ -40,7 +41,7 @@ class GridPage(QWidget):
         super().__init__()
         self._canvas, self._image, self._depth = canvas, None, 1
         self._followed: set[str] = set()  # the ids of rasters whose CRS may be changed
-        self.form, self.summary = Form(), plain_label()
+        self.form, self.summary = Form("grid"), plain_label()
         self.like = LayerBox(RASTERS, "The training image")
         self.extent = ExtentField(canvas)
         self._add_rows()
@@ -111,39 +112,43 @@ class GridPage(QWidget):
             size = [_axis(0, cell[0], 0, own.width())[1], _axis(0, cell[1], 0, own.height())[1]]
         if "extent" in given and "size" not in given and size == [1, 1] and self._depth == 1:
             fault = tr("Grid, Cell size: one cell of {} covers the extent. Give a smaller one.")
-            raise InputError(fault.format(self._in_units(cell)))
+            raise _grid_error("cell", fault.format(self._in_units(cell)))
         return {"size": given.get("size", size), "origin": origin, "cell": cell}
 
     def _check(self, given: dict[str, Any]) -> None:
         raster, cell = self._raster, given.get("cell", [1])
         if raster is None:
-            raise InputError(tr("Grid: it has no raster to follow. Choose a training image."))
+            raise _grid_error(
+                "like", tr("Grid: it has no raster to follow. Choose a training image.")
+            )
         if not raster.isValid():
             fault = tr("{}: QGIS cannot open this layer. Repair its data source.")
-            raise InputError(fault.format(raster.name()))
+            raise error_at(fault.format(raster.name()), source=raster.name())
         if min(raster.width(), raster.height()) < 1 or not _is_finite(raster.extent()):
             fault = tr(
                 "{}: it is a web or calculated layer, with no cells of its own. Save it as a "
                 "GeoTIFF with Export, Save As, and choose that."
             )
-            raise InputError(fault.format(raster.name()))
+            raise error_at(fault.format(raster.name()), source=raster.name())
         if len(cell) > 2 or not all(1e-12 < size < math.inf for size in cell):
-            raise InputError(
-                tr("Grid, Cell size: give one size above zero, or one each for x and y.")
+            raise _grid_error(
+                "cell", tr("Grid, Cell size: give one size above zero, or one each for x and y.")
             )
         for key in given.keys() & {"origin", "size"}:
             if len(given[key]) != 2 or not all(abs(entry) < LARGEST for entry in given[key]):
                 fault = tr("Grid, {}: it takes two numbers. Give x and y, with a space between.")
-                raise InputError(fault.format(self.form.fields[key].accessibleName()))
+                raise _grid_error(key, fault.format(self.form.fields[key].accessibleName()))
         if "extent" in given and not _is_finite(given["extent"]):
-            raise InputError(tr("Grid, Extent: it has no end. Give four finite numbers."))
+            raise _grid_error(
+                "extent", tr("Grid, Extent: it has no end. Give four finite numbers.")
+            )
         if given["crs"] and not self.crs.isValid():
             fault = tr("Grid, CRS: QGIS does not know '{}'. Give a code such as EPSG:2056.")
-            raise InputError(fault.format(given["crs"]))
+            raise _grid_error("crs", fault.format(given["crs"]))
         moved = given["crs"] and raster.crs().isValid() and self.crs != raster.crs()
         if moved and not ("cell" in given and given.keys() & {"origin", "extent"}):
             fault = tr("Grid, CRS: it is not that of {}. Give Cell size, and Extent or Corner too.")
-            raise InputError(fault.format(raster.name()))
+            raise _grid_error("crs", fault.format(raster.name()))
 
     def _add_rows(self) -> None:
         form = self.form
@@ -189,6 +194,10 @@ class GridPage(QWidget):
         """Return a cell's width and length, as in '50 × 50 m'."""
         unit = QgsUnitTypes.toAbbreviatedString(self.crs.mapUnits()) if self.crs.isValid() else ""
         return f"{cell[0]:.6g} × {cell[1]:.6g} {unit}".strip()
+
+
+def _grid_error(key: str, text: str) -> InputError:
+    return error_at(text, table="grid", key=key)
 
 
 def _is_finite(extent: QgsRectangle) -> bool:

@@ -7,7 +7,6 @@ from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QPushButton
 
-from ...engine.errors import InputError
 from ...engine.files.reading.indirect_columns import COLUMNS, ENDS
 from ...engine.job import parameters
 from ...engine.job.indirect import NEEDS
@@ -17,6 +16,7 @@ from ..fields.path_field import PathField
 from ..fields.picker_list import PickerList
 from ..fields.pickers import Option, Picker
 from ..layers.kinds import RASTERS, SHAPES, Filter
+from ..places import error_at
 from ..translation import tr
 from ..widgets import let_shrink
 from .covariance_form import CovarianceForm
@@ -96,7 +96,8 @@ class IndirectForm(Form):
     draw_requested = pyqtSignal(str)  # the key of the sources to draw into
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("indirect")
+        self.job_keys = dict.fromkeys(SOURCES.values(), ("data", "values", "sd", "rays", "cells"))
         self.add_parameters(parameters.PHYSICS)
         for key, field in (
             ("variable", _VariableField()),
@@ -148,11 +149,13 @@ class IndirectForm(Form):
             return {}
         table = self.value() | self.covariance.value()
         if self.source_key == "measurements" and not {"measurements", "matrix"} <= table.keys():
-            raise InputError(
+            raise error_at(
                 tr(
                     "Indirect data: a matrix and its measurements go together. Choose a layer "
                     "beside Measurements, and a file beside Matrix."
-                )
+                ),
+                table="indirect",
+                key="matrix" if "measurements" in table else "data",
             )
         table["data"] = table.pop(self.source_key)
         return {"indirect": table}
@@ -167,7 +170,7 @@ class IndirectForm(Form):
             "matrix": source == "measurements",
         }
         for key, applies in shown.items():
-            if applies != (not self.fields[key].property("unused")):
+            if applies != (key in self.in_use()):
                 self.show_row(key, applies)
         shape = "Line" if source == "rays" else "Polygon"
         self.draw_button.setText(tr("Draw ray") if source == "rays" else tr("Draw average"))

@@ -42,8 +42,8 @@ class JobForm(QWidget):
     def __init__(self, canvas: Any) -> None:
         super().__init__()
         self.tabs, self.grid = QTabWidget(), GridPage(canvas)
-        self.sampling, self.pyramid, self.transform = SamplingForm(), Form(), Form()
-        self.indirect = IndirectForm()
+        self.pyramid, self.transform = Form("pyramid"), Form("transform")
+        self.sampling, self.indirect = SamplingForm(), IndirectForm()
         self.indirect.changed.connect(self._follow_data)
         self.indirect.draw_requested.connect(self._draw_indirect)
         self._fill_settings()
@@ -129,6 +129,7 @@ class JobForm(QWidget):
         for key, parts in TRANSFORMS.items():
             for part, label, help_text in parts:
                 self.transform.add(part, label, NumberOrMap(label, int(key == "scale")), help_text)
+                self.transform.job_keys[part] = (key,)
 
     def _draw_indirect(self, key: str) -> None:
         measured = self.variables[self.indirect.fields["variable"].currentIndex()]

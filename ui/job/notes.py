@@ -8,7 +8,7 @@ from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, Q
 from ..dock import Dock
 from ..translation import tr
 from ..widgets import AMBER, RED, plain_label
-from .problems import Place, Problem
+from .problems import FormRow, Problem
 
 MOST_AT_A_FIELD = 3
 
@@ -16,7 +16,7 @@ MOST_AT_A_FIELD = 3
 class Notes(QObject):
     """Shows problems as notes. Only a note's edge is coloured, so its text suits any theme."""
 
-    zoom_requested = pyqtSignal(str, str)  # a layer's id, and a row of it
+    zoom_requested = pyqtSignal(str, str)  # a layer's id, and one of its features
 
     def __init__(self, dock: Dock) -> None:
         super().__init__(dock)
@@ -34,8 +34,8 @@ class Notes(QObject):
             frame.setParent(None)
             frame.deleteLater()
         self.problems, self.frames = problems, []
-        for place in dict.fromkeys(problem.place for problem in self.problems):
-            self._add(place, [problem for problem in self.problems if problem.place == place])
+        for row in dict.fromkeys(problem.form_row for problem in self.problems):
+            self._add(row, [problem for problem in self.problems if problem.form_row == row])
         errors = sum(problem.is_error for problem in problems)
         title = tr("Problems: {}") if errors else tr("Warnings: {}")
         button = self._dock.problems_button
@@ -59,7 +59,7 @@ class Notes(QObject):
         for frame in self._living()[:1]:
             self._dock.scroll.ensureWidgetVisible(frame, 0, 90)
 
-    def _add(self, place: Place | None, problems: list[Problem]) -> None:
+    def _add(self, row: FormRow | None, problems: list[Problem]) -> None:
         self.frames.append(frame := QFrame(objectName="note"))
         colour = RED if problems[0].is_error else AMBER
         frame.setStyleSheet(f"#note {{ border: 1px solid {colour}; border-left-width: 5px; }}")
@@ -69,10 +69,10 @@ class Notes(QObject):
             rows.addLayout(self._row(problem))
         if (more := len(problems) - MOST_AT_A_FIELD) > 0:
             rows.addWidget(_label(tr("And {} more, which the run will list.").format(more)))
-        if place is None:
+        if row is None:
             self._dock.form.layout().insertWidget(0, frame)
         else:
-            place.form.put_note(place.key, frame)
+            row.form.put_note(row.key, frame)
 
     def _living(self) -> list[QFrame]:
         """Return the notes that have not gone with their variable."""
@@ -83,7 +83,7 @@ class Notes(QObject):
         row.addWidget(_label(problem.text), 1)
         if problem.layer:
             zoom = QToolButton(text=tr("Zoom"), toolTip=tr("Show this feature on the map"))
-            zoom.clicked.connect(lambda: self.zoom_requested.emit(problem.layer, problem.row))
+            zoom.clicked.connect(lambda: self.zoom_requested.emit(problem.layer, problem.feature))
             row.addWidget(zoom)
         return row
 

@@ -1,115 +1,78 @@
-"""Finding the field that a message is about."""
+"""Finding the field that an error or a warning is about, by the place that it carries."""
 
-import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...engine.errors import InputError
+from ...engine.errors import InputError, Place
 from ..dock import Dock
 from ..fields.form import Form
-from ..fields.number_or_map import NumberOrMap
-from ..fields.path_field import PathField
-from ..fields.picker_list import PickerList
-from ..fields.pickers import Picker
-
-# Words of the engine's messages that point to a field with another key.
-WORDS = {
-    "training_image": ("training image",),
-    "hard": ("hard dat",),
-    "inequalities": ("bound",),
-    "blocks": ("block",),
-    "azimuth": ("rotation",),
-    "x": ("scale",),
-    "crs": ("CRS",),
-    "rays": ("data",),
-}
-FEATURE = re.compile(r"(?:, |: .* the first being )((?:unsaved )?feature \d+)")
 
 
-class Place(NamedTuple):
+class FormRow(NamedTuple):
+    """A field of the dock, below which a note can go."""
+
     form: Form
     key: str
-    section: str  # how the engine's messages on it begin
-
-    @property
-    def field(self) -> Any:
-        return self.form.fields[self.key]
+    variable: str | None = None  # whose tab it is on
 
 
 class Problem(NamedTuple):
+    """An error or a warning, with its field if it has one."""
+
     text: str
-    place: Place | None
+    form_row: FormRow | None
     is_error: bool = True
-    layer: Any = None  # by its id, with the row that the text names
-    row: str = ""
+    layer: str | None = None  # the id of the layer that holds ``feature``
+    feature: str = ""  # as messages call it
 
 
-def places(dock: Dock) -> Iterator[Place]:
-    """Yield every field that is in use."""
+def rows_in_use(dock: Dock) -> Iterator[FormRow]:
     job = dock.form
-    forms = [(form, f"variable '{page.name}'") for page in job.variables for form in page.forms]
-    forms += [(job.grid.form, "grid"), (job.sampling, "sampling"), (job.pyramid, "pyramid")]
-    forms += [(job.transform, "transform"), (job.indirect, "indirect"), (dock.ensemble, "job")]
-    forms += [(job.indirect.covariance, "indirect")] * job.indirect.has_data
-    for form, section in forms:
-        used = (key for key, field in form.fields.items() if not field.property("unused"))
-        yield from (Place(form, key, section) for key in used)
+    others = [job.grid.form, job.sampling, job.pyramid, job.transform, job.indirect, dock.ensemble]
+    others += [job.indirect.covariance] * job.indirect.has_data
+    for page in job.variables:
+        yield from (FormRow(form, key, page.name) for form in page.forms for key in form.in_use())
+    yield from (FormRow(form, key) for form in others for key in form.in_use())
 
 
 def unreadable_fields(dock: Dock) -> list[Problem]:
     """Return what is wrong with each field by itself. It reads no data."""
     problems = []
-    for place in places(dock):
+    for row in rows_in_use(dock):
+        field = row.form.fields[row.key]
         try:
-            value = place.field.value()
-            if value is not None and (parameter := place.form.parameters.get(place.key)):
-                parameter.checked(value, place.field.accessibleName())
+            value = field.value()
+            if value is not None and (parameter := row.form.parameters.get(row.key)):
+                parameter.checked(value, field.accessibleName())
         except InputError as error:
-            problems.append(Problem(str(error), place))
+            problems.append(Problem(str(error), row))
     return problems
 
 
-def located(dock: Dock, text: str, is_error: bool = True) -> Problem:
-    """Return a message with its field: that of the source which it starts with, or of its key."""
-    known = list(places(dock))
-    named = [
-        (len(name), place, layer)
-        for place in known
-        for name, layer in _sources(place.field)
-        if text.startswith((f"{name}:", f"{name},", f"{name} and ", f"{name};"))
-    ]
-    if named := [entry for entry in named if entry[0] == max(other[0] for other in named)]:
-        length, place, _ = min(named, key=lambda entry: _position(entry[1], text[entry[0] :]))
-        layers, row = {entry[2] for entry in named}, FEATURE.match(text, length)
-        if row and len(layers) == 1:
-            return Problem(text, place, is_error, layers.pop(), row[1])
-        return Problem(text, place, is_error)
-    start = text.lstrip("[").lower().replace("metropolis]", "sampling]")
-    within = [place for place in known if start.startswith(place.section.lower())]
-    skipped = len(within[0].section) if within else 0
-    best = min(within or known, key=lambda place: _position(place, text[skipped:]))
-    found = within or _position(best, text) == 0
-    return Problem(text, best if found else None, is_error)
+def located(dock: Dock, text: str, place: Place, is_error: bool = True) -> Problem:
+    """Return a message with its field: in the place's table, the one that fits it best."""
+    rows = [row for row in rows_in_use(dock) if _may_be_at(row, place)]
+    if not rows:
+        return Problem(text, None, is_error)
+    row = max(rows, key=lambda row: _fit(row, place))  # the first, if none fits
+    layers = _layers_named(row, place.source)
+    if place.row and len(layers) == 1:
+        return Problem(text, row, is_error, layers.pop(), place.row)
+    return Problem(text, row, is_error)
 
 
-def _position(place: Place, text: str) -> int:
-    """Return where a text first speaks of a field."""
-    words = [re.escape(word) for word in WORDS.get(place.key, ())]
-    words += [rf"{re.escape(word)}\b" for word in (place.key, place.field.accessibleName())]
-    found = re.search(rf"\b({'|'.join(words)})", text)
-    return found.start() if found else len(text)
+def _may_be_at(row: FormRow, place: Place) -> bool:
+    if place.table is None:
+        return bool(_layers_named(row, place.source))
+    return place.table in row.form.tables_held and place.variable in (None, row.variable)
 
 
-def _sources(field: Any) -> Iterator[tuple[str, Any]]:
-    """Yield what messages call each source of a field, with its layer's id."""
-    if isinstance(field, PickerList):
-        for picker in field.pickers:
-            yield from _sources(picker)
-    elif isinstance(field, NumberOrMap):
-        yield from _sources(field.map)
-    elif isinstance(field, Picker) and field.layer is not None:
-        yield field.layer.name(), field.layer.id()
-    elif isinstance(field, Picker) and isinstance(field.kept.entry, dict):
-        yield field.kept.entry["path"], None
-    elif isinstance(field, PathField) and field.value():
-        yield str(field.value()), None
+def _fit(row: FormRow, place: Place) -> tuple[bool, bool]:
+    """Return whether a field holds a place's source, and whether it gives that place's key."""
+    keys = (row.key, *row.form.job_keys.get(row.key, ()))
+    return bool(_layers_named(row, place.source)), place.key in keys
+
+
+def _layers_named(row: FormRow, source: str | None) -> set[str | None]:
+    """Return the id of each of a field's layers that has some name, and None for such a file."""
+    return {layer for name, layer in row.form.fields[row.key].sources() if name == source}

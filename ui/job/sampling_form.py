@@ -14,7 +14,7 @@ class SamplingForm(Form):
     """The job file's ``[sampling]`` and ``[metropolis]`` tables."""
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("sampling", "metropolis")
         self._has_soft = self._has_indirect = False
         self.add_parameters(
             parameters.METHOD,

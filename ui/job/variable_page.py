@@ -10,7 +10,6 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...engine.arrays import Floats
-from ...engine.errors import InputError
 from ...engine.job import parameters
 from ...engine.job.variable import MOST_CATEGORIES, detect_kind
 from ..fields.form import Form
@@ -28,6 +27,7 @@ from ..fields.values import (
 )
 from ..layers.categories import distinct_values
 from ..layers.kinds import RASTERS, SHAPES
+from ..places import error_at, errors_at
 from ..translation import tr
 from ..widgets import group, plain_label
 
@@ -141,22 +141,29 @@ class VariablePage(QWidget):
 
     def value(self) -> dict[str, Any]:
         """Return the variable's table."""
+        with errors_at(table="variable", variable=self.name):
+            return self._table()
+
+    def _table(self) -> dict[str, Any]:
         table = {key: value for form in self.forms for key, value in form.value().items()}
         if "training_image" not in table:
-            raise InputError(
+            raise error_at(
                 tr(
                     "Variable '{}': it has no training image. Add a raster to the project, and "
                     "choose it beside Training image."
-                ).format(self.name)
+                ).format(self.name),
+                key="training_image",
             )
         limits = {"lower", "upper", "allowed"}
         for choice in table.get("inequalities", ()):
             if isinstance(choice, LayerChoice) and not choice.options.keys() & limits:
-                raise InputError(
+                raise error_at(
                     tr(
                         "{}: nothing gives its bounds. Choose a field beside Lower, Upper or "
                         "Allowed."
-                    ).format(choice.layer.name())
+                    ).format(choice.layer.name()),
+                    key="inequalities",
+                    source=choice.layer.name(),
                 )
         shares = {key: table.pop(key) for key in ("active_min", "active_max") if key in table}
         blocks = [
@@ -175,7 +182,7 @@ class VariablePage(QWidget):
             form.set_value(table)
 
     def _main_form(self) -> Form:
-        form = Form()
+        form = Form("variable")
         form.add("training_image", "Training image", self.image, HELP["training_image"])
         form.add("name", "Name", TextField(), "What the results are called.")
         form.add_parameters(parameters.KIND)
@@ -218,7 +225,7 @@ class VariablePage(QWidget):
 
 
 def _data_form(codes: Callable[[], Floats]) -> Form:
-    form = Form()
+    form = Form("variable")
     for key, label, filters, options, help_text in SOURCES:
         form.add(key, label, PickerList(partial(Picker, filters, *options)), help_text)
     form.add(
@@ -228,14 +235,15 @@ def _data_form(codes: Callable[[], Floats]) -> Form:
 
 
 def _soft_file_form() -> Form:
-    form, columns = Form(), ColumnsField(placeholder=f"such as {ColumnsField.example}")
+    form, columns = Form("variable"), ColumnsField(placeholder=f"such as {ColumnsField.example}")
     form.add("soft_file", "File", PathField(), HELP["soft_file"])
     form.add("soft_columns", "Columns", columns, HELP["soft_columns"])
+    form.job_keys["soft_file"] = ("soft",)
     return form
 
 
 def _search_form() -> Form:
-    form = Form()
+    form = Form("variable")
     form.add_parameters(parameters.NEIGHBOURS, parameters.THRESHOLD)
     radius = NumbersField(placeholder="x y [z]")
     form.add("search_radius", "Search radius", radius, HELP["search_radius"])
@@ -244,11 +252,12 @@ def _search_form() -> Form:
 
 
 def _block_form() -> Form:
-    form = Form()
+    form = Form("variable")
     for key, label, field in (
         ("active_min", "Active from", NumberField(placeholder="0")),
         ("active_max", "Active to", NumberField(placeholder="1")),
         ("block_file", "Block file", PathField()),
     ):
         form.add(key, label, field, HELP[key])
+    form.job_keys["block_file"] = ("blocks",)
     return form

@@ -103,7 +103,7 @@ def awkward_job(dock, found):
 
 def faulty_feature(dock, blocks, found):
     notes = (yield from settled(dock)).notes
-    found["note"] = [notes.problems[0].text, notes.problems[0].place.key]
+    found["note"] = [notes.problems[0].text, notes.problems[0].form_row.key]
     click(dock.problems_button)
     project.setCrs(SWISS)
     click(notes.frames[0].findChild(QToolButton))

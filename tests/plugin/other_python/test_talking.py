@@ -9,7 +9,7 @@ import pytest
 
 pytest.importorskip("qgis")
 
-from terraloom.engine.errors import InputError
+from terraloom.engine.errors import InputError, Place, in_variable
 from terraloom.engine.files.formats.features import Features
 from terraloom.engine.files.reading.sources import Source
 from terraloom.engine.monitor import Monitor
@@ -47,6 +47,12 @@ def test_a_job_arrives_exactly_as_it_was_sent():
 def test_an_error_arrives_as_its_own_kind(error):
     arrived = wire.unpacked_error(json.loads(json.dumps(wire.packed_error(error))))
     assert (type(arrived), str(arrived)) == (type(error), str(error))
+
+
+def test_an_error_arrives_with_its_place():
+    error = InputError.about(in_variable("flow", "hard"), "bad", source="wells", row="feature 3")
+    arrived = wire.unpacked_error(json.loads(json.dumps(wire.packed_error(error))))
+    assert arrived.place == Place("variable", "flow", "hard", "wells", "feature 3")
 
 
 def test_a_fault_of_the_engines_keeps_its_traceback():

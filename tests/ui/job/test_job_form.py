@@ -12,7 +12,6 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from support.desk import Desk
 from support.images import facies, smooth_field
 from support.jobs import box, ensemble
 from support.project import CRS, SHAPE, SOUTH, WEST
@@ -23,13 +22,6 @@ from terraloom.ui.fields.pickers import LayerChoice
 
 SQUARE = QgsRectangle(WEST + 50, SOUTH + 100, WEST + 150, SOUTH + 200)
 IN_SQUARE = np.flatnonzero(box(SHAPE, np.s_[10:20, 5:15]))
-
-
-@pytest.fixture
-def desk(project, qgis_canvas, qgis_new_project, qtbot):
-    desk = Desk(project, qgis_canvas)
-    qtbot.addWidget(desk.dock)
-    return desk
 
 
 def test_a_training_image_alone_gives_the_job_files_defaults(desk, project):

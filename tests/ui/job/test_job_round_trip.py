@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from support.images import facies, smooth_field
 from support.project import CRS, SHAPE, SOUTH, WEST, write_tiff
 from terraloom.engine import load_job
+from terraloom.engine.errors import Place
 from terraloom.engine.files.formats.geojson import as_geojson
 from terraloom.engine.files.output.saved_job import save_job
 from terraloom.engine.simulation.plan import Plan
@@ -267,16 +268,17 @@ def test_settings_that_cannot_be_read_are_named_and_left_alone(dock, stored, tmp
 def test_each_problem_finds_its_field(dock, files):
     (files / "job.toml").write_text(JOBS["joint"])
     open_job(dock, files / "job.toml")
-    for text, key in {
-        "area, feature 0: the block lies off the grid.": "blocks",
-        f"{files / 'blocks.dat'}, line 3: it is wrong.": "blocks",
-        "variable 'facies': search_radius gives no length along y.": "search_radius",
-        "[pyramid]: indirect data cannot guide it. Set levels = 0.": "levels",
-        "[transform]: a scale of 0 is out of range.": "x",
-        "Grid, Cell size: give one size above zero.": "cell",
+    name = dock.form.variables[0].name
+    for place, key in {
+        Place("variable", name, "blocks", "area", "feature 0"): "blocks",
+        Place(source=str(files / "blocks.dat"), row="line 3"): "blocks",
+        Place("variable", "facies", "search_radius"): "search_radius",
+        Place("pyramid", key="levels"): "levels",
+        Place("transform", key="scale"): "x",
+        Place("grid", key="cell"): "cell",
     }.items():
-        assert located(dock, text).place.key == key
-    assert located(dock, "The run needs more memory than there is.").place is None
+        assert located(dock, "It is wrong.", place).form_row.key == key
+    assert located(dock, "[pyramid]: these words mean nothing.", Place()).form_row is None
     dock.form.variables[1].fields["threshold"].setText("5")
     dock.form.sampling.fields["p_ineq"].setText("much")
-    assert [problem.place.key for problem in unreadable_fields(dock)] == ["threshold", "p_ineq"]
+    assert [problem.form_row.key for problem in unreadable_fields(dock)] == ["threshold", "p_ineq"]

@@ -22,7 +22,6 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 from scipy.io import netcdf_file
 
-from support.desk import Desk
 from support.project import CRS, SHAPE, SOUTH, WEST, refusal, write_tiff
 from terraloom.engine import load_job
 from terraloom.plugin.drawing.painted_maps import empty_map, map_grid_of, put_values
@@ -38,13 +37,6 @@ from terraloom.ui.job.settings import Restorer, settings_of
 STORED = np.resize([-9999, 1, 10, 20, 30, 40, 100], SHAPE).astype(np.int16)
 SQUARE = QgsRectangle(WEST + 50, SOUTH + 100, WEST + 150, SOUTH + 200).asWktPolygon()
 Ends = QgsRasterRange.BoundsType
-
-
-@pytest.fixture
-def desk(project, qgis_canvas, qgis_new_project, qtbot):
-    qgis_canvas.setDestinationCrs(QgsCoordinateReferenceSystem())
-    qtbot.addWidget((desk := Desk(project, qgis_canvas)).dock)
-    return desk
 
 
 def shown(layer, band=1):
