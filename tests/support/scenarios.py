@@ -58,7 +58,8 @@ class Profile:
 
     def process(self, *arguments):
         """Call ``qgis_process``. Debian's wrapper passes a flag that the program rejects."""
-        program = shutil.which("qgis_process.bin", path=QGIS_PATH) or "qgis_process"
+        wrapper = shutil.which("qgis_process", path=QGIS_PATH)
+        program = shutil.which(f"{wrapper}.bin") or wrapper
         variables = {"QGIS_CUSTOM_CONFIG_PATH": str(self.folder), "QT_QPA_PLATFORM": "offscreen"}
         return self._call([program, *map(str, arguments)], **variables)
 
