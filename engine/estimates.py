@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats
+from .data.kinds import DATA_KINDS, given_kinds
 from .errors import InputError
 from .files.formats.rasters import read_rows, storage_for, write_raster
 from .job.grid import Grid
 from .job.job import Job
 from .job.settings import Transform
-from .job.variable import MAPS, Variable
+from .job.variable import Variable, amended, with_data
 from .monitor import Monitor
 from .simulation.ensemble import compile_kernels, thread_count, threads_for
 from .simulation.plan import Plan, Realisation
@@ -59,7 +60,7 @@ def estimate(
     size = min(job.realisations, plan.traced) * SOURCE_BYTES * int(job.grid.active.sum())
     for variable in job.variables:
         monitor.report(0.0, "Estimating")
-        values = shown[variable.name] if shown else variable.training_image
+        values = shown[variable.name] if shown else variable.image_values
         with suppress(OSError):  # a run needs no temporary folder, so one that fails is no fault
             seconds += _filing_seconds(job, variable, values, rounds)
         size += _bytes(job, variable, values)
@@ -129,11 +130,8 @@ def _small_job(job: Job) -> Job:
     """Return the job with no data, on a small grid with as many axes."""
     grid = job.grid
     side = round(SAMPLE_CELLS ** (1 / max(sum(length > 1 for length in grid.size), 1)))
-    nothing = dict.fromkeys((*MAPS, "soft", "_grid"))
-    variables = [
-        replace(variable, blocks=(), inequalities=(), _origins=(), **nothing)
-        for variable in job.variables
-    ]
+    no_data = {kind.key: kind.absent for kind in DATA_KINDS}
+    variables = [amended(with_data(variable, no_data), _origins=()) for variable in job.variables]
     rotation, scale = (
         [float(np.nanmean(entry)) for entry in entries]
         for entries in (job.transform.rotation, job.transform.scale)
@@ -144,17 +142,16 @@ def _small_job(job: Job) -> Job:
 
 def _bytes(job: Job, variable: Variable, shown: Floats) -> float:
     """Return the size of a variable's realisations, its maps and the copy of its inputs."""
-    image, cells = variable.training_image, int(job.grid.active.sum())
+    cells = int(job.grid.active.sum())
     storage = storage_for(variable.distinct_values, variable.categorical)
     each = _packed(shown, storage)
     maps = CONTINUOUS_MAPS * 4 * MAP_PACKING
     if variable.categorical:  # probabilities take few different values
         maps = (len(variable.distinct_values) + 1) * min(math.log2(job.realisations + 1) / 4, 3)
-    given = [image, variable.soft, *(getattr(variable, key) for key in MAPS)]
+    data = (values for kind in given_kinds(variable) for values in kind.saved_rasters(variable))
     inputs = sum(
         _packed(values, np.float32) * np.count_nonzero(~np.isnan(values))
-        for values in given
-        if values is not None
+        for values in (*variable.images, *data)
     )
     return float(job.realisations * (each * cells + FILE_BYTES) + maps * cells + inputs)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from .cluster.client import Cluster, connected
 from .errors import Cancelled
-from .files.job_file import FORMAT
+from .files.job_description import FORMAT
 from .files.output.earlier_run import EarlierRun
 from .files.output.folder import OutputFolder
 from .files.output.lock import locked
@@ -20,7 +20,7 @@ from .simulation.convergence import ChainRecord, chain_diagnostics, chain_warnin
 from .simulation.ensemble import compile_kernels, in_order, thread_count, threads_for
 from .simulation.plan import Plan, Realisation, Result
 from .statistics.copying import copying_summary, copying_warnings, largest_patch
-from .statistics.fit import Fit, Measures, missed_blocks
+from .statistics.fit import Fit, Measures
 from .statistics.indirect_fit import IndirectFit, IndirectMeasures
 from .statistics.maps import ensemble_maps
 
@@ -80,7 +80,7 @@ class _Run:
             self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
         self.threads, self.warnings = threads, self.plan.warnings
         self.fits = [
-            Fit(pyramid.variable, job.grid.active, pyramid.blocks[0] if pyramid.blocks else None)
+            Fit(pyramid.variable, job.grid.active, {"blocks": next(iter(pyramid.blocks), None)})
             for pyramid in self.plan.pyramids
         ]
         self.misfits: dict[int, IndirectMeasures] = {}
@@ -194,7 +194,7 @@ class _Run:
             warnings += chain_warnings(chains)
         for number, fit in enumerate(self.fits):
             summary = fit.summary([self.measures[index][number] for index in finished])
-            warnings += missed_blocks(summary)
+            warnings += fit.warnings(summary)
             name, values = fit.variable.name, fit.variable.distinct_values
             contents = {"kind": fit.variable.kind, "range": [values[0], values[-1]]}
             if fit.variable.categorical:

@@ -32,7 +32,7 @@ from support.images import ROOT
 from terraloom import engine
 from terraloom.__main__ import _parser, main
 from terraloom.engine.files import job_file
-from terraloom.engine.files.reading.indirect_reader import INDIRECT_KEYS
+from terraloom.engine.files.job_description import table_keys
 from terraloom.resources.examples import EXAMPLES
 
 TERRALOOM = "terraloom|python3? -m terraloom"
@@ -81,9 +81,7 @@ def test_the_parameter_reference_is_that_of_the_declarations():
 
 
 def test_every_key_of_a_job_file_is_in_the_manual():
-    tables = (engine.Variable, engine.Sampling, engine.Pyramid, engine.Transform, engine.Metropolis)
-    keys = {"format", *job_file.GRID_KEYS, *INDIRECT_KEYS}
-    keys |= {key for table in tables for key in job_file._keys(table)}
+    keys = {"format", *(key for keys in table_keys().values() for key in keys)}
     text = prose(reference.PAGE) + prose(DOCS / "job-file.md")
     assert keys - set(SPAN.findall(text)) == set()
 

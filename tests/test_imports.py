@@ -22,8 +22,22 @@ ALLOWED = {
     "engine.reviewing": ("engine",),
     "engine.cluster": (*BASE, "engine.job", "engine.simulation", "engine.version"),
     "engine.version": (),
-    "engine.files": (*BASE, "engine.version", "engine.job"),
-    "engine.statistics": (*BASE, "engine.job", "engine.conditioning", "engine.physics"),
+    "engine.files": (*BASE, "engine.version", "engine.job", "engine.data"),
+    # A kind of data gathers its parts from the other folders, and they loop over the kinds.
+    "engine.data": (
+        *BASE,
+        "engine.job",
+        "engine.files",
+        "engine.statistics",
+        "engine.conditioning",
+    ),
+    "engine.statistics": (
+        *BASE,
+        "engine.job",
+        "engine.data",
+        "engine.conditioning",
+        "engine.physics",
+    ),
     "engine.simulation": (
         *BASE,
         "engine.job",
@@ -36,7 +50,7 @@ ALLOWED = {
     "engine.methods": (*BASE, "engine.job", "engine.search"),
     "engine.conditioning": (*BASE, "engine.job", "engine.search", "engine.physics"),
     "engine.search": (*BASE, "engine.job"),
-    "engine.job": ("engine.arrays", "engine.errors", "engine.memory"),
+    "engine.job": ("engine.data.kinds", "engine.arrays", "engine.errors", "engine.memory"),
     "engine.jit": (),
     "engine.memory": ("engine.control_groups",),
     "engine.control_groups": (),

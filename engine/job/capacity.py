@@ -3,20 +3,18 @@
 Bytes per cell are peaks measured with ``tracemalloc``, and a test holds them to that.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..arrays import as_numbers
-from ..errors import InputError, in_table
+from ..data.kinds import given_kinds
+from ..errors import InputError, Located, in_table, in_variable
 from ..memory import in_words, total_bytes, usable_bytes
 from .grid import MOST_CELLS, Grid
 from .indirect import Indirect
 from .parameters import is_number
+from .parts import JobParts
 from .variable import MAPS, Variable
 
-if TYPE_CHECKING:
-    from .job import Job
-
-MOST_BLOCKS = 1_000_000  # of one variable
 MOST_INDIRECT_DATA = 50_000
 PROGRAM_BYTES = 600e6  # Python, the libraries and the compiler
 STRIP_VALUES = 6e6  # of which the ensemble maps are made at a time
@@ -36,7 +34,7 @@ class Footprint(NamedTuple):
         return PROGRAM_BYTES + self.images + self.shared + working
 
 
-def footprint(job: "Job") -> Footprint:
+def footprint(job: JobParts) -> Footprint:
     """Return what a run of a job will need. Nothing is allocated to find that out."""
     cells = job.grid.cell_count
     parts = (_variable_footprint(variable, job, cells) for variable in job.variables)
@@ -50,7 +48,7 @@ def footprint(job: "Job") -> Footprint:
     return Footprint(images, shared, per_thread, maps + strip)
 
 
-def threads_that_fit(job: "Job") -> int:
+def threads_that_fit(job: JobParts) -> int:
     """Return how many realisations may be in the making at once."""
     needed = footprint(job)
     return max(1, int((usable_bytes() - needed.images - needed.shared) // needed.per_thread))
@@ -61,13 +59,15 @@ def check_grid_fits(grid: Grid) -> None:
     _check_grid(grid, PROGRAM_BYTES + LEAST_PER_CELL * grid.cell_count, "at least")
 
 
-def check_capacity(job: "Job") -> None:
+def check_capacity(job: JobParts) -> None:
     """Refuse a job that is beyond a limit or this machine, before its data are laid on the grid."""
     for variable in job.variables:
         source = variable.source("training_image")
-        _check_count(source, variable.training_image.size, MOST_CELLS, "cells", "Clip it")
-        if isinstance(blocks := variable.blocks, list | tuple):
-            _check_count(variable.label, len(blocks), MOST_BLOCKS, "blocks", "Merge some")
+        _check_count(source, variable.image_cells, MOST_CELLS, "cells", "Clip it")
+        for kind in given_kinds(variable):
+            if kind.most is not None and isinstance(data := variable.data(kind.key), list | tuple):
+                label = Located(variable.label, in_variable(variable.name, kind.key).place)
+                _check_count(label, len(data), kind.most, kind.key, "Merge some")
     if isinstance(job.indirect, Indirect):
         source = job.indirect.source("data")
         count = as_numbers(job.indirect.values, in_table("indirect", "values")).size
@@ -77,28 +77,25 @@ def check_capacity(job: "Job") -> None:
         first = job.variables[0]
         raise InputError.about(
             first.source("training_image"),
-            f"with its {first.training_image.size:,} cells the "
+            f"with its {first.image_cells:,} cells the "
             f"job needs about {_shortfall(needed.total())}. Clip the training image.",
         )
     many = any(_coarse_channels(variable, job) > 2 for variable in job.variables)
     _check_grid(job.grid, needed.total(), "about", ', or [pyramid] categories = "ordered"' * many)
 
 
-def _variable_footprint(variable: Variable, job: "Job", cells: int) -> Footprint:
+def _variable_footprint(variable: Variable, job: JobParts, cells: int) -> Footprint:
     channels = _coarse_channels(variable, job)
     categories = len(variable.distinct_values) if variable.categorical else 0
-    maps = sum(getattr(variable, key) is not None for key in MAPS)
-    shared = 50 + 6 * channels + 12 * maps + categories * (maps > 0)
-    per_thread = max(50, 30 + 52 * channels)
-    if variable.soft is not None:
-        shared, per_thread = shared + 34 * categories, per_thread + 10 * categories
-    if not isinstance(variable.blocks, list | tuple) or variable.blocks:
-        per_thread += 35
-    image = variable.training_image.size * (110 + 34 * channels)
+    limited = any(variable.data(key) is not None for key in MAPS)  # a table of allowed categories
+    data = [kind.memory(variable) for kind in given_kinds(variable)]
+    shared = 50 + 6 * channels + categories * limited + sum(part.shared for part in data)
+    per_thread = max(50, 30 + 52 * channels) + sum(part.per_thread for part in data)
+    image = variable.image_cells * (110 + 34 * channels)
     return Footprint(image, shared * cells, per_thread * cells, 8 * max(categories + 2, 5) * cells)
 
 
-def _coarse_channels(variable: Variable, job: "Job") -> int:
+def _coarse_channels(variable: Variable, job: JobParts) -> int:
     """Return how many images stand for a variable at the pyramid's coarse levels."""
     if job.pyramid.levels == 0 or job.indirect or job.sampling.method in ("snesim", "metropolis"):
         return 0

@@ -1,7 +1,7 @@
 """Data that cover a set of cells: block averages and inequalities."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -104,11 +104,8 @@ class Origin(NamedTuple):
         return self.label if self.rows is None else in_row(self.label, self.rows[position])
 
 
-Datum = TypeVar("Datum", Block, Inequality)
-
-
-def on_grid(datum: Datum, grid: Grid, default_name: str) -> Datum:
-    """Return a named datum whose cells are rising flat indices.
+def on_grid(datum: Any, grid: Grid, default_name: str) -> Any:
+    """Return a named copy of a datum, such as a ``Block``, whose cells are rising flat indices.
 
     A name that has no place takes that of the default name.
     """

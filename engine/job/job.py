@@ -1,26 +1,25 @@
 """The job: everything that a run depends on, as plain arrays and numbers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import as_volume
+from ..data.kinds import DATA_KINDS, given_kinds
 from ..errors import InputError, in_table
-from . import parameters
 from .capacity import check_capacity
 from .grid import Grid
-from .indirect import Indirect, placed_indirect
+from .indirect import placed_indirect
 from .limits import cell_limits
 from .methods import check_method
-from .parameters import check_parameters, declared, settle
-from .settings import Metropolis, Pyramid, Sampling, Transform, placed_transform
-from .variable import Variable, placed
+from .parameters import check_parameters, settle
+from .parts import JobParts
+from .settings import placed_transform
+from .variable import Variable, amended, with_data
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Job(JobParts):
     """What to simulate. Constructing one checks it, and raises ``InputError`` for bad input.
 
     Args:
@@ -29,17 +28,6 @@ class Job:
 
     The other arguments are those of the job file.
     """
-
-    variables: Any
-    grid: Any = None
-    realisations: int = declared(parameters.REALISATIONS)
-    seed: int = declared(parameters.SEED)
-    sampling: Sampling = field(default_factory=Sampling)
-    pyramid: Pyramid = field(default_factory=Pyramid)
-    transform: Transform = field(default_factory=Transform)
-    metropolis: Metropolis = field(default_factory=Metropolis)
-    indirect: Indirect | None = None
-    _warnings: Sequence[str] = field(default=(), repr=False, kw_only=True)  # from reading files
 
     def __post_init__(self) -> None:
         check_parameters(self, in_table("job"))
@@ -54,7 +42,7 @@ class Job:
         check_capacity(self)
         settle(
             self,
-            variables=tuple(placed(variable, grid) for variable in variables),
+            variables=tuple(_placed(variable, grid) for variable in variables),
             transform=placed_transform(self.transform, grid),
         )
         if self.indirect is not None:
@@ -65,6 +53,15 @@ class Job:
             cell_limits(variable, grid)
 
 
+def _placed(variable: Variable, grid: Grid) -> Variable:
+    """Return a variable whose data are checked copies on a grid."""
+    data = {kind.key: kind.absent for kind in DATA_KINDS}
+    for kind in given_kinds(variable):
+        kind.check_variable(variable, variable.source(kind.key))
+        data[kind.key] = kind.placed(variable, grid)
+    return amended(with_data(variable, data), _grid=grid)
+
+
 def _check_together(variables: Sequence[Variable]) -> None:
     names = [variable.name.casefold() for variable in variables]
     first = variables[0]
@@ -73,7 +70,7 @@ def _check_together(variables: Sequence[Variable]) -> None:
             raise InputError.about(
                 variable.label, "two variables have this name. Rename one.", key="name"
             )
-        if variable.training_image.shape != first.training_image.shape:
+        if variable.images[0].shape != first.images[0].shape:
             raise InputError.about(
                 variable.source("training_image"),
                 f"the training image of {variable.label} has "
@@ -84,7 +81,7 @@ def _check_together(variables: Sequence[Variable]) -> None:
 
 def _check_axes(job: Job) -> None:
     variable = job.variables[0]
-    image = dict(zip("zyx", as_volume(variable.training_image).shape, strict=True))
+    image = dict(zip("zyx", variable.images[0].shape, strict=True))
     for axis, length in zip("zyx", job.grid.volume, strict=True):
         if length > 1 and image[axis] == 1:
             raise InputError.about(
@@ -93,9 +90,9 @@ def _check_axes(job: Job) -> None:
                 f"cells) is flat along {axis}, where the grid has {length} cells. Choose an image "
                 "with the grid's dimensions, or change the grid.",
             )
-        if variable_misses := [v for v in job.variables if length > 1 and _blind(v, axis)]:
+        if blind := [v for v in job.variables if length > 1 and _has_no_radius(v, axis)]:
             raise InputError.about(
-                variable_misses[0].label,
+                blind[0].label,
                 f"search_radius gives no length along {axis}, where "
                 f"the grid has {length} cells. Give one for every axis.",
                 key="search_radius",
@@ -111,7 +108,7 @@ def _check_axes(job: Job) -> None:
             )
 
 
-def _blind(variable: Variable, axis: str) -> bool:
+def _has_no_radius(variable: Variable, axis: str) -> bool:
     return variable.search_radius is not None and variable.search_radius["xyz".index(axis)] == 0
 
 

@@ -1,12 +1,10 @@
 """What each method can be combined with."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from ..data.kinds import given_kinds
 from ..errors import InputError, in_table
-
-if TYPE_CHECKING:
-    from .job import Job
+from .parts import JobParts
 
 DEFAULT_CANDIDATES = 1.2
 OWNERS = {
@@ -18,7 +16,7 @@ OWNERS = {
 }
 
 
-def loop_methods(job: "Job") -> tuple[str, str]:
+def loop_methods(job: JobParts) -> tuple[str, str]:
     """Return the method that makes whole realisations, and the one that makes a chain's steps."""
     if job.sampling.method != "metropolis":
         method = job.sampling.method or ("quick" if job.indirect else "direct")
@@ -26,7 +24,7 @@ def loop_methods(job: "Job") -> tuple[str, str]:
     return "quick" if job.indirect else job.metropolis.proposals, job.metropolis.proposals
 
 
-def check_method(job: "Job") -> None:
+def check_method(job: JobParts) -> None:
     """Refuse what the job's method cannot do, and settings that it would ignore."""
     method = job.sampling.method or loop_methods(job)[0]
     for key, owner in OWNERS.items():
@@ -39,8 +37,7 @@ def check_method(job: "Job") -> None:
             )
     if job.indirect:
         _check_indirect(job, method)
-    faults = {"snesim": _beyond_snesim, "metropolis": _beyond_metropolis}.get(method)
-    for feature, way_out in faults(job) if faults else ():
+    for feature, way_out in _faults(job, method):
         raise InputError.about(
             in_table("sampling"),
             f'method = "{method}" cannot run {feature}. {way_out}, or use method = "direct".',
@@ -48,7 +45,7 @@ def check_method(job: "Job") -> None:
         )
 
 
-def _check_indirect(job: "Job", method: str) -> None:
+def _check_indirect(job: JobParts, method: str) -> None:
     if method not in ("quick", "metropolis"):
         raise InputError.about(
             in_table("sampling"),
@@ -65,14 +62,23 @@ def _check_indirect(job: "Job", method: str) -> None:
         )
 
 
-def _beyond_snesim(job: "Job") -> Iterator[tuple[str, str]]:
+def _faults(job: JobParts, method: str) -> Iterator[tuple[str, str]]:
+    """Yield each thing that a method cannot run, with the way out."""
+    if method == "snesim":
+        yield from _beyond_snesim(job)
+    if method == "metropolis":
+        yield from _beyond_metropolis(job)
+    for kind in (kind for variable in job.variables for kind in given_kinds(variable)):
+        if method in kind.refused_by:
+            yield f"with {kind.title.lower()}", "Remove them"
+
+
+def _beyond_snesim(job: JobParts) -> Iterator[tuple[str, str]]:
     variable = job.variables[0]
     if len(job.variables) > 1:
         yield "a joint simulation", "Keep one variable"
     if not variable.categorical:
         yield f"with {variable.label}, which is continuous", "Choose a categorical image"
-    if variable.blocks:
-        yield "with blocks", "Remove them"
     if not job.transform.is_identity:
         yield "with a rotation or scale", "Remove [transform]"
     if job.pyramid.levels:
@@ -81,7 +87,7 @@ def _beyond_snesim(job: "Job") -> Iterator[tuple[str, str]]:
         yield "with soft data of other cells", "Set soft_neighbours = 1 and no soft_radius"
 
 
-def _beyond_metropolis(job: "Job") -> Iterator[tuple[str, str]]:
+def _beyond_metropolis(job: JobParts) -> Iterator[tuple[str, str]]:
     if not job.indirect and all(variable.soft is None for variable in job.variables):
         yield "without soft or indirect data to judge its steps", "Add some"
     if job.pyramid.levels:

@@ -3,7 +3,7 @@
 import copy
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -12,14 +12,13 @@ import numpy as np
 from ..arrays import Floats, Integers, as_numbers, as_volume
 from ..errors import InputError, Located, Place, in_variable, listing, number
 from . import parameters
-from .data import Block, Inequality, Origin, on_grid
-from .grid import Grid, per_axis
+from .data import Block, Inequality, Origin
+from .grid import per_axis
 from .parameters import check_parameters, declared, is_number, settle
-from .soft import placed_soft
 
 MOST_CATEGORIES = 255
 MOST_DETECTED = 20
-MAPS = ("hard", "lower", "upper")
+MAPS = ("hard", "lower", "upper")  # the arrays that limit each cell's value
 RESERVED_NAMES = ("inputs", "figures", "job.toml", "report.json")  # taken in the output folder
 DEVICE = re.compile(r"(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\..*)?", re.IGNORECASE)
 MOST_NAME_BYTES = 200
@@ -60,6 +59,8 @@ class Variable:
     search_radius: Any = None
     search_rotation: float = declared(parameters.SEARCH_ROTATION)
     soft: Any = None
+    # The data of kinds that have no argument of their own, by key.
+    _data: Mapping[str, Any] = field(default_factory=dict, repr=False, kw_only=True)
     _origins: Sequence[Origin] = field(default=(), repr=False, kw_only=True)
     _grid: Any = field(default=None, repr=False, kw_only=True)  # once its data lie on one
 
@@ -112,6 +113,10 @@ class Variable:
     def distinct_values(self) -> Floats:
         """The training images' different values, rising: a categorical variable's codes."""
         return np.unique(self.image_values)
+
+    def data(self, key: str, default: Any = None) -> Any:
+        """Return the variable's data of any kind, by the kind's key in the job file."""
+        return getattr(self, key) if key in _ARGUMENTS else self._data.get(key, default)
 
     def numbers(self, values: Floats) -> Floats:
         """Return what values of this variable count for in an average."""
@@ -201,6 +206,9 @@ class Variable:
         return {code: float(values[str(code)]) for code in codes}
 
 
+_ARGUMENTS = frozenset(argument.name for argument in fields(Variable))
+
+
 def detect_kind(distinct_values: Floats) -> str:
     """Return the kind of variable that an image's different values suggest."""
     whole = (distinct_values == np.rint(distinct_values)).all()
@@ -226,29 +234,11 @@ def check_name(name: Any) -> None:
         raise InputError.about(label, "the name is too long for a folder's. Shorten it.")
 
 
-def placed(variable: Variable, grid: Grid) -> Variable:
-    """Return a variable whose data are checked copies on a grid."""
-    changes: dict[str, Any] = {
-        key: grid.fitted(values, variable.source(key))
-        for key in MAPS
-        if (values := getattr(variable, key)) is not None
-    }
-    if variable.soft is not None:
-        codes, source = variable.distinct_values, variable.source("soft")
-        changes["soft"] = placed_soft(variable.soft, codes, grid, source)
-    for key, kind in (("blocks", Block), ("inequalities", Inequality)):
-        data = getattr(variable, key)
-        data = list(data) if isinstance(data, list | tuple) else [data]
-        if not all(isinstance(datum, kind) for datum in data):
-            raise InputError.about(
-                variable.label, f"{key} must be a list of {kind.__name__} objects.", key=key
-            )
-        stem = f"{variable.label}, {kind.__name__.lower()}"
-        changes[key] = tuple(
-            on_grid(datum, grid, Located(f"{stem} {n}", in_variable(variable.name, key).place))
-            for n, datum in enumerate(data, 1)
-        )
-    return amended(variable, **changes, _grid=grid)
+def with_data(variable: Variable, data: Mapping[str, Any]) -> Variable:
+    """Return a variable with other data of some kinds, by key. A ``Job`` will check them."""
+    arguments = {key: value for key, value in data.items() if key in _ARGUMENTS}
+    further = {key: value for key, value in data.items() if key not in _ARGUMENTS}
+    return amended(variable, **arguments, _data={**variable._data, **further})
 
 
 def amended(variable: Variable, **changes: Any) -> Variable:

@@ -119,7 +119,7 @@ def _filled(listed: list[_Statistic], rows: list[list[Floats]]) -> dict[str, Com
 
 
 def _statistics(job: Job, variable: Variable) -> Iterator[_Statistic]:
-    image = as_volume(variable.training_image)
+    image = variable.images[0]
     room = np.minimum(image.shape, job.grid.volume) // 2
     lags = {a: np.arange(1, min(n, MOST_LAGS) + 1) for a, n in zip("zyx", room, strict=True) if n}
     kind = _of_categories if variable.categorical else _of_values
@@ -159,7 +159,7 @@ def _of_categories(variable: Variable, lags: dict[str, Any]) -> Iterator[tuple[A
         ("gamma_complement", "connectivity of all but each category", np.not_equal),
     ):
         yield name, title, codes, ("category", "Γ"), "points", partial(_gammas, inside, codes)
-    frequent = np.argsort(-measure(variable.training_image), kind="stable")[:MOST_CONNECTED]
+    frequent = np.argsort(-measure(variable.image_values), kind="stable")[:MOST_CONNECTED]
     for code in codes[np.sort(frequent)].astype(np.int64).tolist():
         for axis, steps in lags.items():
             title, labels = f"connectivity of {code} along {axis}", ("lag in cells", "τ")

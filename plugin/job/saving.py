@@ -47,8 +47,8 @@ class SaveJobTask(EngineTask):
         self.saved = False
 
     def _work(self) -> None:
-        from ...engine.files.job_file import FORMAT
-        from ...engine.files.output.saved_job import as_toml
+        from ...engine.files.job_description import FORMAT
+        from ...engine.files.job_writer import as_toml
 
         tables = {"format": FORMAT} | replaced(self._description, Snapshot, self._copied)
         if "matrix" in tables.get("indirect", ()):

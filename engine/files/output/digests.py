@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...data.kinds import given_kinds
 from ...job.job import Job
 
 TABLES = ("grid", "sampling", "pyramid", "transform", "metropolis", "indirect")
@@ -25,12 +26,32 @@ def digests(job: Job) -> dict[str, str]:
         parts |= {f"[{table}] {key}": value for key, value in _fields(getattr(job, table))}
     for variable in job.variables:
         parts |= {f"{key} of '{variable.name}'": value for key, value in _fields(variable)}
+    parts |= _data(job)
     return {name: "" if _is_empty(value) else _digest(value) for name, value in parts.items()}
+
+
+def changes(old: Mapping[str, str], job: Job) -> list[str]:
+    """Return the names of all that a job has otherwise than the one with some earlier digests.
+
+    That includes data of a kind of which those digests say nothing.
+    """
+    added = [name for name in _data(job) if name not in old]
+    return list(dict.fromkeys(differences(old, digests(job)) + added))
 
 
 def differences(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     """Return the names of what has changed. A setting that a later version adds has not."""
     return [name for name in old or new if old.get(name) != new.get(name)]
+
+
+def _data(job: Job) -> dict[str, Any]:
+    """Return the data that a job has, by name. A kind without any adds no digest."""
+    parts = {
+        f"{kind.key} of '{variable.name}'": kind.digested(variable)
+        for variable in job.variables
+        for kind in given_kinds(variable)
+    }
+    return {name: value for name, value in parts.items() if not _is_empty(value)}
 
 
 def _fields(table: Any) -> Iterator[tuple[str, Any]]:

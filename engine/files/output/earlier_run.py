@@ -9,7 +9,7 @@ from ...errors import InputError, listing
 from ...job.job import Job
 from ...version import version
 from ..atomic import PARTIAL, check_closed, remove
-from .digests import differences, digests
+from .digests import changes
 from .folder import DIGESTS, REPORT, RESIDUALS, OutputFolder, read_json
 from .saved_job import save_job
 
@@ -35,7 +35,7 @@ class EarlierRun:
 
     def checked_warnings(self, filled: Job) -> list[str]:
         """Return the warnings with which the run began, or refuse a job that is not the run's."""
-        if changed := differences(self._record.get("digests", {}), digests(filled)):
+        if changed := changes(self._record.get("digests", {}), filled):
             raise InputError(
                 f"{self._folder}: the job or its data have changed since this run began "
                 f"({listing(changed, 6)}), so new realisations would not belong with its own. "

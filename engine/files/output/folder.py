@@ -19,7 +19,7 @@ from ..atomic import replacing, write_text
 from ..formats.geojson import as_geojson
 from ..formats.rasters import parse_crs, read_raster, read_rows, storage_for, write_raster
 from ..formats.text import read_text
-from ..job_file import FORMAT
+from ..job_description import FORMAT
 from .digests import digests
 from .saved_job import INPUTS, JOB_FILE, save_job
 

@@ -1,7 +1,6 @@
 """Turning the job file's ``[indirect]`` table into arrays."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,28 +16,23 @@ from .data_reader import DataReader
 from .indirect_columns import COLUMNS, ENDS
 from .placing import attribute, off_the_grid, reprojected
 from .shapes import parts_of
-from .sources import Source, sources_of
-
-SETTINGS = tuple(parameter.name for parameter in parameters.parameters_of(Indirect))
-INDIRECT_KEYS = ("variable", "data", "matrix", "reference", "covariance_lengths", *SETTINGS)
+from .sources import Source
 
 
 class IndirectReader:
     """Reads the data of the variable that a ``DataReader`` is for."""
 
-    def __init__(self, reader: DataReader, folder: Path) -> None:
-        self.reader, self.grid, self.folder = reader, reader.grid, folder
+    def __init__(self, reader: DataReader) -> None:
+        self.reader, self.grid = reader, reader.grid
 
     def read(self, table: dict[str, Any]) -> Indirect:
-        """Return the data and the settings of a table whose keys are known."""
+        """Return the data and the settings of a description's ``indirect`` table."""
         fields = dict(table)
         physics = table.get("physics", parameters.PHYSICS.default)
         need = NEEDS[physics := parameters.PHYSICS.checked(physics, in_table("indirect"))]
         if need == "matrix" or "matrix" in table:
             check_needs(physics, ["matrix"] * ("matrix" in table))
-        sources = sources_of(
-            fields.pop("data", None), self.folder, in_table("indirect", "data"), COLUMNS
-        )
+        sources = fields.pop("data", None)
         if not sources:
             raise InputError.about(
                 in_table("indirect"),
@@ -60,10 +54,9 @@ class IndirectReader:
                 for cover in self.reader.areas(features, source.options, "area", "value")
             ]
         else:
-            files["matrix"], fields["matrix"] = self._matrix(table["matrix"])
-        if maps := sources_of(
-            fields.pop("reference", None), self.folder, in_table("indirect", "reference")
-        ):
+            files["matrix"] = table["matrix"].label
+            fields["matrix"] = read_matrix(table["matrix"].content, files["matrix"])
+        if maps := fields.pop("reference", None):
             files["reference"] = maps[0].label
             fields["reference"] = self.reader.values("reference", maps)
         names = [name for features, _ in opened for name in features.full_names]
@@ -131,16 +124,6 @@ class IndirectReader:
                 )
             )
         return np.array([line[[0, -1]] for line in lines])
-
-    def _matrix(self, entry: Any) -> tuple[str, Any]:
-        sources = sources_of(entry, self.folder, in_table("indirect", "matrix"))
-        if len(sources) != 1 or sources[0].options or not isinstance(sources[0].content, Path):
-            raise InputError.about(
-                in_table("indirect"),
-                f"matrix is {entry!r}. Give the path of one file.",
-                key="matrix",
-            )
-        return sources[0].label, read_matrix(sources[0].content, sources[0].label)
 
 
 def _line(geometry: Any, source: str) -> Floats:

@@ -18,7 +18,6 @@ from .data_reader import DataReader
 from .soft_columns import candidate_fields, default_columns, shares
 from .sources import Source
 
-SOFT_OPTIONS = ("columns", "category")
 PICKING = 'pick them with { path = "…", columns = { 0 = "…", 1 = "…" } }'
 ONE_EACH = 'Give a raster of one category as { path = "…", category = 1 }.'
 

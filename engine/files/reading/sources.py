@@ -167,7 +167,9 @@ def sources_of(entry: Any, folder: Path, where: str, extra: Collection[str] = ()
     if isinstance(entry, Source):
         return [_located(entry, where)]
     options = checked_keys(
-        entry if isinstance(entry, dict) else {"path": entry}, (*OPTIONS, *extra), where
+        entry if isinstance(entry, dict) else {"path": entry},
+        dict.fromkeys((*OPTIONS, *extra)),
+        where,
     )
     name = options.pop("path", None)
     if not isinstance(name, str) or not name.strip():

@@ -10,6 +10,8 @@ from support.images import facies
 from support.jobs import rectangle, write_geojson
 from support.project import CRS, SHAPE, SOUTH, WEST, refusal, write_tiff
 from terraloom.engine import load_job, run
+from terraloom.engine.files.job_description import describe
+from terraloom.engine.files.job_writer import write_job
 
 
 def test_a_name_and_a_training_image_make_a_job(project):
@@ -170,3 +172,19 @@ def test_bad_input_gives_one_message_before_anything_is_written(faulty, variable
 def test_the_required_keys_are_asked_for(tmp_path, text, cause):
     (tmp_path / "job.toml").write_text(text)
     assert cause in refusal(load_job, tmp_path / "job.toml")
+
+
+def test_a_description_is_written_back_as_people_write_a_job_file(tmp_path):
+    wells = {"path": "data\\wells.csv", "Value": "top", "nodata": []}
+    tables = {
+        "Variable": {"name": "v", "training_image": "ti.tif", "hard": [wells], "blocks": []},
+        "transform": {"rotation": [30, "dip.tif"], "scale": ["x.tif"]},
+    }
+    description = describe(tables, tmp_path)
+    assert describe(description, tmp_path / "elsewhere") == description
+    write_job(description, path := tmp_path / "jobs/job.toml")
+    assert path.read_text().splitlines() == [
+        *("format = 1", "", "[[variable]]", 'name = "v"', 'training_image = "../ti.tif"'),
+        'hard = { path = "../data/wells.csv", value = "top", nodata = [] }',
+        *("", "[transform]", 'rotation = [30, "../dip.tif"]', 'scale = ["../x.tif"]'),
+    ]

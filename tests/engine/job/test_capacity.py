@@ -12,6 +12,7 @@ from support.images import ROOT, facies, smooth_field
 from support.jobs import job_of
 from support.project import refusal
 from terraloom.engine import Block, Indirect, Sampling, run
+from terraloom.engine.data.blocks import MOST_BLOCKS
 from terraloom.engine.job import capacity, parameters
 from terraloom.engine.job.grid import MOST_CELLS
 from terraloom.engine.job.variable import MOST_CATEGORIES
@@ -85,7 +86,7 @@ def test_a_disk_that_is_far_too_small_is_refused_at_once(tmp_path, monkeypatch):
 
 
 def test_too_many_blocks_or_measurements_are_refused():
-    blocks = [Block([0], 0, 1)] * (capacity.MOST_BLOCKS + 1)
+    blocks = [Block([0], 0, 1)] * (MOST_BLOCKS + 1)
     assert "1,000,001 blocks, and the limit" in refusal(job_of, np.eye(3), blocks=blocks)
     rays = np.tile([0, 0, 3, 3], (capacity.MOST_INDIRECT_DATA + 1, 1))
     data = {"indirect": Indirect(np.ones(len(rays)), 1, rays=rays)}
@@ -99,7 +100,7 @@ def test_the_manual_states_the_limits_that_are_enforced():
         "Cells of a training image": MOST_CELLS,
         "Categories of a variable": MOST_CATEGORIES,
         "Neighbours": parameters.NEIGHBOURS.limits[1],
-        "Blocks of a variable": capacity.MOST_BLOCKS,
+        "Blocks of a variable": MOST_BLOCKS,
         "Rays, or other indirect data": capacity.MOST_INDIRECT_DATA,
         "Realisations": parameters.REALISATIONS.limits[1],
     }.items():

@@ -22,7 +22,8 @@ from terraloom.engine import (
     run,
 )
 from terraloom.engine.files.job_file import tomllib
-from terraloom.engine.files.output.saved_job import as_toml, save_job
+from terraloom.engine.files.job_writer import as_toml
+from terraloom.engine.files.output.saved_job import save_job
 from terraloom.engine.job.parameters import PARAMETERS
 from terraloom.resources.examples import write_example
 
