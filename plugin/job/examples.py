@@ -1,6 +1,6 @@
 """The examples of the menu, and the look of the layers that they or a job file bring."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateTransform,
@@ -13,13 +13,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QTimer
 
+from ...engine.job.job import Job
+from ...engine.job.variable import Variable
 from ...ui.dock import Dock
 from .. import styles
 from ..drawing import drawn_styles
-
-if TYPE_CHECKING:
-    from ...engine.job.job import Job
-    from ...engine.job.variable import Variable
+from .layers import AddedLayer
 
 
 class Example(NamedTuple):
@@ -62,7 +61,9 @@ MOST_LABELS = 30
 MARGIN = 1.1
 
 
-def present(added: list[Any], job: "Job", dock: Dock, canvas: Any, example: str | None) -> None:
+def present(
+    added: list[AddedLayer], job: Job, dock: Dock, canvas: Any, example: str | None
+) -> None:
     """Style new layers with the shapes on top, show what is in use, and zoom to the grid."""
     root, grid, form = QgsProject.instance().layerTreeRoot(), job.grid, dock.form
     for layer, key, variable in added:
@@ -89,7 +90,7 @@ def present(added: list[Any], job: "Job", dock: Dock, canvas: Any, example: str 
     QTimer.singleShot(0, lambda: _zoom(canvas, extent))  # after QGIS's zoom to its first layers
 
 
-def _colour(layer: Any, key: str, variable: "Variable") -> None:
+def _colour(layer: Any, key: str, variable: Variable) -> None:
     values = variable.distinct_values
     if key == "soft":
         styles.colour_by_ramp(layer, styles.PROBABILITY, 0, None)

@@ -16,7 +16,7 @@ from ...ui.translation import tr
 from ..feature import FeatureHost
 from .examples import EXAMPLES, present
 from .layers import JobLayers
-from .reading import ReadJobTask
+from .reading import OpenedJob, ReadJobTask
 from .saving import SaveJobTask, tables_to_save
 
 JOB_FILES = "Job files (*.toml)"
@@ -88,10 +88,10 @@ class JobFiles(QObject):
 
     def _show_example(self, task: ReadJobTask, name: str) -> None:
         folder = self._dock.folder.value() and str(self._controller.parent_folder())
-        if task.job is None or not self._iface.newProject(True):  # QGIS asks about unsaved work
+        if task.opened is None or not self._iface.newProject(True):  # QGIS asks about unsaved work
             return
         self._dock.folder.set_value(folder)
-        if self._fill(task, name):
+        if self._fill(task.opened, name):
             self._dock.show_message(tr(EXAMPLES[name].story))
             QTimer.singleShot(0, lambda: QTimer.singleShot(0, self._mark_clean))  # after the zoom
 
@@ -101,12 +101,12 @@ class JobFiles(QObject):
         QgsProject.instance().setDirty(False)
 
     def _show_job(self, task: ReadJobTask) -> None:
-        if task.job is not None and self._fill(task, None):
+        if task.opened is not None and self._fill(task.opened, None):
             lines = [tr("Opened {}.").format(task.path), *task.remarks]
             self._dock.show_message("\n".join(lines))
 
-    def _fill(self, task: ReadJobTask, example: str | None) -> bool:
-        dock, layers = self._dock, JobLayers(self._dock, task)
+    def _fill(self, opened: OpenedJob, example: str | None) -> bool:
+        dock, layers = self._dock, JobLayers(self._dock, opened)
         before, folder = settings_of(dock), dock.folder.value()
         Restorer().fill(dock, self._blank)
         dock.folder.set_value(folder)
@@ -116,7 +116,7 @@ class JobFiles(QObject):
             Restorer().fill(dock, before)
             dock.show_message(str(error), Severity.ERROR)
             return False
-        present(layers.added, task.job, dock, self._iface.mapCanvas(), example)
+        present(layers.added, opened.job, dock, self._iface.mapCanvas(), example)
         dock.tabs.setCurrentIndex(0)
         return True
 

@@ -1,62 +1,86 @@
 """Filling in the dock from a job file, with a layer for each source that can be one."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsProviderRegistry, QgsRasterLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+)
 
+from ...engine.data.kinds import DATA_KINDS
 from ...engine.errors import InputError
 from ...engine.files.formats.text import plain_name
+from ...engine.job.indirect import Indirect
 from ...engine.job.parameters import parameters_of
+from ...engine.job.variable import Variable
 from ...ui.dock import Dock
 from ...ui.fields.pickers import LayerChoice, Picker
 from ...ui.job.grid_page import DEPTH_KEYS
 from ...ui.job.job_form import TRANSFORMS
+from ...ui.job.variable_page import VariablePage
 from ...ui.layers.loading import crs_text, raster_layer, vector_layer
 from ...ui.layers.project_files import same_path
 from ...ui.layers.raster_sources import nodata_rules
 from ...ui.translation import tr
-from .reading import DATA, RASTER, SHAPES, FileSource, ReadJobTask
+from .reading import RASTER, SHAPES, FileSource, OpenedJob
 from .snapshot import PASSED_ON
+
+
+class AddedLayer(NamedTuple):
+    """A layer that a job file has brought into the project."""
+
+    layer: QgsMapLayer
+    key: str  # of the job file
+    variable: Variable | None
 
 
 class JobLayers:
     """Fills in a blank dock from a job file. ``added`` lists the layers that it has added."""
 
-    def __init__(self, dock: Dock, task: ReadJobTask) -> None:
-        self._dock, self._form, self._task, self._job = dock, dock.form, task, task.job
-        self.added: list[tuple[Any, str, Any]] = []
+    def __init__(self, dock: Dock, opened: OpenedJob) -> None:
+        self._dock, self._form = dock, dock.form
+        self._job, self._tables = opened
+        self.added: list[AddedLayer] = []
 
     def fill(self) -> None:
         job, form = self._job, self._form
         pages = [form.variables[0], *(form.add_variable() for _ in job.variables[1:])]
-        for page, variable, sources in zip(pages, job.variables, self._task.variables, strict=True):
-            self._variable(page, variable, sources)
+        for page, variable, table in zip(
+            pages, job.variables, self._tables["variable"], strict=True
+        ):
+            self._variable(page, variable, table)
         form.tabs.setCurrentIndex(0)
         self._grid()
         self._transform()
         if job.indirect:
-            self._indirect()
+            self._indirect(job.indirect)
         form.sampling.set_value(_settings(job.sampling) | _settings(job.metropolis))
         factor = "factor" if isinstance(job.pyramid.factor, int) else "factors"
         form.pyramid.set_value(_settings(job.pyramid) | {factor: job.pyramid.factor})
         self._dock.ensemble.set_value(_settings(job))
 
-    def _variable(self, page: Any, variable: Any, sources: dict[str, list[Any]]) -> None:
+    def _variable(self, page: VariablePage, variable: Variable, table: dict[str, Any]) -> None:
         page.set_value(_settings(variable) | {"name": variable.name})
-        (image,) = sources["training_image"]
+        image = table["training_image"]
         if not self._as_layer(page.image, image, "training_image", variable):
             fault = "{}: QGIS cannot open it as the job file asks. Save it as a GeoTIFF."
             raise InputError(tr(fault).format(image.path.name))
         page.set_value({"search_radius": variable.search_radius})
         page.set_value({"category_values": variable.category_values or {}})
-        for key in DATA:
-            for source in sources[key]:
+        for key in (kind.key for kind in DATA_KINDS):
+            for source in _listed(table.get(key)):
                 self._choose(page.fields[key].free_picker(), source, key, variable)
+
+    def _sources(self, table: str, key: str) -> list[Any]:
+        return _listed(self._tables.get(table, {}).get(key))
 
     def _grid(self) -> None:
         """Type in only what the raster does not give."""
         page, grid = self._form.grid, self._job.grid
-        for source in self._task.others["like"]:
+        for source in self._sources("grid", "like"):
             if source.kind == RASTER and (layer := self._layer(source, "like", None)) is not None:
                 page.like.setLayer(layer)
         if self._form.in_depth:
@@ -68,36 +92,43 @@ class JobLayers:
             page.form.set_value(plan)
         if crs.isValid() and crs != own["crs"]:
             page.form.set_value({"crs": crs_text(crs)})
-        for source in self._task.others["mask"]:
+        for source in self._sources("grid", "mask"):
             self._choose(page.form.fields["mask"].free_picker(), source, "mask")
 
     def _transform(self) -> None:
         for key, parts in TRANSFORMS.items():
-            for (part, _, _), source in zip(parts, self._task.others[key], strict=False):
+            entry = self._tables.get("transform", {}).get(key)
+            if key == "scale" and entry is not None and not isinstance(entry, list):
+                entry = [entry] * len(parts)  # one scale serves every axis
+            for (part, _, _), source in zip(parts, _listed(entry), strict=False):
                 field = self._form.transform.fields[part]
                 if isinstance(source, FileSource):
                     self._choose(field.map, source, key)
                 else:
                     field.set_value(source)
 
-    def _indirect(self) -> None:
-        form, data, others = self._form.indirect, self._job.indirect, self._task.others
+    def _indirect(self, data: Indirect) -> None:
+        form = self._form.indirect
         form.set_value(_settings(data) | {"variable": data.variable})
         form.covariance.set_value(_settings(data) | {"covariance_lengths": data.covariance_lengths})
-        for source in others["matrix"]:
+        for source in self._sources("indirect", "matrix"):
             form.set_value({"matrix": str(source.path)})
         variable = next(v for v in self._job.variables if v.name == data.variable)
-        for key, sources in ((form.source_key, others["data"]), ("reference", others["reference"])):
-            for source in sources:
-                self._choose(form.fields[key].free_picker(), source, key, variable)
+        for key, field in (("data", form.source_key), ("reference", "reference")):
+            for source in self._sources("indirect", key):
+                self._choose(form.fields[field].free_picker(), source, field, variable)
 
-    def _choose(self, picker: Picker, source: Any, key: str, variable: Any = None) -> None:
+    def _choose(
+        self, picker: Picker, source: Any, key: str, variable: Variable | None = None
+    ) -> None:
         if not isinstance(source, FileSource):
             picker.set_value(source)
         elif not self._as_layer(picker, source, key, variable):
             picker.set_value(source.entry)
 
-    def _as_layer(self, picker: Picker, source: FileSource, key: str, variable: Any) -> bool:
+    def _as_layer(
+        self, picker: Picker, source: FileSource, key: str, variable: Variable | None
+    ) -> bool:
         """Choose a source as a layer, if the picker can then say all that the job file does."""
         count = len(self.added)
         layer = None if source.kind is None else self._layer(source, key, variable)
@@ -105,10 +136,10 @@ class JobLayers:
             return True
         picker.set_value(None)
         if len(self.added) > count:
-            QgsProject.instance().removeMapLayer(self.added.pop()[0])
+            QgsProject.instance().removeMapLayer(self.added.pop().layer)
         return False
 
-    def _layer(self, source: FileSource, key: str, variable: Any) -> Any:
+    def _layer(self, source: FileSource, key: str, variable: Variable | None) -> Any:
         """Return the project's layer of a file as it is on disk, or else a new one."""
         project, layer = QgsProject.instance(), _opened(source)
         if not layer.isValid() or (source.kind != RASTER and layer.featureCount() != source.rows):
@@ -120,10 +151,14 @@ class JobLayers:
         for known in project.mapLayers().values():
             if _reads_alike(known, layer):
                 return known
-        self.added.append((layer, key, variable))
+        self.added.append(AddedLayer(layer, key, variable))
         project.addMapLayer(layer, False)
         project.layerTreeRoot().insertLayer(0, layer)
         return layer
+
+
+def _listed(entry: Any) -> list[Any]:
+    return [] if entry is None else entry if isinstance(entry, list) else [entry]
 
 
 def _opened(source: FileSource) -> Any:

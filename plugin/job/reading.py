@@ -2,20 +2,23 @@
 
 import hashlib
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...engine.files.formats.features import AXES, Features
-from ...engine.files.formats.text import plain_name, read_text
-from ...engine.job.parameters import is_number
+from ...engine.files.formats.text import plain_name
 from ...ui.translation import tr
 from ..background.tasks import EngineTask
+from .snapshot import replaced
 
-DATA = ("hard", "lower", "upper", "inequalities", "blocks", "soft")
+if TYPE_CHECKING:
+    from ...engine.job.job import Job
+    from ...engine.job.variable import Variable
+
 RASTER, SHAPES, TABLE = "raster", "shapes", "table"
 
 
 class FileSource(NamedTuple):
-    """A source of a job file. With no kind, QGIS would not read it as the engine does."""
+    """A file that a job file names. With no ``kind``, QGIS would not read it as the engine does."""
 
     path: Path
     options: dict[str, Any]
@@ -28,54 +31,47 @@ class FileSource(NamedTuple):
         return {"path": str(self.path), **self.options}
 
 
+class OpenedJob(NamedTuple):
+    """A job file as the dock needs it."""
+
+    job: "Job"  # for its settings
+    tables: dict[str, Any]  # its description, with a ``FileSource`` for each source
+
+
 class ReadJobTask(EngineTask):
-    """Gives the checked job, for its settings, and the sources that the file names."""
+    """Reads a job file into ``opened``. Given an example's name, it writes that if need be."""
 
     def __init__(self, path: Path, copies: Path, example: str | None = None) -> None:
         super().__init__(path.name, path.parent)
         self.path, self._copies, self._example = path, copies, example
-        self.job: Any = None
-        self.variables: list[dict[str, list[Any]]] = []
-        self.others: dict[str, list[Any]] = {}
+        self.opened: OpenedJob | None = None
         self.remarks: list[str] = []
 
     def _work(self) -> None:
-        self.job = self._awaited(self._read, tr("Reading the job"))
+        self.opened = self._awaited(self._read, tr("Reading the job"))
 
-    def _read(self) -> Any:
-        from ...engine.files import job_file
+    def _read(self) -> OpenedJob:
+        from ...engine.files.job_file import read_job
+        from ...engine.files.reading.sources import Source
         from ...resources.examples import write_example
+
+        def files_in(tables: Any, variable: str = "") -> Any:
+            def file_of(source: Any) -> FileSource:
+                file = FileSource(source.content.resolve(), dict(source.options))
+                return _classified(file, variable, len(job.grid.size) == 3)
+
+            return replaced(tables, Source, file_of)
 
         if self._example and not self.path.is_file():
             write_example(self._example, self.folder)
-        job = job_file.load_job(self.path)
-        top = _lowered(job_file.tomllib.loads(read_text(self.path, self.path.name)))
-        for table, variable in zip(_listed(top["variable"]), job.variables, strict=True):
-            table = _lowered(table)
-            sources = {key: self._sources(table.get(key), job, variable.name) for key in DATA}
-            (image,) = self._sources(table["training_image"], job, variable.name)
-            self.variables.append(sources | {"training_image": [self._image(image, variable)]})
-        for section, keys in (
-            ("grid", ("like", "mask")),
-            ("transform", ("rotation", "scale")),
-            ("indirect", ("data", "matrix", "reference")),
-        ):
-            table = _lowered(top.get(section, {}))
-            self.others |= {key: self._sources(table.get(key), job, "") for key in keys}
-            if "scale" in table and not isinstance(table["scale"], list):
-                self.others["scale"] *= 3
-        return job
+        description, job = read_job(self.path)
+        variables = []
+        for table, variable in zip(description.pop("variable"), job.variables, strict=True):
+            variables.append(table := files_in(table, variable.name))
+            table["training_image"] = self._image(table["training_image"], variable)
+        return OpenedJob(job, files_in(description) | {"variable": variables})
 
-    def _sources(self, entry: Any, job: Any, variable: str) -> list[Any]:
-        if isinstance(entry, list):
-            return [source for part in entry for source in self._sources(part, job, variable)]
-        if entry is None or is_number(entry):
-            return [] if entry is None else [entry]
-        options = _lowered(entry) if isinstance(entry, dict) else {"path": entry}
-        path = (self.folder / options.pop("path").replace("\\", "/")).resolve()
-        return [_classified(FileSource(path, options), variable, len(job.grid.size) == 3)]
-
-    def _image(self, source: FileSource, variable: Any) -> FileSource:
+    def _image(self, source: FileSource, variable: "Variable") -> FileSource:
         """Return a training image that QGIS can open, which may have to be a copy."""
         from ...engine.files.formats.rasters import storage_for, write_raster
         from ...engine.files.reading.sources import Source
@@ -115,11 +111,3 @@ def _classified(source: FileSource, variable: str, in_depth: bool) -> FileSource
         return source  # the engine finds that column by its name, and the dock would not
     kind = TABLE if found.geometries is None else SHAPES
     return source._replace(kind=kind, rows=len(found.rows))
-
-
-def _lowered(table: dict[str, Any]) -> dict[str, Any]:
-    return {key.strip().lower(): value for key, value in table.items()}
-
-
-def _listed(entry: Any) -> list[Any]:
-    return entry if isinstance(entry, list) else [entry]

@@ -40,6 +40,8 @@ def tables_to_save(dock: Dock) -> dict[str, Any]:
 
 
 class SaveJobTask(EngineTask):
+    """Writes a job file from ``tables_to_save``, and a file beside it for each snapshot."""
+
     def __init__(self, description: dict[str, Any], path: Path) -> None:
         super().__init__(path.name, path.parent)
         self._description, self.path = description, path
@@ -47,34 +49,12 @@ class SaveJobTask(EngineTask):
         self.saved = False
 
     def _work(self) -> None:
-        from ...engine.files.job_description import FORMAT
-        from ...engine.files.job_writer import as_toml
+        from ...engine.files.job_description import describe
+        from ...engine.files.job_writer import write_job
 
-        tables = {"format": FORMAT} | replaced(self._description, Snapshot, self._copied)
-        if "matrix" in tables.get("indirect", ()):
-            tables["indirect"]["matrix"] = {"path": tables["indirect"]["matrix"]}
-        write_text(self.path, as_toml(self._tidied(tables)))
+        tables = replaced(self._description, Snapshot, self._copied)
+        write_job(describe(tables, Path()), self.path)
         self.saved = True
-
-    def _tidied(self, entry: Any, key: str = "") -> Any:
-        """Return tables with relative paths, and written as people would write them."""
-        if isinstance(entry, list):
-            parts = [self._tidied(part) for part in entry]
-            is_one_source = len(entry) == 1 and isinstance(entry[0], dict) and key != "variable"
-            return parts[0] if is_one_source else parts or None
-        if not isinstance(entry, dict):
-            return entry
-        table = {k: self._tidied(v, k) for k, v in entry.items() if v is not None}
-        if key != "sampling" and "path" in table:
-            table = {"path": self._relative(table.pop("path")), **table}
-            return table if len(table) > 1 else table["path"]
-        return table
-
-    def _relative(self, path: str) -> str:
-        try:
-            return Path(os.path.relpath(path, self.folder)).as_posix()
-        except ValueError:  # it is on another drive
-            return Path(path).as_posix()
 
     def _copied(self, taken: Snapshot) -> dict[str, Any]:
         from ...engine.files.formats.geojson import as_geojson
@@ -87,7 +67,7 @@ class SaveJobTask(EngineTask):
             path = self._free_path(taken.label, ".tif")
             write_raster(path, raster.values, raster.grid, storage_for(raster.values, False))
             options = {k: v for k, v in taken.options.items() if k not in APPLIED}
-            return {"path": str(path), **options}
+            return _file_entry(path, options)
         names = [name for name, _ in features.columns]
         rows = [[cells[n] for _, cells in features.columns] for n in range(len(features.rows))]
         if features.geometries is None:
@@ -99,7 +79,7 @@ class SaveJobTask(EngineTask):
             suffix = ".geojson"
             text = as_geojson(zip(features.geometries, properties, strict=True), crs)
         write_text(path := self._free_path(taken.label, suffix, text.encode()), text)
-        return {"path": str(path), **taken.options}
+        return _file_entry(path, taken.options)
 
     def _free_path(self, label: str, suffix: str, content: bytes | None = None) -> Path:
         """Return a name that replaces no other data, since a layer or a job may be using them."""
@@ -110,7 +90,12 @@ class SaveJobTask(EngineTask):
         return self.copies[-1]
 
 
-def _entry(choice: LayerChoice) -> Any:
+def _file_entry(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+    return {"path": str(path)} | {key: value for key, value in options.items() if value is not None}
+
+
+def _entry(choice: LayerChoice) -> dict[str, Any] | Snapshot:
+    """Return the entry for a layer's own file if a job file reads that alike, or a snapshot."""
     layer, taken = choice.layer, snapshot_of(choice)
     path, inner = file_of(layer)
     if not os.path.isfile(path) or is_attached(path):  # noqa: PTH113
@@ -120,16 +105,16 @@ def _entry(choice: LayerChoice) -> Any:
     if isinstance(layer, QgsRasterLayer):
         if taken.options.keys() & {NODATA_RULES, OPEN_OPTIONS}:
             return taken
-        return {"path": str(path), "layer": inner, **taken.options, **crs}
+        return _file_entry(path, {"layer": inner, **taken.options, **crs})
     if layer.subsetString() or (not same_path(path, layer.source()) and not is_linked(layer)):
         return taken
     names = layer.fields().names()
     unchosen = (READ_UNASKED - choice.options.keys()) & set(map(plain_name, names))
     differs = layer.isModified() or names != layer.dataProvider().fields().names()
     if is_linked(layer) and not differs and unchosen <= axes_of(layer).keys():
-        return {"path": str(path), **axes_of(layer), **choice.options, "crs": crs_text(layer.crs())}
+        return _file_entry(path, axes_of(layer) | choice.options | {"crs": crs_text(layer.crs())})
     if path.suffix.lower() not in (".geojson", ".csv") or unchosen or differs:
         return taken
     if path.suffix.lower() == ".csv" and layer.isSpatial():
         return taken
-    return {"path": str(path), **choice.options, **crs}
+    return _file_entry(path, choice.options | crs)

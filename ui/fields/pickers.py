@@ -7,6 +7,7 @@ from qgis.gui import QgsMapLayerComboBox, QgsRasterBandComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
+from ...engine.data.kind import Column
 from ...engine.files.formats.text import plain_name
 from ..layers.kinds import Filters
 from ..places import error_at
@@ -25,18 +26,6 @@ class LayerChoice(NamedTuple):
 
     layer: Any
     options: dict[str, Any]
-
-
-class Option(NamedTuple):
-    """Something that a source gives for each of its features."""
-
-    key: str
-    label: str
-    help: str
-    required: bool = False
-    constant: bool = False  # one number may serve every feature, or a raster's every cell
-    in_depth: bool = False  # it has a meaning in 3D only
-    names: tuple[str, ...] = ()  # of fields that it starts with, besides its key
 
 
 class LayerBox(QgsMapLayerComboBox, Field):
@@ -88,7 +77,7 @@ class _BandField(QgsRasterBandComboBox, Field):
 class OptionField(QWidget, Field):
     """A field of the layer or, where there is none, a number."""
 
-    def __init__(self, option: Option) -> None:
+    def __init__(self, option: Column) -> None:
         super().__init__()
         self.option, self.names, self.number = option, FieldBox(), NumberField()
         self.names.fieldChanged.connect(self._offer_number)
@@ -135,7 +124,7 @@ class Picker(QWidget, Field):
 
     changed = pyqtSignal()
 
-    def __init__(self, filters: Any, *options: Option, empty: str = "none") -> None:
+    def __init__(self, filters: Any, *options: Column, empty: str = "none") -> None:
         super().__init__()
         self.layers, self.options, self._declared = LayerBox(filters, empty), Form(), options
         self._in_depth, self._variable, self.kept = False, "", KeptSource()
@@ -240,7 +229,7 @@ class Picker(QWidget, Field):
     def _offers_band(self) -> bool:
         return isinstance(self.layer, QgsRasterLayer) and self.layer.bandCount() > 1
 
-    def _applies(self, option: Option) -> bool:
+    def _applies(self, option: Column) -> bool:
         if isinstance(self.layer, QgsVectorLayer):
             return self._in_depth or not option.in_depth
         return self.layer is not None and option.constant and not option.in_depth

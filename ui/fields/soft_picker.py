@@ -9,19 +9,19 @@ from qgis.PyQt.QtCore import pyqtSlot
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ...engine.arrays import Floats
+from ...engine.data.kind import Column
 from ...engine.files.formats.features import AXES, Features
 from ...engine.files.reading.soft_columns import candidate_fields, code_in, default_columns
 from ...engine.job.soft import is_enough
-from ..layers.kinds import RASTERS, SHAPES, Filter
 from ..places import error_at
 from ..translation import tr
 from ..widgets import let_shrink
 from .field import Field, Restoring, StorePath, states_of
 from .form import Form
-from .pickers import LayerChoice, Option, Picker
+from .pickers import LayerChoice, Picker
 
 PLACE = tuple(
-    Option(axis, axis, "The coordinate, in the grid's CRS.", required=True, names=AXES[axis])
+    Column(axis, axis, "The coordinate, in the grid's CRS.", required=True, names=AXES[axis])
     for axis in "xy"
 )
 SAMPLE_ROWS = 50  # enough to tell fields of numbers from fields of text
@@ -46,8 +46,8 @@ class _Choice(QComboBox, Field):
 class SoftPicker(Picker):
     """A picker of probabilities by category. ``codes`` gives the training image's categories."""
 
-    def __init__(self, codes: Callable[[], Floats], *options: Option) -> None:
-        super().__init__(RASTERS | SHAPES | Filter.NoGeometry, *PLACE, *options)
+    def __init__(self, codes: Callable[[], Floats], filters: Any, *options: Column) -> None:
+        super().__init__(filters, *PLACE, *options)
         self._codes = codes
         self._built_for: Any = None
         self._connection: Any = None
@@ -94,7 +94,7 @@ class SoftPicker(Picker):
         if state and self.layer is not None:
             self.columns.set_value(state.get("columns", {}))
 
-    def _applies(self, option: Option) -> bool:
+    def _applies(self, option: Column) -> bool:
         is_table = isinstance(self.layer, QgsVectorLayer) and not self.layer.isSpatial()
         if option in PLACE:
             return is_table

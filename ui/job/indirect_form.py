@@ -7,6 +7,7 @@ from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QPushButton
 
+from ...engine.data.kind import DEPTH_RANGE, Column
 from ...engine.files.reading.indirect_columns import COLUMNS, ENDS
 from ...engine.job import parameters
 from ...engine.job.indirect import NEEDS
@@ -14,17 +15,16 @@ from ..fields.field import Field
 from ..fields.form import Form
 from ..fields.path_field import PathField
 from ..fields.picker_list import PickerList
-from ..fields.pickers import Option, Picker
+from ..fields.pickers import Picker
 from ..layers.kinds import RASTERS, SHAPES, Filter
 from ..places import error_at
 from ..translation import tr
 from ..widgets import let_shrink
 from .covariance_form import CovarianceForm
-from .variable_page import DEPTH
 
 MEASURED = (
-    Option("value", "Value", "The measurement.", required=True, names=COLUMNS["value"]),
-    Option(
+    Column("value", "Value", "The measurement.", required=True, names=COLUMNS["value"]),
+    Column(
         "sd",
         "Error (sd)",
         "The standard deviation of the measurement's error, in its unit.",
@@ -34,7 +34,7 @@ MEASURED = (
     ),
 )
 PLACES = tuple(
-    Option(
+    Column(
         key,
         key.replace("_", " ").capitalize(),
         "Needed if the lines have no z." if key.endswith("z") else "In the grid's CRS.",
@@ -69,7 +69,7 @@ class RayPicker(Picker):
     def is_table(self) -> bool:
         return isinstance(self.layer, QgsVectorLayer) and not self.layer.isSpatial()
 
-    def _applies(self, option: Option) -> bool:
+    def _applies(self, option: Column) -> bool:
         return self.is_table if option.required and option in PLACES else super()._applies(option)
 
 
@@ -102,7 +102,7 @@ class IndirectForm(Form):
         for key, field in (
             ("variable", _VariableField()),
             ("rays", PickerList(RayPicker)),
-            ("averages", PickerList(partial(Picker, Filter.PolygonLayer, *MEASURED, *DEPTH))),
+            ("averages", PickerList(partial(Picker, Filter.PolygonLayer, *MEASURED, *DEPTH_RANGE))),
             ("measurements", PickerList(partial(Picker, SHAPES | Filter.NoGeometry, *MEASURED))),
             ("matrix", PathField()),
         ):

@@ -10,12 +10,13 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...engine.arrays import Floats
+from ...engine.data.kinds import DATA_KINDS
 from ...engine.job import parameters
 from ...engine.job.variable import MOST_CATEGORIES, detect_kind
 from ..fields.form import Form
 from ..fields.path_field import PathField
 from ..fields.picker_list import PickerList
-from ..fields.pickers import LayerChoice, Option, Picker
+from ..fields.pickers import LayerChoice, Picker
 from ..fields.soft_picker import SoftPicker
 from ..fields.values import (
     AUTOMATIC,
@@ -26,38 +27,12 @@ from ..fields.values import (
     TextField,
 )
 from ..layers.categories import distinct_values
-from ..layers.kinds import RASTERS, SHAPES
+from ..layers.kinds import RASTERS, filters_for
 from ..places import error_at, errors_at
 from ..translation import tr
 from ..widgets import group, plain_label
 
-DEPTH = (
-    Option("top", "Top", "The elevation that it reaches up to.", constant=True, in_depth=True),
-    Option("bottom", "Bottom", "The one that it reaches down to.", constant=True, in_depth=True),
-)
-HEIGHT = Option("z", "Elevation (z)", "Needed if the geometries have no z.", in_depth=True)
-HARD = (Option("value", "Value", "The known value.", required=True), HEIGHT, *DEPTH)
-BOUNDS = (
-    Option("lower", "Lower", "The least value in each cell."),
-    Option("upper", "Upper", "The greatest value in each cell."),
-    Option("allowed", "Allowed", "The categories that may occur, as in 1,3."),
-    HEIGHT,
-    *DEPTH,
-)
-BLOCKS = (
-    Option("target", "Target", "The average to reach.", required=True),
-    Option("tolerance", "Tolerance", "How far the average may miss.", required=True, constant=True),
-    *DEPTH,
-)
 GLANCE_ABOVE = 4_000_000  # cells, beyond which the kind is judged from the first rows
-ANY = RASTERS | SHAPES
-SOURCES = (
-    ("hard", "Hard data", ANY, HARD, "Known values: points, shapes or a raster."),
-    ("lower", "Lower map", RASTERS, (), "The least value in each cell; nodata means no bound."),
-    ("upper", "Upper map", RASTERS, (), "The greatest value in each cell; nodata means no bound."),
-    ("inequalities", "Bounds", SHAPES, BOUNDS, "Points or shapes that limit each of their cells."),
-    ("blocks", "Blocks", ANY, BLOCKS, "Shapes with a known average, or a raster to downscale."),
-)
 HELP = {
     "training_image": "A raster with the structures that realisations are to have. It may lie "
     "anywhere, and have holes.",
@@ -65,8 +40,6 @@ HELP = {
     "informed cells count, however far they are.",
     "category_values": "What each category counts for in a block's average and in indirect data, "
     "such as its slowness. By default that is its code.",
-    "soft": "The probability of each category, from uncertain logs or geophysics: a raster, "
-    "points, shapes or a table.",
     "soft_file": "Soft data in a file that QGIS cannot open, such as a GSLIB table or grid.",
     "soft_columns": "The file's column for each category. By default the lowest code comes first.",
     "block_file": "Blocks in DeeSse's text format.",
@@ -206,7 +179,9 @@ class VariablePage(QWidget):
 
     def _follow_kind(self) -> None:
         self._main.show_row("category_values", self.categorical)
-        self._data.show_row("soft", self.categorical)
+        own = "categorical" if self.categorical else "continuous"
+        for kind in DATA_KINDS:
+            self._data.show_row(kind.key, own in kind.variable_kinds)
         self._soft_group.setHidden(not self.categorical)
         for key in self._soft_file.fields:
             self._soft_file.show_row(key, self.categorical)
@@ -225,12 +200,12 @@ class VariablePage(QWidget):
 
 
 def _data_form(codes: Callable[[], Floats]) -> Form:
+    """Return a row for each kind of data. Only soft data have a picker of their own."""
     form = Form("variable")
-    for key, label, filters, options, help_text in SOURCES:
-        form.add(key, label, PickerList(partial(Picker, filters, *options)), help_text)
-    form.add(
-        "soft", "Soft data", PickerList(partial(SoftPicker, codes, HEIGHT, *DEPTH)), HELP["soft"]
-    )
+    for kind in DATA_KINDS:
+        picker = partial(SoftPicker, codes) if kind.key == "soft" else Picker
+        sources = PickerList(partial(picker, filters_for(kind.takes), *kind.columns))
+        form.add(kind.key, kind.title, sources, kind.help)
     return form
 
 

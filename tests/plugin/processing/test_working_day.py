@@ -63,7 +63,8 @@ def seen(profile):
 
 def test_qgis_starts_without_the_dock_or_the_engines_packages(seen):
     assert not {"numba", "rasterio", "scipy", "gstools"} & set(seen["at_start"])
-    heavy = r"terraloom\.(ui\.dock|plugin\.(controller|tasks)|engine\.(arrays|files|search))"
+    plugin = r"plugin\.(controller|background\.tasks)"
+    heavy = rf"terraloom\.(ui\.dock|{plugin}|engine\.(arrays|files|search))"
     assert [name for name in seen["at_start"] if re.match(heavy, name)] == []
 
 

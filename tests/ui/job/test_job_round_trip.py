@@ -185,7 +185,7 @@ def stored(dock):
 def open_job(dock, path):
     task = ReadJobTask(path, path.parent / "copies")
     assert task.run(), task.failure
-    JobLayers(dock, task).fill()
+    JobLayers(dock, task.opened).fill()
 
 
 def saved(dock, path):

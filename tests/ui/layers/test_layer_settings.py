@@ -128,7 +128,7 @@ def test_a_job_whose_image_is_one_of_a_files_rasters_opens_and_saves(desk, name,
     two_rasters(desk.project / name, image := desk.project.image.astype(np.float32))
     path = desk.project.write(image=f'{{ path = "{name}"{option} }}')
     (task := ReadJobTask(path, desk.project / "copies")).run()
-    JobLayers(desk.dock, task).fill()
+    JobLayers(desk.dock, task.opened).fill()
     for job in (desk.job(), saved_job(desk)):
         assert_array_equal(job.variables[0].training_image, image)
     text = (desk.project / "out/job.toml").read_text()
