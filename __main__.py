@@ -101,7 +101,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _import_engine() -> None:
-    """Import it without garbage collections, now or later, among objects that stay to the end."""
+    """Import the engine, and spare its objects from garbage collection, since they all stay."""
     gc.disable()
     try:
         import_module(".running", engine.__name__)

@@ -28,7 +28,7 @@ from .statistics.maps import ensemble_maps
 SAMPLE_SECONDS = 1.0
 SAMPLE_CELLS = 2500
 PACKED_CELLS = 250_000
-FILED_SIDE, FILED_CELLS, FILED_COUNT = 200, 40_000, 8  # of the files whose handling is timed
+TIMED_SIDE, TIMED_CELLS, TIMED_FILES = 200, 40_000, 8  # of the files whose handling is timed
 CONTINUOUS_MAPS, MAP_PACKING = 5, 0.8  # their float32 values hardly compress
 FILE_BYTES, SOURCE_BYTES = 500, 2.5
 
@@ -44,8 +44,8 @@ class _Sample(NamedTuple):
     realisation: Realisation | None
 
 
-class _Enough(Exception):
-    """The sample has had its time."""
+class _SampleEnded(Exception):
+    """Stops the sample realisation once it has run for long enough."""
 
 
 def estimate(
@@ -62,7 +62,7 @@ def estimate(
         monitor.report(0.0, "Estimating")
         values = shown[variable.name] if shown else variable.image_values
         with suppress(OSError):  # a run needs no temporary folder, so one that fails is no fault
-            seconds += _filing_seconds(job, variable, values, rounds)
+            seconds += _writing_seconds(job, variable, values, rounds)
         size += _bytes(job, variable, values)
     return Estimate(seconds, size)
 
@@ -87,14 +87,14 @@ def _realisation_seconds(plan: Plan, monitor: Monitor) -> tuple[float, Realisati
     return pace * plan.cells_per_realisation, shown
 
 
-def _filing_seconds(job: Job, variable: Variable, values: Floats, rounds: int) -> float:
-    """Return the time to write a variable's realisations and to map them, from a small file's."""
+def _writing_seconds(job: Job, variable: Variable, values: Floats, rounds: int) -> float:
+    """Return the time to write a variable's realisations and maps, scaled from a small file."""
     layers, rows, columns = job.grid.volume
-    rows, columns = min(rows, FILED_SIDE), min(columns, FILED_SIDE)
-    shape = (min(layers, FILED_CELLS // (rows * columns)), rows, columns)
+    rows, columns = min(rows, TIMED_SIDE), min(columns, TIMED_SIDE)
+    shape = (min(layers, TIMED_CELLS // (rows * columns)), rows, columns)
     grid = Grid(shape[::-1], job.grid.origin, job.grid.cell, job.grid.crs)
-    count = min(job.realisations, FILED_COUNT)
-    part = np.resize(values[~np.isnan(values)][:FILED_CELLS], shape)
+    count = min(job.realisations, TIMED_FILES)
+    part = np.resize(values[~np.isnan(values)][:TIMED_CELLS], shape)
     storage = storage_for(variable.distinct_values, variable.categorical)
     with tempfile.TemporaryDirectory(prefix="terraloom-", ignore_cleanup_errors=True) as folder:
         path = Path(folder, "realisation.tif")
@@ -119,9 +119,9 @@ def _sample(plan: Plan, monitor: Monitor) -> _Sample:
         cells += more
         monitor.report(0.0, "Estimating")
         if cells and time.thread_time() - start > SAMPLE_SECONDS:
-            raise _Enough
+            raise _SampleEnded
 
-    with suppress(_Enough):
+    with suppress(_SampleEnded):
         realisation = plan.realise(0, tick)
     return _Sample(time.thread_time() - start, cells, realisation)
 

@@ -168,7 +168,7 @@ def save_plot(plot: Plot, path: Path) -> None:
 
 
 def _renew_maps(ensemble: Ensemble, progress: Progress) -> None:
-    """Make each map that was asked of fewer realisations again, of all that there are now."""
+    """Write again, from all realisations, each map that was made when the run had fewer."""
     for path in sorted(ensemble.folder.glob("*_of_*.tif")):
         if asked := re.fullmatch(
             r"(p|above_)(-?[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?)_of_[0-9]+", path.stem

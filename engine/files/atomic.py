@@ -52,7 +52,10 @@ def check_closed(paths: Iterable[Path]) -> None:
 
 
 def _is_held(path: Path) -> bool:
-    """Renaming a file to its own name changes nothing, but needs the right to delete it."""
+    """Return whether another program holds a file, so that it cannot be deleted.
+
+    Renaming a file to its own name changes nothing, but needs the right to delete it.
+    """
     try:
         path.replace(path)
     except OSError as error:

@@ -76,7 +76,7 @@ def _check_backslashes(entry: Any, job_file: Path) -> None:
 
 
 def _check_integers(entry: Any) -> None:
-    """Python's TOML reader takes whole numbers that no float can hold."""
+    """Refuse whole numbers that no float can hold, which Python's TOML reader takes."""
     if isinstance(entry, dict | list):
         for part in entry.values() if isinstance(entry, dict) else entry:
             _check_integers(part)

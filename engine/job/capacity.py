@@ -22,7 +22,7 @@ LEAST_PER_CELL = 100  # one variable without data or a pyramid, on one thread
 
 
 class Footprint(NamedTuple):
-    """Bytes of memory. SNESIM's trees and the fit to indirect data check their own."""
+    """The bytes of memory that a run needs, but for SNESIM's trees and the fit to indirect data."""
 
     images: float
     shared: float  # on the grid, by all threads

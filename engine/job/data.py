@@ -116,7 +116,7 @@ def on_grid(datum: Any, grid: Grid, default_name: str) -> Any:
 
 
 def flat_cells(given: Any, grid: Grid, name: str) -> Integers:
-    """Return rising flat indices, from any such indices or from a boolean array on the grid."""
+    """Return rising flat indices, from flat indices in any order or a boolean array on the grid."""
     cells = np.asarray(given)
     if cells.dtype == np.bool_ and cells.ndim <= 3 and as_volume(cells).shape == grid.volume:
         cells = np.flatnonzero(cells)

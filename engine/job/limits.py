@@ -14,7 +14,7 @@ ANOTHER_IMAGE = "or choose another training image"
 
 
 class Limits(NamedTuple):
-    """Flat arrays over the grid. A known value is one with ``low == high``."""
+    """The values that each cell may take, as flat arrays. A known value has ``low == high``."""
 
     low: Floats
     high: Floats

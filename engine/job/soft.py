@@ -34,7 +34,7 @@ def at_cell(source: str, grid: Grid, cell: int) -> str:
 
 
 def by_category(given: Mapping[Any, Entry], codes: Floats, source: str) -> dict[int, Entry]:
-    """Return entries by the position of their code: one for each, or one of two."""
+    """Return a table by code as one by the code's position. Refuse one that lacks a category."""
     known = [str(int(code)) for code in codes]
     words = [str(code).strip().removesuffix(".0") for code in given]
     if foreign := [word for word in words if word not in known]:
@@ -53,7 +53,7 @@ def by_category(given: Mapping[Any, Entry], codes: Floats, source: str) -> dict[
 
 
 def is_enough(count: int, codes: Floats) -> bool:
-    """Return whether so many columns say all about these categories."""
+    """Return whether a number of columns gives every category's probability. One serves two."""
     return count == len(codes) or (count, len(codes)) == (1, 2)
 
 

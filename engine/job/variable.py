@@ -242,6 +242,6 @@ def with_data(variable: Variable, data: Mapping[str, Any]) -> Variable:
 
 
 def amended(variable: Variable, **changes: Any) -> Variable:
-    """Return a variable with changes that need no check. ``replace`` would check it all again."""
+    """Return a copy of a variable with some fields changed, without checking it again."""
     settle(variable := copy.copy(variable), **changes)
     return variable

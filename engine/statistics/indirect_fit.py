@@ -16,7 +16,7 @@ POOR = 1.2  # the median WRMSE above which a fit is poor, unless so few data all
 
 
 class IndirectMeasures(NamedTuple):
-    """One realisation's fit."""
+    """One realisation's fit to the indirect data."""
 
     residuals: Floats  # measured less simulated
     wrmse: float
@@ -25,7 +25,7 @@ class IndirectMeasures(NamedTuple):
 
 
 class IndirectFit:
-    """Measures realisations, and sums the measures up for the report."""
+    """Measures realisations against the indirect data, and sums that up for the report."""
 
     def __init__(self, job: Job, data: Indirect, forward: Any, model: Any) -> None:
         self.data, self.variable = data, measured(data.variable, job.variables)

@@ -16,7 +16,7 @@ MOST_DRAWN = 1500  # cells, evenly spread over those with a datum; the table has
 RANGE = "realisations, least to greatest"
 
 
-class LimitFit:
+class LimitPlots:
     """Gathers what the realisations of one variable hold where it has data."""
 
     def __init__(self, variable: Variable, grid: Grid) -> None:

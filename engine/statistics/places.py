@@ -57,7 +57,10 @@ def at_cell(name: str, place: str, numbers: Sequence[int], values: Floats, codes
 
 
 def along_line(name: str, distances: Floats, points: Floats, stack: Floats, codes: Palette) -> Plot:
-    """Return the band of a stack with the axes realisation and point, or its probabilities."""
+    """Return a plot along a line: the band of values, or the probability of each category.
+
+    ``stack`` has the axes realisation and point.
+    """
     band, missing = np.quantile(stack, [0.05, 0.5, 0.95], axis=0), np.isnan(stack[0])
     shares = {code: np.where(missing, np.nan, (stack == code).mean(axis=0)) for code in codes}
 

@@ -11,7 +11,7 @@ from ..job.job import Job
 from ..job.variable import Variable
 from . import indirect_figures
 from .comparison import Comparison, compare_variable
-from .limit_plots import LimitFit
+from .limit_plots import LimitPlots
 from .plot import Plot
 
 ALIKE = "The training image should lie in or near the realisations' range."
@@ -35,8 +35,8 @@ ADVICE = {  # by how a statistic's name starts
 def review(
     job: Job, variable: Variable, realisations: Iterable[Floats], report: Mapping[str, Any] | None
 ) -> list[Plot]:
-    """Return the plots. Realisations are read once, one by one."""
-    limits = LimitFit(variable, job.grid)
+    """Return a variable's plots. Realisations are read once, one by one."""
+    limits = LimitPlots(variable, job.grid)
 
     def noted() -> Iterator[Floats]:
         for realisation in realisations:

@@ -48,7 +48,7 @@ class SoftFit:
         return self._per_cell(category, sums)
 
     def bin_frequencies(self, category: int, realisation: Floats) -> Floats:
-        """Return the share of the cells in each such bin that took the category."""
+        """Return the share of cells that took a category, in each bin that holds any data."""
         hits = realisation.ravel()[self.cells] == self.codes[category]
         return self._per_cell(category, np.bincount(self._bins[category], hits, BINS))
 

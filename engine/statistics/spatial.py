@@ -61,12 +61,6 @@ def gamma(inside: Booleans) -> float:
     return float(sizes @ sizes / max(sizes.sum(), 1) ** 2)
 
 
-def gamma_curves(image: Floats, thresholds: Floats) -> tuple[Floats, Floats]:
-    """Return Γ of the cells below each threshold, and Γ of the others."""
-    below = np.array([gamma(image < threshold) for threshold in thresholds])
-    return below, np.array([gamma(image >= threshold) for threshold in thresholds])
-
-
 def _bodies(inside: Booleans) -> Integers:
     """Number the groups of cells that share faces."""
     return np.asarray(ndimage.label(inside)[0])

@@ -40,7 +40,7 @@ def _others(path):
     with suppress(InputError):
         reader.inequalities(source)
     with suppress(InputError):
-        IndirectReader(reader, path.parent).read({"data": source})
+        IndirectReader(reader).read({"data": [source]})
     SoftReader(reader, np.array([0.0, 1])).read([source])
 
 

@@ -75,7 +75,10 @@ class Bands:
         return values
 
     def _has_alpha(self) -> bool:
-        """GDAL calls the last of any four bands of bytes alpha, so look at what it holds."""
+        """Return whether the last band holds transparency.
+
+        GDAL calls the last of any four bands of bytes alpha, so its values decide.
+        """
         file = self.file
         if file.count == 1 or file.colorinterp[-1] != ColorInterp.alpha:
             return False

@@ -69,7 +69,7 @@ def _geometry(shape: bytes | None, row: str, label: str) -> Any:
 
 @contextmanager
 def _plainly_named(path: Path) -> Iterator[str]:
-    """pyogrio takes a path for a URL, so one with a URL's punctuation is read from a copy."""
+    """Give a path that pyogrio will not take for a URL, which may be that of a temporary copy."""
     if not set(name := str(path.absolute())) & set("!;?#"):
         yield name
         return

@@ -18,7 +18,10 @@ from .saved_job import INPUTS
 
 
 def write_block_outlines(results: Results, ensemble: Ensemble) -> Path | None:
-    """Return the file of a variable's blocks, made unless it is there, if the report has any."""
+    """Write the outlines of a variable's blocks if they are missing, and return their file.
+
+    Return None if the report has no blocks.
+    """
     if not results.report or not (rows := results.report["variables"][ensemble.name]["blocks"]):
         return None
     if not (path := ensemble.derived("blocks", ".geojson")).is_file():

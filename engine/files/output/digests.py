@@ -31,7 +31,7 @@ def digests(job: Job) -> dict[str, str]:
 
 
 def changes(old: Mapping[str, str], job: Job) -> list[str]:
-    """Return the names of all that a job has otherwise than the one with some earlier digests.
+    """Return the names of the settings and data in which a job differs from earlier digests.
 
     That includes data of a kind of which those digests say nothing.
     """

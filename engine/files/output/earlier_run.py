@@ -15,7 +15,7 @@ from .saved_job import save_job
 
 
 class EarlierRun:
-    """Nothing in the folder changes before ``reopen``.
+    """The run that an output folder holds. Nothing in the folder changes before ``reopen``.
 
     Attributes:
         indices: of the realisations that have a file for every variable.

@@ -65,7 +65,7 @@ class OutputFolder:
             )
 
     def claim(self, job: Job, warnings: Sequence[str]) -> None:
-        """Write the job, with its defaults filled in, after what a resume will know it by."""
+        """Write the digests by which a resume will know the job, and then the job itself."""
         record = {"format": FORMAT, "version": version(), "warnings": warnings}
         try:
             write_json(self.path / DIGESTS, record | {"digests": digests(job)})
@@ -128,7 +128,7 @@ class OutputFolder:
         return self.path / CURVES / f"{index + 1:04d}.json"
 
     def realisations(self, indices: Sequence[int]) -> Iterator[dict[str, Floats]]:
-        """Yield those of some realisations that the run finished."""
+        """Yield the realisations with these indices, leaving out any that are not finished."""
         found = False
         for index in indices:
             paths = {name: self.realisation_path(name, index) for name in self._storage}

@@ -23,7 +23,7 @@ ONE_EACH = 'Give a raster of one category as { path = "…", category = 1 }.'
 
 
 class _Part(NamedTuple):
-    """What one source gives."""
+    """The soft data of one source, with the cells that they lie in."""
 
     origin: Origin
     values: Floats  # (category, datum)

@@ -112,7 +112,10 @@ class Source:
         return self._read_text(path, variable, grid)
 
     def _is_raster_package(self, path: Path) -> bool:
-        """A GeoPackage may hold both. Without a layer's name, it must hold only one sort."""
+        """Return whether the source is a raster in a GeoPackage, which may also hold shapes.
+
+        A GeoPackage with both is refused unless the source names a layer.
+        """
         layer = self.options.get("layer")
         if path.suffix.lower() != ".gpkg" or not holds_raster(path, layer):
             return False

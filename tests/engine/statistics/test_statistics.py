@@ -75,10 +75,9 @@ def test_the_variogram_map_equals_brute_force(image):
 @given(images)
 def test_gamma_is_the_chance_that_two_cells_are_joined(image):
     thresholds = 1e4 + np.array([-9, -0.5, 0.3])
-    for found, inside in zip(
-        spatial.gamma_curves(image, thresholds), (np.less, np.greater_equal), strict=True
-    ):
+    for inside in (np.less, np.greater_equal):
         sets = [inside(image, threshold) for threshold in thresholds]
+        found = [spatial.gamma(cells) for cells in sets]
         close(found, [joined(cells).sum() / max(cells.sum(), 1) ** 2 for cells in sets])
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from support.images import shared_image
 from terraloom.engine import Grid, Job, Sampling, Variable
-from terraloom.engine.statistics.spatial import gamma_curves, variogram_map
+from terraloom.engine.statistics.spatial import gamma, variogram_map
 
 from ..setting import panels
 from .comparison import (
@@ -47,6 +47,12 @@ def _compare_variances(claims, image, runs, axes):
     gaps = [np.abs(found / image.var() - 1) for found in variances]
     compare_gaps(claims, "relative gap to the TI's variance", runs, gaps, "closer, fig. 16", every)
     draw_boxes(axes, image.var(), runs, variances, "variance")
+
+
+def gamma_curves(image, thresholds):
+    """Return Γ of the cells below each threshold, and Γ of the others."""
+    below = np.array([gamma(image < threshold) for threshold in thresholds])
+    return below, np.array([gamma(image >= threshold) for threshold in thresholds])
 
 
 def _compare_gamma_curves(claims, image, runs, axes):
