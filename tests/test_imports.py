@@ -48,7 +48,7 @@ ALLOWED = {
     ),
     "engine.physics": (*BASE, "engine.job", "engine.search"),
     "engine.methods": (*BASE, "engine.job", "engine.search"),
-    "engine.conditioning": (*BASE, "engine.job", "engine.search", "engine.physics"),
+    "engine.conditioning": (*BASE, "engine.job", "engine.data", "engine.search", "engine.physics"),
     "engine.search": (*BASE, "engine.job"),
     "engine.job": ("engine.data.kinds", "engine.arrays", "engine.errors", "engine.memory"),
     "engine.jit": (),

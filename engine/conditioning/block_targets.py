@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Integers
-from ..errors import InputError, counted, listing, number
+from ..errors import InputError, Located, about, counted, listing, number, place_of
 from ..job.grid import Grid
 from ..job.limits import Limits
 from ..job.variable import Variable
 from .block_statistics import ShapeSampler, local_deviation, room_below
-from .constraint import CoarseView
+from .coarse_view import CoarseView
 
 SMALLEST_DEVIATION = 1e-3  # of the image's range; stands in for that of a constant region
 AIM = 0.7  # the share of the target interval's width that the steered error leaves free
@@ -116,9 +116,9 @@ def _weights(variable: Variable, grid: Grid, warnings: list[str]) -> Any:
     weights.eliminate_zeros()
     kept = np.diff(weights.indptr)
     if not kept.all():
-        raise InputError(
-            f"{variable.blocks[int(kept.argmin())].name}: the block lies wholly outside the mask. "
-            "Move or remove it, or widen the mask."
+        raise InputError.about(
+            variable.blocks[int(kept.argmin())].name,
+            "the block lies wholly outside the mask. Move or remove it, or widen the mask.",
         )
     _warn(warnings, variable, kept < sizes, MASKED)
     return weights
@@ -136,11 +136,12 @@ def _check_reach(variable: Variable, limits: Limits, weights: Any) -> None:
     reach = zip(variable.blocks, weights @ low / sizes, weights @ high / sizes, strict=True)
     for block, least, most in reach:
         if not least - block.tolerance <= block.target <= most + block.tolerance:
-            raise InputError(
-                f"{block.name}: the target {number(block.target)} is out of reach. With the "
+            raise InputError.about(
+                block.name,
+                f"the target {number(block.target)} is out of reach. With the "
                 "training image's values, and the hard data and bounds in the block, its average "
                 f"lies from {least:.6g} to {most:.6g}. Correct the target, or choose another "
-                "training image."
+                "training image.",
             )
 
 
@@ -176,4 +177,5 @@ def _regression(fine: Floats, coarse: Floats) -> tuple[float, float, float]:
 def _warn(warnings: list[str], variable: Variable, chosen: Any, fact: str) -> None:
     if names := [variable.blocks[index].name for index in np.flatnonzero(chosen)]:
         count = f" ({counted(len(names), 'block')})" if len(names) > 1 else ""
-        warnings.append(f"{listing(names, most=3, separator='; ')}{count}: {fact}.")
+        subject = listing(names, most=3, separator="; ")
+        warnings.append(about(Located(subject + count, place_of(subject)), f"{fact}."))

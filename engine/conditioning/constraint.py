@@ -19,15 +19,8 @@ from ..search.layout import Channel
 from ..search.pattern import Pattern
 from ..search.simulation_grid import SimulationGrid
 from .cell_values import CellValues
+from .coarse_view import CoarseView
 from .soft import NO_SOFT_DATA, SoftData
-
-
-class CoarseView(NamedTuple):
-    """A coarser level of the pyramid, as data need it to reduce themselves."""
-
-    spreading: Any  # sparse: from its cells to those of the next finer level
-    image: Floats  # its training image, spread over the finest cells
-    detail: float  # how far the next finer image deviates from it
 
 
 class VariableContext(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from numba import literal_unroll
 
+from ..data.kinds import given_kinds
 from ..jit.compiling import inlined
 from ..job.variable import Variable
 from ..search.pattern import Pattern
@@ -20,7 +21,8 @@ Conditions = tuple[Condition, ...]  # one for each constraint
 
 def constraints_for(variables: Sequence[Variable]) -> list[type[Constraint]]:
     """Return the constraints of a loop that simulates some variables."""
-    return list(USUAL)
+    needed = (kind.constraint() for variable in variables for kind in given_kinds(variable))
+    return list(dict.fromkeys([*USUAL, *filter(None, needed)]))
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Booleans, Floats, Integers
-from ..errors import counted, number
+from ..errors import about, counted, number
 from ..job.grid import Grid
 from ..job.limits import Limits
 from ..job.variable import Variable
@@ -51,7 +51,7 @@ def narrowed(limits: Limits, variable: Variable, grid: Grid, warnings: list[str]
         return limits
     cells, probabilities = _rows(variable, grid)
     if not len(cells):
-        warnings.append(f"{variable.source('soft')}: no simulated cell has a soft datum.")
+        warnings.append(about(variable.source("soft"), "no simulated cell has a soft datum."))
     allowed = np.ones((grid.cell_count, probabilities.shape[1]), np.bool_)
     allowed = allowed if limits.allowed is None else limits.allowed.copy()
     likeliest = (probabilities * allowed[cells]).max(axis=1)
@@ -63,10 +63,13 @@ def narrowed(limits: Limits, variable: Variable, grid: Grid, warnings: list[str]
         if disagreeing.any():
             first = disagreeing.argmax()
             warnings.append(
-                f"{variable.source('soft', cells[first])}: soft data favour {variable.name} "
-                f"{number(variable.distinct_values[probabilities[first].argmax()])} at "
-                f"{grid.place(cells[first])}, against the {data} there, which win. They disagree "
-                f"in {counted(int(disagreeing.sum()), 'cell')}."
+                about(
+                    variable.source("soft", cells[first]),
+                    f"soft data favour {variable.name} "
+                    f"{number(variable.distinct_values[probabilities[first].argmax()])} at "
+                    f"{grid.place(cells[first])}, against the {data} there, which win. "
+                    f"They disagree in {counted(int(disagreeing.sum()), 'cell')}.",
+                )
             )
     allowed[cells] &= (probabilities > 0) | (likeliest == 0)[:, None]
     return limits._replace(allowed=allowed)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, volume_shape
-from ..errors import InputError
+from ..errors import InputError, in_table
 from ..memory import in_words, usable_bytes
 from ..search.simulation_grid import flat_offsets
 
@@ -38,10 +38,11 @@ def search_trees(indices: Floats, count: int, templates: Sequence[Integers]) -> 
     fitting = min(int(np.searchsorted(needed, min(room, NODE_BYTES * 2**31), "right")), sortable)
     if fitting < longest:
         advice = f"Set template = {fitting}, or" if fitting else "Cut the training image, or"
-        raise InputError(
-            f"[sampling]: SNESIM's search trees, with template = {longest} and multiple_grids = "
+        raise InputError.about(
+            in_table("sampling"),
+            f"SNESIM's search trees, with template = {longest} and multiple_grids = "
             f"{len(templates)}, need more than the {in_words(room)} of memory that a run may take "
-            f'here. {advice} use method = "direct", which needs no tree.'
+            f'here. {advice} use method = "direct", which needs no tree.',
         )
     return [sorted_.tree() for sorted_ in patterns]
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from ..arrays import Floats, Integers
-from ..errors import InputError
+from ..errors import InputError, in_table
 from ..job.grid import Grid
 from ..job.indirect import Indirect
 from .arrivals import spread_arrivals, start_arrivals
@@ -95,20 +95,23 @@ def _aligned(nodes: int) -> Floats:
 def _plane(data: Indirect, grid: Grid, ends: Floats) -> list[int]:
     """Return the two axes in which rays bend, first the one along which they mostly run."""
     if 1 not in grid.volume:
-        raise InputError(
-            f'[indirect]: physics = "bent_rays" is for maps and vertical sections, and the grid '
+        raise InputError.about(
+            in_table("indirect"),
+            f'physics = "bent_rays" is for maps and vertical sections, and the grid '
             f'has {"×".join(map(str, grid.size))} cells. Use "straight_rays", or a grid that is '
-            "one cell thick."
+            "one cell thick.",
+            key="physics",
         )
     spans = np.abs(ends[:, 1] - ends[:, 0])
     flat = min(range(3), key=lambda axis: (grid.volume[axis], spans[:, axis].max()))
     lengths = spans * cell_sides(grid)
     # Leaving out a thousandth of a ray's length sideways shortens it by under a millionth.
     if (askew := np.flatnonzero(lengths[:, flat] > 1e-3 * lengths.max(axis=1))).size:
-        raise InputError(
-            f"{data.name(askew[0])}: bent rays stay in the plane of the section, and this one's "
+        raise InputError.about(
+            data.name(askew[0]),
+            f"bent rays stay in the plane of the section, and this one's "
             f"ends differ in {'zyx'[flat]}{others(askew)}. Give both the same {'zyx'[flat]}, or "
-            'use "straight_rays".'
+            'use "straight_rays".',
         )
     return sorted({0, 1, 2} - {flat}, key=lambda axis: -spans[:, axis].sum())
 
@@ -119,12 +122,14 @@ def _check_joined(data: Indirect, active: Any, ends: Floats) -> None:
     body = bodies[sides[:, None, :, :, 0], sides[None, :, :, :, 1]].max(axis=(0, 1))
     if (faulty := np.flatnonzero(body.min(axis=1) == 0)).size:
         end = int(body[faulty[0]].argmin())
-        raise InputError(
-            f"{data.name(faulty[0])}: the ray's {ENDS[end]}, at {point(data.rays[faulty[0], end])}"
-            f", is in a masked cell{others(faulty)}. Widen the mask, or remove the ray."
+        raise InputError.about(
+            data.name(faulty[0]),
+            f"the ray's {ENDS[end]}, at {point(data.rays[faulty[0], end])}"
+            f", is in a masked cell{others(faulty)}. Widen the mask, or remove the ray.",
         )
     if (faulty := np.flatnonzero(body[:, 0] != body[:, 1])).size:
-        raise InputError(
-            f"{data.name(faulty[0])}: masked cells cut the ray's source off from its receiver"
-            f"{others(faulty)}. Widen the mask, or remove the ray."
+        raise InputError.about(
+            data.name(faulty[0]),
+            f"masked cells cut the ray's source off from its receiver"
+            f"{others(faulty)}. Widen the mask, or remove the ray.",
         )

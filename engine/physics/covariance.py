@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, as_volume
-from ..errors import InputError
+from ..errors import InputError, in_table
 from ..job.job import Job
 from ..search.geometry import lag_transforms, search_ellipsoid
 from .covariance_fit import SETTINGS, Correlation, fitted_correlation
@@ -61,10 +61,12 @@ def _constant_transform(job: Job) -> Floats:
         for entry in getattr(job.transform, key):
             values = as_volume(entry)[job.grid.active] if np.ndim(entry) else np.array(entry)
             if values.min() != values.max():
-                raise InputError(
-                    f"[transform]: {key} is a map, and indirect data need one covariance model for "
+                raise InputError.about(
+                    in_table("transform"),
+                    f"{key} is a map, and indirect data need one covariance model for "
                     f"the whole grid, which cannot be fitted then. Give {key} as a number, or give "
-                    f"{SETTINGS} in [indirect]."
+                    f"{SETTINGS} in [indirect].",
+                    key=key,
                 )
             constants.append(float(values.min()))
     return np.asarray(lag_transforms(job.grid.cell, **entries)[0])

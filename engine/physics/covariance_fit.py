@@ -13,7 +13,7 @@ import scipy  # its optimisers load on first use, which spares every other run a
 from scipy import ndimage
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, in_table
 from ..search.geometry import search_ellipsoid
 from .variogram_map import variogram_map
 
@@ -55,9 +55,10 @@ def _stable_model() -> Any:
     try:
         from gstools import Stable
     except Exception as error:  # one built for another NumPy raises ValueError
-        raise InputError(
-            f"[indirect]: fitting the covariance model needs GSTools ({error}). In this Python, "
-            f'run: python -m pip install gstools "numpy=={np.__version__}". Or give {SETTINGS}.'
+        raise InputError.about(
+            in_table("indirect"),
+            f"fitting the covariance model needs GSTools ({error}). In this Python, "
+            f'run: python -m pip install gstools "numpy=={np.__version__}". Or give {SETTINGS}.',
         ) from None
     return Stable
 

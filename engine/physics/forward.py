@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError, number
+from ..errors import InputError, in_row, number
 from ..job.job import Job
 from ..job.variable import Variable
 from .bent_rays import BentRays
@@ -66,15 +66,18 @@ def _check_slowness(variable: Variable) -> None:
     numbers = variable.numbers(codes)
     least = int(np.argmin(numbers))
     if numbers[least] <= 0 and variable.categorical:
-        raise InputError(
-            f"{variable.label}: category {number(codes[least])} counts as a slowness of "
+        raise InputError.about(
+            variable.label,
+            f"category {number(codes[least])} counts as a slowness of "
             f"{number(numbers[least])}, and bent rays need one above zero. Give each category its "
-            "slowness in category_values."
+            "slowness in category_values.",
+            key="category_values",
         )
     if numbers[least] <= 0:
         row, column = np.argwhere(variable.images[0] == codes[least])[0, -2:] + 1
-        raise InputError(
-            f"{variable.source('training_image')}, row {row}: column {column} holds a slowness of "
+        raise InputError.about(
+            in_row(variable.source("training_image"), f"row {row}"),
+            f"column {column} holds a slowness of "
             f"{number(numbers[least])}, and bent rays need one above zero. Correct the training "
-            "image, or set such cells to nodata."
+            "image, or set such cells to nodata.",
         )

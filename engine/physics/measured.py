@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..errors import InputError, counted, number
+from ..errors import InputError, counted, in_table, number
 from ..job.grid import EDGE, Grid
 from ..job.indirect import Indirect, measured
 from ..job.job import Job
@@ -15,7 +15,9 @@ ENDS = ("source", "receiver")
 def indirect_data(job: Job) -> Indirect:
     """Return the indirect data of a job that must have some."""
     if job.indirect is None:
-        raise InputError("job: it has no indirect data. Give it an [indirect] table.")
+        raise InputError.about(
+            in_table("job"), "it has no indirect data. Give it an [indirect] table."
+        )
     return job.indirect
 
 
@@ -33,18 +35,20 @@ def ray_ends(data: Indirect, grid: Grid) -> Floats:
     places = grid.in_cells(rays.reshape(-1, rays.shape[-1]))
     if (outside := np.flatnonzero(grid.cells_at(places) < 0)).size:
         datum, end = divmod(outside[0], 2)
-        raise InputError(
-            f"{data.name(datum)}: the ray leaves the grid ({grid.extent}), since its {ENDS[end]} "
+        raise InputError.about(
+            data.name(datum),
+            f"the ray leaves the grid ({grid.extent}), since its {ENDS[end]} "
             f"is at {point(rays[datum, end])}{others(np.unique(outside // 2))}. Correct the "
-            "coordinates, or enlarge the grid."
+            "coordinates, or enlarge the grid.",
         )
     places = np.where(np.abs(places - np.rint(places)) <= EDGE, np.rint(places), places)
     layers = places[:, 2] if places.shape[1] == 3 else np.full(len(places), 0.5)
     ends = np.stack([layers, grid.size[1] - places[:, 1], places[:, 0]], axis=-1).reshape(-1, 2, 3)
     if (short := np.flatnonzero(np.abs(ends[:, 1] - ends[:, 0]).max(axis=1) <= 10 * EDGE)).size:
-        raise InputError(
-            f"{data.name(short[0])}: the ray has no length, since both its ends are at "
-            f"{point(rays[short[0], 0])}{others(short)}. Correct the coordinates, or remove it."
+        raise InputError.about(
+            data.name(short[0]),
+            f"the ray has no length, since both its ends are at "
+            f"{point(rays[short[0], 0])}{others(short)}. Correct the coordinates, or remove it.",
         )
     return ends
 

@@ -38,9 +38,10 @@ def straight_rays(data: Indirect, grid: Grid) -> Any:
         parts.append(sparse.csr_matrix((weights, (rays[piece], cells[piece, side])), shape))
     if blocked:
         faulty = np.array(sorted(blocked))
-        raise InputError(
-            f"{data.name(faulty[0])}: the ray crosses masked cells, such as at "
-            f"{grid.place(blocked[faulty[0]])}{others(faulty)}. Widen the mask, or remove the ray."
+        raise InputError.about(
+            data.name(faulty[0]),
+            f"the ray crosses masked cells, such as at "
+            f"{grid.place(blocked[faulty[0]])}{others(faulty)}. Widen the mask, or remove the ray.",
         )
     return sparse.vstack(parts, format="csr")
 

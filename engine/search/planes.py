@@ -1,7 +1,9 @@
 """A filter for categories, with one bit per candidate instead of the sieve's one byte.
 
 The best candidate seldom has more than a few mismatches. Counting that far takes a few logical
-operations, and lets the scan leap to the next candidate that is worth a look.
+operations, and lets the scan leap to the next candidate that is worth a look. With one
+categorical channel, direct sampling looks for a match in the planes alone, then for one mismatch
+more, and so on. The first that it finds is then the best.
 """
 
 from typing import Any, NamedTuple

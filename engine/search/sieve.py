@@ -2,6 +2,10 @@
 
 It only ever discards candidates that cannot beat the best so far, so it changes the speed of a
 scan and never its result. Every rounding here errs towards letting a candidate through.
+
+Sums stay in bytes, because 128 words per sum overflow AVX2's registers. Putting the most unusual
+nodes first gains nothing over the farthest first. With one categorical channel the sieve is exact,
+and ENESIM counts its survivors 128 at a time.
 """
 
 import math

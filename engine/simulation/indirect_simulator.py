@@ -11,7 +11,7 @@ from ..arrays import Floats, Integers
 from ..conditioning.cell_values import CellValues, cleared
 from ..conditioning.constraints import replaced
 from ..conditioning.indirect import IndirectData, Linearisation
-from ..errors import InputError
+from ..errors import InputError, in_table
 from ..job.job import Job
 from ..memory import in_words, usable_bytes
 from ..search.simulation_grid import KNOWN
@@ -153,8 +153,9 @@ def _threads_that_fit(cells: int, indirect: IndirectData) -> int:
     data, neighbours = len(indirect.scaled_values), indirect.settings.kriging_neighbours
     needed = 8 * cells * (data + 2 * neighbours) + 40 * data**2
     if needed > usable_bytes():
-        raise InputError(
-            f"[indirect]: {data:,} data on {cells:,} cells need {in_words(needed)} of memory, and "
-            f"a run may take {in_words(usable_bytes())} here. Use larger cells or fewer data."
+        raise InputError.about(
+            in_table("indirect"),
+            f"{data:,} data on {cells:,} cells need {in_words(needed)} of memory, and "
+            f"a run may take {in_words(usable_bytes())} here. Use larger cells or fewer data.",
         )
     return int(usable_bytes() // needed)

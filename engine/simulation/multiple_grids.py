@@ -13,7 +13,7 @@ from ..arrays import Booleans, Integers, Shape, volume_shape
 from ..conditioning.cell_values import CellValues
 from ..conditioning.constraint import Domain, Field
 from ..conditioning.soft import SoftData
-from ..errors import counted
+from ..errors import about, counted, in_table
 from ..job.grid import Grid
 from ..job.settings import Sampling
 from ..methods.search_tree import search_trees
@@ -128,7 +128,11 @@ def _grid_count(asked: int | None, grid: Shape, image: Shape, warnings: list[str
     count = min(asked or DEFAULT_GRIDS, widest.bit_length())
     if asked is not None and count < asked:
         warnings.append(
-            f"[sampling]: the training image and the grid have room for {counted(count, 'grid')}, "
-            f"so multiple_grids = {asked} was reduced to {count}."
+            about(
+                in_table("sampling"),
+                f"the training image and the grid have room for {counted(count, 'grid')}, "
+                f"so multiple_grids = {asked} was reduced to {count}.",
+                key="multiple_grids",
+            )
         )
     return count

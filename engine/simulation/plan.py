@@ -10,6 +10,7 @@ from ..arrays import Floats, Integers
 from ..conditioning.cell_values import CellValues
 from ..conditioning.indirect import IndirectData
 from ..conditioning.soft import SoftData, soft_data
+from ..errors import about, in_table
 from ..jit.numba_versions import blaming_numba
 from ..job.defaults import with_defaults
 from ..job.job import Job
@@ -56,8 +57,12 @@ class Plan:
         soft = soft_data(job.variables, [pyramid.limits for pyramid in self.pyramids], job.grid)
         if len(soft.cells) and most is not None and most < FEWEST_COUNTED:
             self.warnings.append(
-                f"[sampling]: soft data can only choose among the matches counted, so most_matches "
-                f"= {most} weakens them. Count {FEWEST_COUNTED} or more."
+                about(
+                    in_table("sampling"),
+                    f"soft data can only choose among the matches counted, so most_matches "
+                    f"= {most} weakens them. Count {FEWEST_COUNTED} or more.",
+                    key="most_matches",
+                )
             )
         return soft
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Booleans, Floats, Integers, Shape, volume_shape
-from ...errors import counted
+from ...errors import about, counted, in_table
 from ...job.defaults import default_levels
 from ...job.job import Job
 from ...search.geometry import lag_transforms
@@ -56,15 +56,22 @@ def reductions(job: Job, warnings: list[str]) -> list[LevelReduction]:
         if factors != wanted and asked is not None:
             axes = " and ".join(a for a, k, w in zip("zyx", factors, wanted, strict=True) if k != w)
             warnings.append(
-                f"[pyramid]: level {level + 1} is not reduced along {axes}, where the training "
-                "image or the grid is too short."
+                about(
+                    in_table("pyramid"),
+                    f"level {level + 1} is not reduced along {axes}, where the training "
+                    "image or the grid is too short.",
+                )
             )
         found.append(reduction)
         grid = reduction.grid.coarse
     if asked is not None and len(found) < asked:
         warnings.append(
-            f"[pyramid]: the training image and the grid have room for "
-            f"{counted(len(found), 'level')}, so levels = {asked} was reduced to {len(found)}."
+            about(
+                in_table("pyramid"),
+                f"the training image and the grid have room for "
+                f"{counted(len(found), 'level')}, so levels = {asked} was reduced to {len(found)}.",
+                key="levels",
+            )
         )
     return found
 

@@ -11,7 +11,8 @@ from ...conditioning import inequality, soft
 from ...conditioning.block_targets import Targets
 from ...conditioning.blocks import StageBlocks
 from ...conditioning.cell_values import CellValues
-from ...conditioning.constraint import CoarseView, Constraint, VariableContext
+from ...conditioning.coarse_view import CoarseView
+from ...conditioning.constraint import Constraint, VariableContext
 from ...conditioning.constraints import constraints_for
 from ...job.defaults import neighbours_and_threshold
 from ...job.job import Job

@@ -1,17 +1,17 @@
 """The loop's seams: new constraints, their tables of weights, and several training images."""
 
+from contextlib import contextmanager
 from typing import Any, NamedTuple
-from unittest import mock
 
 import numpy as np
 import pytest
 
 from support.images import smooth_field
 from support.jobs import job_of
+from support.new_kind import registered
 from terraloom.engine import Sampling, Variable
 from terraloom.engine.conditioning.cell_values import CellValues
 from terraloom.engine.conditioning.constraint import Constraint, Domain, Field
-from terraloom.engine.conditioning.constraints import USUAL
 from terraloom.engine.jit.compiling import with_methods
 from terraloom.engine.search.lags import Search
 from terraloom.engine.search.layout import Channel
@@ -73,8 +73,12 @@ class Dislike(Constraint):
         return RunningDislike(self.table)
 
 
+@contextmanager
 def also(constraint):
-    return mock.patch.object(stage, "constraints_for", lambda _: [*USUAL, constraint])
+    """Register a kind of data that every variable has, and that brings a constraint."""
+    with registered() as kind:
+        kind.is_given, kind.constraint = lambda _: True, lambda: constraint
+        yield
 
 
 def test_a_new_constraint_steers_every_level_with_no_change_to_the_loop():
