@@ -1,17 +1,19 @@
 """Blocks: targets for the average over some cells."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
-from ..arrays import Booleans
 from ..errors import about, listing
-from ..job.data import Block
-from ..job.variable import Variable
 from .cell_sets import CellSetKind
 from .kind import DEPTH_RANGE, RASTER, SHAPES, CellBytes, Column, DataFit
 
 if TYPE_CHECKING:
+    from ..arrays import Booleans
     from ..conditioning.constraint import Constraint
     from ..files.reading.data_reader import DataReader
+    from ..job.data import Block
+    from ..job.variable import Variable
 
 MOST_BLOCKS = 1_000_000  # of one variable
 
@@ -31,9 +33,14 @@ class Blocks(CellSetKind):
     more_options = ("active_min", "active_max")
     refused_by = ("snesim",)  # it ignores penalties
     most = MOST_BLOCKS
-    datum = Block
 
-    def read(self, entry: Any, variable: Variable, reader: "DataReader") -> list[Block]:
+    @property
+    def datum(self) -> type:
+        from ..job.data import Block
+
+        return Block
+
+    def read(self, entry: Any, variable: Variable, reader: DataReader) -> list[Block]:
         from ..files.reading.block_reader import BlockReader
 
         return [block for source in entry for block in BlockReader(reader).read(source)]
@@ -41,7 +48,7 @@ class Blocks(CellSetKind):
     def memory(self, variable: Variable) -> CellBytes:
         return CellBytes(per_thread=35)
 
-    def constraint(self) -> "type[Constraint]":
+    def constraint(self) -> type[Constraint]:
         from ..conditioning.blocks import StageBlocks
 
         return StageBlocks

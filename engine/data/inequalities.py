@@ -1,18 +1,20 @@
 """Inequalities: bounds and allowed categories on each cell of some points or shapes."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Booleans, Floats, Integers
-from ..job.data import Inequality
-from ..job.variable import Variable
 from .cell_sets import CellSetKind
 from .kind import DEPTH_RANGE, HEIGHT, SHAPES, Column, DataFit
 
 if TYPE_CHECKING:
+    from ..arrays import Booleans, Floats, Integers
     from ..files.reading.data_reader import DataReader
+    from ..job.data import Inequality
+    from ..job.variable import Variable
 
 
 class Inequalities(CellSetKind):
@@ -27,9 +29,14 @@ class Inequalities(CellSetKind):
         HEIGHT,
         *DEPTH_RANGE,
     )
-    datum = Inequality
 
-    def read(self, entry: Any, variable: Variable, reader: "DataReader") -> list[Inequality]:
+    @property
+    def datum(self) -> type:
+        from ..job.data import Inequality
+
+        return Inequality
+
+    def read(self, entry: Any, variable: Variable, reader: DataReader) -> list[Inequality]:
         return [inequality for source in entry for inequality in reader.inequalities(source)]
 
     def fit(self, variable: Variable, active: Booleans, prepared: Any) -> DataFit:

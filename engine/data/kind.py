@@ -3,9 +3,11 @@
 A kind is a subclass of ``DataKind`` in a module of its own, and one line in ``kinds.py``. The job
 file, the saved job, the digests, the estimates, the report, the dock and Processing draw on it.
 
-The dock and Processing load these modules before Numba or rasterio is known to work, so a kind
-imports what needs either inside the method that uses it.
+Processing loads these modules as QGIS starts, before Numba or rasterio is known to work. So a kind
+imports the rest of the engine inside the method that uses it.
 """
+
+from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -13,17 +15,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Booleans, Floats
 from ..errors import InputError
-from ..job.grid import Grid
 from ..job.parameters import KIND, is_number
-from ..job.variable import Variable
 
-if TYPE_CHECKING:  # these need Numba or rasterio
+if TYPE_CHECKING:
+    from ..arrays import Booleans, Floats
     from ..conditioning.constraint import Constraint
     from ..files.output.input_writer import InputWriter
     from ..files.reading.data_reader import DataReader
     from ..files.reading.sources import Source
+    from ..job.grid import Grid
+    from ..job.variable import Variable
 
 RASTER, POINTS, LINES, POLYGONS, TABLE = "raster", "points", "lines", "polygons", "table"
 SHAPES = (POINTS, LINES, POLYGONS)
@@ -113,7 +115,7 @@ class DataKind(ABC):
                 f'Remove it, or set kind = "{wanted}".',
             )
 
-    def describe(self, entry: Any, sources_of: Callable[[Any], list["Source"]]) -> Any:
+    def describe(self, entry: Any, sources_of: Callable[[Any], list[Source]]) -> Any:
         """Return a job file's entry with a ``Source`` for each file that it names.
 
         It is a list of sources, or a number, unless a kind overrides this for entries of another
@@ -122,7 +124,7 @@ class DataKind(ABC):
         return entry if self.takes_number and is_number(entry) else sources_of(entry)
 
     @abstractmethod
-    def read(self, entry: Any, variable: Variable, reader: "DataReader") -> Any:
+    def read(self, entry: Any, variable: Variable, reader: DataReader) -> Any:
         """Return the data of an entry that ``describe`` gave. The variable has its image."""
 
     @abstractmethod
@@ -130,7 +132,7 @@ class DataKind(ABC):
         """Return a checked copy of a variable's data on a grid. They may be on it already."""
 
     @abstractmethod
-    def write(self, variable: Variable, writer: "InputWriter") -> Any:
+    def write(self, variable: Variable, writer: InputWriter) -> Any:
         """Write a variable's placed data, and return an entry that reads them back exactly."""
 
     def digested(self, variable: Variable) -> Any:
@@ -149,7 +151,7 @@ class DataKind(ABC):
         """Return the memory that a variable's data add to a run. They are not yet placed."""
         return CellBytes()
 
-    def constraint(self) -> "type[Constraint] | None":
+    def constraint(self) -> type[Constraint] | None:
         """Return the class that steers the sequential loop by these data, if they need one."""
         return None
 

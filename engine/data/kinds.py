@@ -1,11 +1,17 @@
 """Every kind of data, in the order in which forms, saved jobs and reports list them."""
 
-from ..job.variable import Variable
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from .blocks import Blocks
 from .inequalities import Inequalities
 from .kind import DataKind
 from .maps import HardData, LowerMap, UpperMap
 from .soft import SoftProbabilities
+
+if TYPE_CHECKING:
+    from ..job.variable import Variable
 
 # Loop over this when it is needed, and keep no copy: a kind may be added after the import.
 DATA_KINDS: list[DataKind] = [

@@ -1,18 +1,20 @@
 """Hard data and maps of bounds: at most one number in each cell."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Booleans, Floats
-from ..job.grid import Grid
 from ..job.parameters import is_number
-from ..job.variable import Variable
 from .kind import DEPTH_RANGE, HEIGHT, RASTER, SHAPES, CellBytes, Column, DataFit, DataKind
 
 if TYPE_CHECKING:
+    from ..arrays import Booleans, Floats
     from ..files.output.input_writer import InputWriter
     from ..files.reading.data_reader import DataReader
+    from ..job.grid import Grid
+    from ..job.variable import Variable
 
 
 class MapKind(DataKind):
@@ -20,13 +22,13 @@ class MapKind(DataKind):
 
     violates: np.ufunc  # whether a simulated value breaks the datum in its cell
 
-    def read(self, entry: Any, variable: Variable, reader: "DataReader") -> Any:
+    def read(self, entry: Any, variable: Variable, reader: DataReader) -> Any:
         return entry if is_number(entry) else reader.values(self.key, entry)
 
     def placed(self, variable: Variable, grid: Grid) -> Floats:
         return grid.fitted(variable.data(self.key), variable.source(self.key))
 
-    def write(self, variable: Variable, writer: "InputWriter") -> Any:
+    def write(self, variable: Variable, writer: InputWriter) -> Any:
         return writer.raster(f"{variable.name}/{self.key}", variable.data(self.key))
 
     def memory(self, variable: Variable) -> CellBytes:

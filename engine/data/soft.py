@@ -1,20 +1,20 @@
 """Soft data: the probability of each category in some cells."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Booleans, Floats
-from ..job.grid import Grid
-from ..job.soft import placed_soft
-from ..job.variable import Variable
-from ..statistics.soft_fit import SoftFit
 from .kind import DEPTH_RANGE, HEIGHT, RASTER, SHAPES, TABLE, CellBytes, DataFit, DataKind
 
 if TYPE_CHECKING:
+    from ..arrays import Booleans, Floats
     from ..conditioning.constraint import Constraint
     from ..files.output.input_writer import InputWriter
     from ..files.reading.data_reader import DataReader
+    from ..job.grid import Grid
+    from ..job.variable import Variable
 
 
 class SoftProbabilities(DataKind):
@@ -34,15 +34,17 @@ class SoftProbabilities(DataKind):
     def check_variable(self, variable: Variable, source: str) -> None:
         variable.check_takes_soft(source)
 
-    def read(self, entry: Any, variable: Variable, reader: "DataReader") -> Floats | None:
+    def read(self, entry: Any, variable: Variable, reader: DataReader) -> Floats | None:
         from ..files.reading.soft_reader import SoftReader
 
         return SoftReader(reader, variable.distinct_values).read(entry)
 
     def placed(self, variable: Variable, grid: Grid) -> Floats:
+        from ..job.soft import placed_soft
+
         return placed_soft(variable.soft, variable.distinct_values, grid, variable.source(self.key))
 
-    def write(self, variable: Variable, writer: "InputWriter") -> Any:
+    def write(self, variable: Variable, writer: InputWriter) -> Any:
         codes = variable.distinct_values.astype(np.int64).tolist()
         return [
             writer.raster(f"{variable.name}/soft_{code}", values, category=code)
@@ -53,10 +55,12 @@ class SoftProbabilities(DataKind):
         categories = len(variable.distinct_values)
         return CellBytes(shared=34 * categories, per_thread=10 * categories)
 
-    def constraint(self) -> "type[Constraint]":
+    def constraint(self) -> type[Constraint]:
         from ..conditioning.soft_neighbours import StageSoft
 
         return StageSoft
 
     def fit(self, variable: Variable, active: Booleans, prepared: Any) -> DataFit | None:
+        from ..statistics.soft_fit import SoftFit
+
         return SoftFit(variable, active) if self.is_given(variable) else None
