@@ -13,6 +13,7 @@ from terraloom.engine import Sampling, Variable
 from terraloom.engine.conditioning.cell_values import CellValues
 from terraloom.engine.conditioning.constraint import Constraint, Domain, Field
 from terraloom.engine.jit.compiling import with_methods
+from terraloom.engine.job.parameters import KIND
 from terraloom.engine.search.lags import Search
 from terraloom.engine.search.layout import Channel
 from terraloom.engine.search.pattern import next_penalty, next_weight
@@ -78,6 +79,7 @@ def also(constraint):
     """Register a kind of data that every variable has, and that brings a constraint."""
     with registered() as kind:
         kind.is_given, kind.constraint = lambda _: True, lambda: constraint
+        kind.variable_kinds, kind.placed = KIND.choices, lambda *_: ()
         yield
 
 

@@ -58,7 +58,7 @@ FAULTS = {
     ),
 }
 SMALL = """
-from terraloom.engine import compiling
+from terraloom.engine.jit import compiling
 
 @compiling.inlined
 def half(x):

@@ -35,8 +35,9 @@ def test_chains_take_any_likelihood():
         return -0.5 * ((np.sum(values[0], axis=-1) - 2) / 0.7) ** 2
 
     job, rows = chain_job(np.full((1, 5), 0.5), 1, burn_in=100, thinning=8), row_patterns()
-    chains = Chains(job, Plan(job)._chains.prior, log_likelihood)
-    sums = [chains.sample(index, lambda _: None)[0].values.sum() for index in range(1500)]
+    plan = Plan(job)
+    plan.simulator = Chains(job, plan.simulator.prior, log_likelihood)
+    sums = [plan.realise(index)["v"].sum() for index in range(1500)]
     exact = np.bincount(rows.sum(axis=1).astype(int), np.exp(log_likelihood([rows])))
     assert np.bincount(np.int64(sums), minlength=6) / 1500 == pytest.approx(
         exact / exact.sum(), abs=0.045

@@ -130,13 +130,15 @@ def test_data_that_contradict_each_other_give_a_warning_of_a_poor_fit(tmp_path):
 
 @pytest.mark.parametrize("choice", ["include", "exclude"])
 def test_an_outlier_is_flagged_and_kept_and_can_be_left_out(tmp_path, monkeypatch, choice):
-    realise, compared = Plan.realise, []
+    result, compared = Plan.result, []
 
     def with_one_aberrant(plan, index, *tick, **more):
-        found = realise(plan, index, *tick, **more)
-        return {"v": found["v"] + 1} if index == 2 and plan.job.realisations == 7 else found
+        found = result(plan, index, *tick, **more)
+        if index == 2 and plan.job.realisations == 7:
+            found.values["v"] += 1
+        return found
 
-    monkeypatch.setattr(Plan, "realise", with_one_aberrant)
+    monkeypatch.setattr(Plan, "result", with_one_aberrant)
     report = run(survey(count=7, outliers=choice), tmp_path)
     assert report["indirect"]["outliers"] == [3]
     assert "1 realisation (3) with a far worse fit" in report["warnings"][-1]
