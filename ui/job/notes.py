@@ -3,6 +3,7 @@
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QResizeEvent
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from ..dock import Dock
@@ -11,6 +12,14 @@ from ..widgets import AMBER, RED, plain_label
 from .problems import FormRow, Problem
 
 MOST_AT_A_FIELD = 3
+
+
+class _NoteFrame(QFrame):
+    """A frame just as high as its text. A form may give it more, taken from the fields' boxes."""
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.setFixedHeight(self.heightForWidth(self.width()))
 
 
 class Notes(QObject):
@@ -60,7 +69,7 @@ class Notes(QObject):
             self._dock.scroll.ensureWidgetVisible(frame, 0, 90)
 
     def _add(self, row: FormRow | None, problems: list[Problem]) -> None:
-        self.frames.append(frame := QFrame(objectName="note"))
+        self.frames.append(frame := _NoteFrame(objectName="note"))
         colour = RED if problems[0].is_error else AMBER
         frame.setStyleSheet(f"#note {{ border: 1px solid {colour}; border-left-width: 5px; }}")
         rows = QVBoxLayout(frame)

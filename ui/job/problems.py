@@ -51,6 +51,8 @@ def unreadable_fields(dock: Dock) -> list[Problem]:
 
 def located(dock: Dock, text: str, place: Place, is_error: bool = True) -> Problem:
     """Return a message with its field: in the place's table, the one that fits it best."""
+    if place.key == "name" and place.variable and (row := _name_row(dock, place.variable)):
+        return Problem(text, row, is_error)
     rows = [row for row in rows_in_use(dock) if _may_be_at(row, place)]
     if not rows:
         return Problem(text, None, is_error)
@@ -59,6 +61,15 @@ def located(dock: Dock, text: str, place: Place, is_error: bool = True) -> Probl
     if place.row and len(layers) == 1:
         return Problem(text, row, is_error, layers.pop(), place.row)
     return Problem(text, row, is_error)
+
+
+def _name_row(dock: Dock, name: str) -> FormRow | None:
+    """Return the field of a name. Of several tabs with it, that is the one in front or the last."""
+    pages = [page for page in dock.form.variables if page.name.casefold() == name.casefold()]
+    if not pages:
+        return None
+    page = front if (front := dock.form.tabs.currentWidget()) in pages else pages[-1]
+    return FormRow(next(form for form in page.forms if "name" in form.fields), "name", page.name)
 
 
 def _may_be_at(row: FormRow, place: Place) -> bool:

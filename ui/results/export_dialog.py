@@ -37,7 +37,7 @@ class ExportDialog(QDialog):
             branch.setFlags(branch.flags() | Qt.ItemFlag.ItemIsAutoTristate)
             self.items |= {path: _checkable(branch, title) for path, title in titles.items()}
         self.tree.expandAll()
-        self.format, self._about = QComboBox(), plain_label()
+        self.format, self._about, self.hint = QComboBox(), plain_label(), plain_label()
         for key, declared in FORMATS.items():
             self.format.addItem(tr(declared.title), key)
         self.buttons = QDialogButtonBox(Button.Save | Button.Cancel)
@@ -48,6 +48,7 @@ class ExportDialog(QDialog):
         layout.addRow(tr("Format"), self.format)
         layout.addRow(self._about)
         layout.addRow(tr("Folder"), self.folder)
+        layout.addRow(self.hint)
         layout.addRow(self.buttons)
         self.tree.itemChanged.connect(self._update)
         self.folder.fileChanged.connect(self._update)
@@ -63,7 +64,10 @@ class ExportDialog(QDialog):
     def _update(self) -> None:
         branches = map(self.tree.topLevelItem, range(self.tree.topLevelItemCount()))
         any_chosen = any(branch.checkState(0) != Qt.CheckState.Unchecked for branch in branches)
-        self.buttons.button(Button.Save).setEnabled(bool(self.folder.value()) and any_chosen)
+        steps = [tr("Tick what to export; a heading ticks all below it.")] * (not any_chosen)
+        steps += [tr("Choose a folder.")] * (not self.folder.value())
+        self.hint.setText(" ".join(steps))
+        self.buttons.button(Button.Save).setEnabled(not steps)
         self._about.setText(tr(FORMATS[self.format.currentData()].help))
 
 

@@ -4,9 +4,12 @@ import pytest
 
 pytest.importorskip("qgis")
 
+from qgis.PyQt.QtWidgets import QComboBox
+
 from support.project import SOUTH, WEST
 from terraloom.engine.errors import InputError, Place, place_of
 from terraloom.ui.fields.pickers import LayerChoice
+from terraloom.ui.job.notes import Notes
 from terraloom.ui.job.problems import located
 
 INSIDE = f"Point({WEST + 15} {SOUTH + 15})"
@@ -79,3 +82,24 @@ def test_the_docks_own_errors_have_a_place(desk, second):
     desk.form.grid.form.fields["cell"].setText("")
     (scale := desk.form.transform.fields["y"]).number.setText("much")
     assert field_of(refusal(desk)[1]) is scale
+
+
+@pytest.mark.parametrize("front", [0, 1])
+def test_a_name_that_is_taken_is_noted_on_the_tab_in_front(desk, second, front):
+    second.fields["name"].setText("Head")
+    desk.form.tabs.setCurrentIndex(front)
+    assert field_of(refusal(desk)[1]) is desk.form.variables[front].fields["name"]
+
+
+def test_a_note_that_moves_takes_no_height_from_the_fields(desk, qtbot):
+    bounds = desk.shapes("Polygon", ["lower:double", "upper:double", "allowed:string"])
+    desk.choose("inequalities", bounds)
+    desk.dock.resize(340, 600)
+    desk.dock.show()
+    notes, text = Notes(desk.dock), "Category 4 is not in the training image. "
+    for key, length in (("blocks", 6), ("inequalities", 3), ("hard", 9)):
+        notes.show([located(desk.dock, text * length, Place("variable", "head", key))])
+        qtbot.wait(100)
+        assert (frame := notes.frames[0]).height() == frame.heightForWidth(frame.width())
+        for box in filter(QComboBox.isVisible, desk.form.findChildren(QComboBox)):
+            assert box.height() >= box.minimumSizeHint().height()
