@@ -75,8 +75,10 @@ def keep_current(layer: Any) -> list[str]:
     if not is_linked(layer) or QThread.currentThread() != layer.thread():
         return []
     path, link = original_of(layer), _link(layer)
-    if not path.is_file() or _digest(path) == link["digest"]:
+    if not path.is_file() or (_digest(path) == link["digest"] and layer.isValid()):
         return []
+    # QGIS may scan a spoilt file, so even the old content must be read again once it is back.
+    layer.setCustomProperty(LINK, json.dumps(link | {"digest": ""}))
     if not (found := _readings(path, only=link["variable"])):
         fault = tr("{}: it no longer holds '{}'. Open the file again with the … button.")
         raise InputError(fault.format(path.name, link["variable"]))
