@@ -74,7 +74,7 @@ def present(
             node.setExpanded(key == "training_image")
         elif layer.isSpatial():
             _outline(layer, key)
-            root.insertLayer(0, layer)
+            root.insertLayer(0, layer)  # anew, so that the legend shows that style
             root.removeChildNode(node)
     form.indirect.parentWidget().setCollapsed(not form.indirect.has_data)
     QTimer.singleShot(100, dock.show_data)  # once the layout has settled
@@ -84,10 +84,8 @@ def present(
         QgsProject.instance().setCrs(crs)
         if EXAMPLES[example].shows_image:
             extent.combineExtentWith(form.variables[0].image.layer.extent())
-    if crs.isValid() and QgsProject.instance().crs().isValid():
-        extent = _on_map(extent, crs)
-    extent.scale(MARGIN)
-    QTimer.singleShot(0, lambda: _zoom(canvas, extent))  # after QGIS's zoom to its first layers
+    # QGIS is about to give a new project the CRS of its first layers, and to zoom to them.
+    QTimer.singleShot(0, lambda: _zoom(canvas, extent, crs))
 
 
 def _colour(layer: Any, key: str, variable: Variable) -> None:
@@ -120,7 +118,10 @@ def _on_map(extent: Any, crs: Any) -> Any:
         return QgsRectangle()
 
 
-def _zoom(canvas: Any, extent: Any) -> None:
+def _zoom(canvas: Any, extent: Any, crs: Any) -> None:
+    if crs.isValid() and QgsProject.instance().crs().isValid():
+        extent = _on_map(extent, crs)
     if not extent.isEmpty():
+        extent.scale(MARGIN)
         canvas.setExtent(extent)
         canvas.refresh()
