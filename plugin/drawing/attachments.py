@@ -11,8 +11,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import QMessageBox
 
+from ...ui.layers.legend_order import ROLE
 from ...ui.layers.project_files import file_of, is_attached
-from .stored_shapes import ROLE
 
 WARNING = (
     "This project includes one or more temporary layers. These layers are not permanently saved "

@@ -1,9 +1,10 @@
 """What the drawing buttons do, for the variable whose tab is in front."""
 
+from contextlib import suppress
 from typing import Any
 
 from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
 
 from ...ui.dock import Dock
 from ...ui.drawing.drawing_bar import DrawingBar
@@ -28,7 +29,7 @@ class DrawingController(QObject):
         self.bar, self._iface, self._dock = DrawingBar(), iface, dock
         self._painter = Painter(iface.mapCanvas(), dock.form, self.bar.panel)
         self._tool, self._notes = ShapeTool(iface), ReachNotes(dock)
-        self._forms = DrawnForms()
+        self._forms, self._hint = DrawnForms(), ""
         self._forms.opened.connect(self._notes.add_to)
         self._painter.told.connect(dock.show_message)
         self.bar.paint.toggled.connect(self._painter.set_active)
@@ -68,7 +69,16 @@ class DrawingController(QObject):
             return
         if shape in ("rectangle", "circle"):
             self._tool.begin(layer, shape)
-        self._dock.show_message(f"{_gesture(key, shape)} {tr('A form then asks for the numbers.')}")
+        self._hint = f"{_gesture(key, shape)} {tr('A form then asks for the numbers.')}"
+        self._dock.show_message(self._hint)
+        for signal in (layer.featureAdded, layer.editingStopped, layer.willBeDeleted):
+            with suppress(TypeError):  # it has been drawn on before
+                signal.connect(self._drop_hint, Qt.ConnectionType.UniqueConnection)
+
+    @pyqtSlot()
+    def _drop_hint(self) -> None:
+        if self._dock.message.toPlainText() == self._hint:
+            self._dock.message.hide()
 
     def _layer(self, page: VariablePage, key: str, shape: str, codes: list[int]) -> Any:
         form = self._dock.form

@@ -7,7 +7,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QApplication, QScrollArea
 
-from .stored_shapes import ROLE
+from ...ui.layers.legend_order import ROLE
 
 SEEN = "TerraloomForm"
 LEAST_COLUMNS, BOX_COLUMNS = 64, 14  # in letters: of a form, and added to its narrowest box

@@ -13,12 +13,11 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...ui.layers.legend_order import ROLE, reveal
 from ...ui.layers.loading import vector_layer
 from ...ui.translation import tr
-from ..legend_order import reveal
 from .drawn_roles import role_of, soft_fields
 from .drawn_styles import outline_and_label
-from .stored_shapes import ROLE
 
 GEOMETRIES = {
     **dict.fromkeys(("polygon", "rectangle", "circle"), "MultiPolygon"),

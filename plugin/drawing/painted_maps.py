@@ -14,11 +14,10 @@ from qgis.core import (
 
 from ...engine.arrays import Floats
 from ...engine.errors import InputError
+from ...ui.layers.legend_order import ROLE, above_rasters
 from ...ui.layers.loading import raster_layer
 from ...ui.translation import tr
 from .. import styles
-from ..legend_order import above_rasters
-from .stored_shapes import ROLE
 
 COLOURS = {"lower": ("#9ecae1", "#08519c"), "upper": ("#fdae6b", "#a63603")}
 OPACITY = 0.6

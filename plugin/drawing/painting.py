@@ -13,11 +13,10 @@ from ...engine.errors import InputError
 from ...ui.drawing.paint_panel import PaintPanel
 from ...ui.fields.pickers import LayerChoice
 from ...ui.job.job_form import JobForm
+from ...ui.layers.legend_order import ROLE, reveal
 from ...ui.translation import tr
-from ..legend_order import reveal
 from .brush import Brush
 from .painted_maps import MapGrid, empty_map, map_grid_of, put_values, values_of, values_on
-from .stored_shapes import ROLE
 
 MOST_STEPS = 100
 

@@ -2,7 +2,7 @@
 
 import json
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
@@ -13,6 +13,7 @@ from ...engine.files.formats.text import parse_number
 from ...ui.dock import Dock
 from ...ui.job.grid_page import GridPage
 from ...ui.job.variable_page import VariablePage
+from ...ui.layers.legend_order import ROLE
 from ...ui.layers.loading import crs_text
 from ...ui.translation import counted, tr
 from ...ui.widgets import plain_label
@@ -20,7 +21,7 @@ from ..background.failures import Failure
 from ..background.launching import job_of
 from ..background.runner import Request, Runner
 from ..job.snapshot import without_layers
-from .stored_shapes import ROLE, plain
+from .stored_shapes import plain
 
 if TYPE_CHECKING:
     from ...engine.conditioning.block_reach import Reach
@@ -29,6 +30,14 @@ NAME = "TerraloomReach"
 IMAGE_KEYS = ("name", "training_image", "kind", "category_values")
 DEPTH = ("top", "bottom")
 NOTE_LINES = 6
+
+
+class _Offer(NamedTuple):
+    """What the training image offers a shape."""
+
+    reach: "Reach"
+    limits: tuple[float, float]  # the least and the most that one cell counts for
+    categorical: bool
 
 
 class ReachNotes:
@@ -53,7 +62,7 @@ class _Note(QObject):
     def __init__(self, dialog: Any, form: Any, page: VariablePage, grid: GridPage) -> None:
         super().__init__(dialog)
         self._form, self._page, self._grid = form, page, grid
-        self._reach: Reach | None = None
+        self._offer: _Offer | None = None
         self._label, self._runner = plain_label(), Runner()
         self._label.setObjectName(NAME)
         self._label.setMargin(8)
@@ -75,7 +84,7 @@ class _Note(QObject):
         return float("nan") if found is None else found
 
     def _ask(self) -> None:
-        self._reach = None
+        self._offer = None
         self._label.setText(tr("Trying this shape all over the training image…"))
         shape = Features(
             label=self._form.layer().name(),
@@ -94,30 +103,36 @@ class _Note(QObject):
     def _show_failure(self, failure: Failure) -> None:
         self._label.setText(failure.text)
 
-    def _take(self, reach: "Reach") -> None:
-        self._reach = reach
+    def _take(self, offer: _Offer) -> None:
+        self._offer = offer
         self._show()
 
     def _show(self) -> None:
-        if self._reach is not None:
+        if self._offer is not None:
             target, tolerance = self._number("target"), self._number("tolerance")
             self._label.setText(
-                _reach_in_words(self._reach, target, tolerance if tolerance > 0 else 0)
+                _reach_in_words(self._offer, target, tolerance if tolerance > 0 else 0)
             )
 
 
-def _reach_in_words(reach: "Reach", target: float, tolerance: float) -> str:
+def _reach_in_words(offer: _Offer, target: float, tolerance: float) -> str:
     """Return the note, which judges the target unless that is NaN."""
+    reach, (lowest, highest) = offer.reach, offer.limits
     low, high = reach.usual
-    figures = (
-        f"{x:.4g}" if abs(x) < 1e4 else f"{x:.0f}" for x in (reach.least, reach.most, low, high)
-    )
+    figures = map(_figure, (reach.least, reach.most, low, high))
     text = tr(
         "In the training image, this shape ({}) has averages from {} to {}, and mostly "
         "from {} to {}."
     ).format(counted(reach.cells, "{} cell", "{} cells"), *figures)
     if reach.shrunk:
         text += " " + tr("The shape does not fit in the image, so a smaller copy stood in.")
+    if target < lowest - tolerance or target > highest + tolerance:
+        verdict = (
+            tr("⚠ Your target is out of reach: the categories count for {} to {}. Correct it.")
+            if offer.categorical
+            else tr("⚠ Your target is beyond the image's values, {} to {}, and may well be missed.")
+        )
+        return text + "\n\n" + verdict.format(_figure(lowest), _figure(highest))
     if target < reach.least - tolerance or target > reach.most + tolerance:
         return text + "\n\n" + tr("⚠ Your target is outside that range, and may well be missed.")
     if target < low - tolerance or target > high + tolerance:
@@ -125,10 +140,17 @@ def _reach_in_words(reach: "Reach", target: float, tolerance: float) -> str:
     return text + ("\n\n" + tr("✓ Your target is within reach.")) * (target == target)
 
 
-def _find_reach(tables: dict[str, Any], shape: Features, _: Request) -> "Reach":
+def _figure(value: float) -> str:
+    return f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}"
+
+
+def _find_reach(tables: dict[str, Any], shape: Features, _: Request) -> _Offer:
     from ...engine.conditioning.block_reach import block_reach
     from ...engine.files.reading.data_reader import DataReader
 
     job = job_of(tables)
     (cover,) = DataReader("", job.grid, []).areas(shape, {}, "block", "target")
-    return block_reach(job.variables[0], job.grid, cover.cells)
+    variable = job.variables[0]
+    numbers = variable.numbers(variable.distinct_values)
+    limits = float(numbers.min()), float(numbers.max())
+    return _Offer(block_reach(variable, job.grid, cover.cells), limits, variable.categorical)

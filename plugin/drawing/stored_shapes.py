@@ -9,7 +9,9 @@ from typing import Any
 from qgis.core import QgsFeature, QgsGeometry
 from qgis.PyQt.QtCore import QDate, QDateTime, QObject, Qt, QTime
 
-ROLE, SHAPES = "terraloom/role", "terraloom/shapes"
+from ...ui.layers.legend_order import ROLE
+
+SHAPES = "terraloom/shapes"
 
 
 class ShapeKeeper(QObject):

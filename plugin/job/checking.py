@@ -10,7 +10,6 @@ from qgis.PyQt.QtCore import QObject, QTimer
 
 from ...engine.errors import InputError, place_of
 from ...ui.dock import Dock
-from ...ui.fields.pickers import LayerBox
 from ...ui.job.notes import Notes
 from ...ui.job.problems import Problem, located, unreadable_fields
 from ...ui.translation import tr
@@ -96,7 +95,7 @@ class Checks(QObject):
             self._dock.estimate.setText(tr("Checking…"))
 
     def _is_too_large(self, size: list[float]) -> bool:
-        layers = (box.currentLayer() for box in self._dock.form.findChildren(LayerBox))
+        layers = self._dock.form.layers
         counts = (x.featureCount() for x in layers if isinstance(x, QgsVectorLayer))
         return sum(counts) > MOST_FEATURES or math.prod(size) > MOST_CELLS
 

@@ -8,7 +8,6 @@ from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QTabWidget, QToo
 
 from ...ui.dock import Dock
 from ...ui.fields.picker_list import PickerList
-from ...ui.fields.pickers import LayerBox
 from ...ui.layers.raster_sources import nodata_rules
 
 WIDGET_SIGNALS = (
@@ -64,8 +63,7 @@ class Edits(QObject):
                 if not widget.property(f"watched_{signal}"):
                     widget.setProperty(f"watched_{signal}", True)
                     getattr(widget, signal).connect(self._touch)
-        boxes = self._dock.form.findChildren(LayerBox)
-        layers = {layer.id(): layer for box in boxes if (layer := box.currentLayer()) is not None}
+        layers = {layer.id(): layer for layer in self._dock.form.layers}
         for key in layers.keys() - self._layers:
             self._follow(layers[key])
         self._layers = set(layers)

@@ -13,6 +13,7 @@ from ...engine.errors import InputError
 from ...ui.dock import Dock
 from ...ui.fields.pickers import LayerChoice
 from ...ui.job.preview_switch import PreviewSwitch
+from ...ui.layers.legend_order import lift_above
 from ...ui.translation import tr
 from ..background.runner import Runner
 from ..feature import FeatureHost
@@ -121,7 +122,11 @@ class LivePreview(QObject):
         if page.image.layer is None:
             return
         title = tr("Preview: {}, top layer") if self._dock.form.in_depth else tr("Preview: {}")
+        is_new = self.picture.layer is None
         self.picture.show(frame.path, title.format(page.name), page.image.layer, frame.limits)
+        if is_new:
+            node = QgsProject.instance().layerTreeRoot().findLayer(self.picture.layer)
+            lift_above(node, self._dock.form.layers)
         if frame.final:
             done = tr("Realisation 1, in {:.1f} s.").format(monotonic() - self._since)
             self.switch.say(done, frame.warnings)

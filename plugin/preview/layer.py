@@ -8,10 +8,9 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ...ui.layers.legend_order import ROLE, above_rasters, reveal
 from ...ui.layers.loading import raster_layer
 from .. import styles
-from ..drawing.stored_shapes import ROLE
-from ..legend_order import above_rasters, reveal
 
 PREVIEW = "preview"
 

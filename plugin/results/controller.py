@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...ui.dock import Dock
+from ...ui.layers.legend_order import lift_above
 from ...ui.message_box import Severity
 from ...ui.results.results_page import ResultsPage, fill
 from ...ui.translation import tr
@@ -20,8 +21,9 @@ from . import new_realisations, temporary_results
 from .browsing import Browser
 from .exporting import export_results
 from .plotting import Plotter
+from .renewing import outgrown_runs
 from .reviewing import reviewing
-from .run_layers import VariableLayers, add_run, drop_maps, runs_in_project, toolbox
+from .run_layers import VariableLayers, add_run, drop_maps, map_files, runs_in_project, toolbox
 from .run_summary import summary_of
 
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ class ResultsController(QObject):
         self._colours: dict[str, Any] = {}
         self._leading: Path | None = None  # the run whose newest realisation is kept on the map
         self._awaiting_first = False
+        self._known: set[Path] = set()  # the runs whose layers have been compared with their folder
         self._poll = QTimer(self, interval=POLL_MILLISECONDS, timeout=self._look_for_more)
         self._settling = QTimer(self, singleShot=True, interval=0, timeout=self._follow_project)
         self._dock, self._said = dock, ""
@@ -64,6 +67,7 @@ class ResultsController(QObject):
         self._colours = {p.name: styles.colours_of(p.image.layer) for p in pages if p.image.layer}
         self._running, self._leading, self._awaiting_first = folder, folder, True
         drop_maps(folder)
+        self._renew()  # without this run, if that was under way
         self._poll.start()
 
     def conclude(self, folder: Path) -> None:
@@ -84,7 +88,8 @@ class ResultsController(QObject):
     def abandon(self) -> None:
         """Forget every run, as when the project closes. An export goes on."""
         self._poll.stop()
-        self._runner.cancel("read", "open", "map")
+        self._runner.cancel("read", "open", "map", "renew")
+        self._known = set()
         self._running = self._chosen = None
         self._show(None)
         self.page.say("")
@@ -103,6 +108,7 @@ class ResultsController(QObject):
         self._watched = [
             (project.layersAdded, self._settle),
             (project.layersRemoved, self._settle),
+            (project.readProject, self._settle),
             (project.layerTreeRoot().visibilityChanged, self._settle),
             (temporary_results.moves.moved, self._settle),
             (toolbox.added, self._take_from_toolbox),
@@ -120,7 +126,7 @@ class ResultsController(QObject):
             (self._plotter.lacking, lambda: controller.readiness.offer_optional()),
             (page.export_button.clicked, self.export),
             (page.keep_button.clicked, self._keep),
-            (page.runs.activated, lambda: self._read(Path(page.runs.currentData()), True)),
+            (page.runs.activated, self._choose_run),
             (self._browser.stepped, self._stop_leading),
             (self._browser.variable_chosen, self._plotter.clear),
             (self._browser.depth_chosen, self._plotter.repeat),
@@ -167,6 +173,27 @@ class ResultsController(QObject):
         self._chosen = folder
         self._runner.start(partial(_read, folder), read, "read", tr("Reading the results"), folder)
 
+    def _choose_run(self) -> None:
+        self._read(Path(self.page.runs.currentData()), True)
+        self._renew()
+
+    def _renew(self) -> None:
+        """Bring the layers of every run up to its folder, in which it may have been resumed."""
+
+        def renew(outgrown: list["Results"]) -> None:
+            for results in outgrown:
+                for ensemble in results.ensembles.values():
+                    VariableLayers(ensemble).renew_maps()
+                if results.folder == self._chosen:
+                    self._show(results)
+
+        self._known = set(runs_in_project())
+        self._runner.cancel("renew")
+        if shown := {f: paths for f in self._known - {self._running} if (paths := map_files(f))}:
+            self._runner.start(
+                partial(outgrown_runs, shown), renew, "renew", tr("Reading the results")
+            )
+
     def _take_from_toolbox(self, results: "Results") -> None:
         if self._running is None:  # or the dock's own run keeps the page
             self._runner.cancel("read")
@@ -190,12 +217,16 @@ class ResultsController(QObject):
         self._settling.start()  # layers must not be looked at inside their own signals
 
     def _follow_project(self) -> None:
+        if _is_being_read(QgsProject.instance()):
+            return
         runs = runs_in_project()
         if self._chosen not in runs and not self._runner.has("read", "open"):
             self._chosen = None
             self._show(None)
             if runs:
                 self._read(max(runs))
+        if runs.keys() - self._known:
+            self._renew()
         self._refresh()
 
     def _show(self, results: "Results | None", on_top: bool = False) -> None:
@@ -241,13 +272,20 @@ class ResultsController(QObject):
     def _add(self, results: "Results", colours: dict[str, Any], maps: bool) -> None:
         """Add a run's layers, and bring a new run into sight."""
         new, canvas = results.folder not in runs_in_project(), self._iface.mapCanvas()
-        add_run(results, colours, maps)
+        group = add_run(results, colours, maps)
         if new:
+            lift_above(group, self._dock.form.layers)
             self._dock.show_results_page()
             layer = VariableLayers(results.ensemble()).raster(None)
             extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
             if not canvas.extent().intersects(extent):
                 canvas.zoomToFeatureExtent(extent)
+
+
+def _is_being_read(project: Any) -> bool:
+    """Return whether the legend awaits its layers. Newer QGIS runs timers while it opens them."""
+    nodes = project.layerTreeRoot().findLayers()
+    return any(node.layer() is None and project.mapLayer(node.layerId()) for node in nodes)
 
 
 def _story(results: "Results") -> str:

@@ -10,11 +10,12 @@ from qgis.PyQt.QtCore import QObject, QTimer
 from ...engine.errors import InputError
 from ...ui.fields.pickers import LayerChoice, Picker
 from ...ui.job.job_form import JobForm
+from ...ui.layers.legend_order import ROLE
 from ...ui.layers.loading import vector_layer
 from ...ui.translation import tr
 from .. import styles
 from ..drawing.drawn_layers import memory_layer
-from ..drawing.stored_shapes import ROLE, put_shapes
+from ..drawing.stored_shapes import put_shapes
 from ..job.snapshot import features_of
 
 TABLE_RAYS = "table rays"  # the role of a layer that only shows a table

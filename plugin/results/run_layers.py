@@ -10,11 +10,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...ui.layers.legend_order import ROLE, above_rasters
 from ...ui.layers.loading import raster_layer, vector_layer
 from ...ui.translation import tr
 from .. import styles
-from ..drawing.stored_shapes import ROLE
-from ..legend_order import above_rasters
 from . import result_maps
 from .ray_layers import TABLE_RAYS, residual_layer
 
@@ -50,6 +49,20 @@ def drop_maps(folder: Path) -> None:
     for layer in runs_in_project().get(folder, []):
         if _key(layer) is not None:
             QgsProject.instance().removeMapLayer(layer.id())
+
+
+def map_files(folder: Path) -> list[Path]:
+    """Return the files behind a run's layers, but for its realisations."""
+    return [path for layer in runs_in_project().get(folder, []) if (path := _key(layer))]
+
+
+def present_file(ensemble: "Ensemble", path: Path) -> Path:
+    """Return where a map or a block fit belongs now, which changes as its run grows."""
+    stem = path.stem.partition("_of_")[0]
+    if stem == "blocks":
+        return ensemble.derived(stem, path.suffix)
+    is_single = stem.startswith(("sources_", "patches_", "residuals"))
+    return path if is_single else ensemble.map_path(stem)
 
 
 def runs_in_project() -> dict[Path, list[Any]]:
@@ -122,6 +135,16 @@ class VariableLayers:
             self._add_blocks(blocks)
         if ensemble.complete and rays.is_file() and self.find(rays) is None:
             self._add_residuals(rays)
+
+    def renew_maps(self) -> None:
+        """Point the layers of outdated maps at the present ones, or else remove them."""
+        for layer in self._layers():
+            if (old := _key(layer)) is None or (new := present_file(self.ensemble, old)) == old:
+                continue
+            if new.is_file() and self.find(new) is None:
+                set_file(layer, new, layer.name())
+            else:
+                self._project.removeMapLayer(layer.id())
 
     def show(self, path: Path | None) -> None:
         """Show a map or the realisations, and hide the other results, which could cover it."""

@@ -3,12 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsProviderRegistry, QgsRasterLayer
+from qgis.core import QgsProviderRegistry, QgsRasterLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton
 
 from ...engine.errors import InputError
 from ..layers.kinds import kind_of
+from ..layers.legend_order import add_in_order
 from ..layers.linked_files import is_linked, linked_layers
 from ..layers.loading import raster_layer, vector_layer
 from ..translation import tr
@@ -37,7 +38,8 @@ class FileButton(QToolButton):
                 else tr("{}: its features cannot serve here. Choose a raster, or other shapes.")
             )
             raise InputError(fault.format(path.name))
-        QgsProject.instance().addMapLayers(layers)
+        for layer in reversed(layers):
+            add_in_order(layer)
         self._box.setLayer(layers[0])
         if is_linked(layers[0]):
             self._bands.setBand(-1)  # a text grid's bands are its layers

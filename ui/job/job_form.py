@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayou
 from ...engine.job import parameters
 from ..fields.form import Form
 from ..fields.number_or_map import NumberOrMap
+from ..fields.pickers import LayerBox
 from ..fields.values import FactorsField
 from ..translation import tr
 from ..widgets import group
@@ -71,6 +72,12 @@ class JobForm(QWidget):
     @property
     def in_depth(self) -> bool:
         return self.variables[0].depth > 1
+
+    @property
+    def layers(self) -> list[Any]:
+        """The layers that are chosen anywhere in the job."""
+        chosen = (box.currentLayer() for box in self.findChildren(LayerBox))
+        return [layer for layer in chosen if layer is not None]
 
     def add_variable(self) -> VariablePage:
         page = VariablePage()

@@ -68,7 +68,7 @@ def test_a_blocks_form_gives_the_averages_of_its_shape_in_the_image(seen, folder
     assert cells == 40
     assert figures == pytest.approx(np.percentile(means, [0, 100, 5, 95]), abs=0.06)
     assert "within reach" in note
-    assert "outside that range" in seen["forms"]["far"]["note"]
+    assert "out of reach: the categories count for 0 to 2" in seen["forms"]["far"]["note"]
 
 
 def test_the_preview_honours_every_unsaved_shape(seen):
