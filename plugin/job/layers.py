@@ -10,6 +10,7 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
+from ...engine.data.kind import DataKind
 from ...engine.data.kinds import DATA_KINDS
 from ...engine.errors import InputError
 from ...engine.files.formats.text import plain_name
@@ -21,10 +22,12 @@ from ...ui.fields.pickers import LayerChoice, Picker
 from ...ui.job.grid_page import DEPTH_KEYS
 from ...ui.job.job_form import TRANSFORMS
 from ...ui.job.variable_page import VariablePage
+from ...ui.layers.legend_order import add_in_order
 from ...ui.layers.loading import crs_text, raster_layer, vector_layer
 from ...ui.layers.project_files import same_path
 from ...ui.layers.raster_sources import nodata_rules
 from ...ui.translation import tr
+from .linked_tables import gives_same_data, linked_table, without_axes
 from .reading import RASTER, SHAPES, FileSource, OpenedJob
 from .snapshot import PASSED_ON
 
@@ -70,9 +73,11 @@ class JobLayers:
             raise InputError(tr(fault).format(image.path.name))
         page.set_value({"search_radius": variable.search_radius})
         page.set_value({"category_values": variable.category_values or {}})
-        for key in (kind.key for kind in DATA_KINDS):
-            for source in _listed(table.get(key)):
-                self._choose(page.fields[key].free_picker(), source, key, variable)
+        for kind in DATA_KINDS:
+            for source in _listed(table.get(kind.key)):
+                picker = page.fields[kind.key].free_picker()
+                if not self._as_linked(picker, source, kind, variable):
+                    self._choose(picker, source, kind.key, variable)
 
     def _sources(self, table: str, key: str) -> list[Any]:
         return _listed(self._tables.get(table, {}).get(key))
@@ -134,10 +139,30 @@ class JobLayers:
         layer = None if source.kind is None else self._layer(source, key, variable)
         if layer is not None and _holds(picker, layer, source):
             return True
+        self._take_back(picker, count)
+        return False
+
+    def _as_linked(self, picker: Picker, source: Any, kind: DataKind, variable: Variable) -> bool:
+        """Choose a table of points as a layer that follows its file, if that gives the same job."""
+        is_table = isinstance(source, FileSource) and source.may_be_points
+        if not is_table or (layer := linked_table(source)) is None:
+            return False
+        count = len(self.added)
+        if QgsProject.instance().mapLayer(layer.id()) is None:
+            self.added.append(AddedLayer(layer, kind.key, variable))
+            add_in_order(layer)
+        if _holds(picker, layer, without_axes(source, layer)) and gives_same_data(
+            picker.value(), source, kind, variable, self._job.grid
+        ):
+            return True
+        self._take_back(picker, count)
+        return False
+
+    def _take_back(self, picker: Picker, count: int) -> None:
+        """Empty a picker, and remove any layer that was added after the first ``count``."""
         picker.set_value(None)
         if len(self.added) > count:
             QgsProject.instance().removeMapLayer(self.added.pop().layer)
-        return False
 
     def _layer(self, source: FileSource, key: str, variable: Variable | None) -> Any:
         """Return the project's layer of a file as it is on disk, or else a new one."""
@@ -152,8 +177,7 @@ class JobLayers:
             if _reads_alike(known, layer):
                 return known
         self.added.append(AddedLayer(layer, key, variable))
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer)
+        add_in_order(layer)
         return layer
 
 

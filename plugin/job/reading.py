@@ -25,6 +25,7 @@ class FileSource(NamedTuple):
     kind: str | None = None
     rows: int = 0
     gdal_name: str = ""  # of a raster, which may be one of several in its file
+    may_be_points: bool = False  # in a text file, which a linked layer could follow
 
     @property
     def entry(self) -> dict[str, Any]:
@@ -93,12 +94,14 @@ def _classified(source: FileSource, variable: str, in_depth: bool) -> FileSource
     from ...engine.files.reading.sources import TEXT_SUFFIXES, Source
 
     path, suffix = source.path, source.path.suffix.lower()
-    if suffix in TEXT_SUFFIXES and suffix not in (".asc", ".csv"):
-        return source
     try:
         header = ("value", "sd", "source_x", "sx")
         found = Source(path.name, path, source.options, header).open(variable, [])
     except ValueError:  # a matrix, or a file that only its own reader understands
+        return source._replace(may_be_points=suffix in TEXT_SUFFIXES)
+    is_table = isinstance(found, Features) and found.geometries is None
+    source = source._replace(may_be_points=is_table)
+    if suffix in TEXT_SUFFIXES and suffix not in (".asc", ".csv"):
         return source
     if isinstance(found, Raster) and suffix != ".csv":
         layer = source.options.get("layer")
@@ -109,5 +112,5 @@ def _classified(source: FileSource, variable: str, in_depth: bool) -> FileSource
     heights = set(AXES["z"]) - {"z", plain_name(variable)}
     if in_depth and any(plain_name(name) in heights for name, _ in found.columns):
         return source  # the engine finds that column by its name, and the dock would not
-    kind = TABLE if found.geometries is None else SHAPES
+    kind = TABLE if is_table else SHAPES
     return source._replace(kind=kind, rows=len(found.rows))

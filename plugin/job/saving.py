@@ -16,7 +16,7 @@ from ...engine.files.formats.text import plain_name
 from ...engine.files.reading.layer_options import NODATA_RULES, OPEN_OPTIONS
 from ...ui.dock import Dock
 from ...ui.fields.pickers import LayerChoice
-from ...ui.layers.linked_files import axes_of, is_linked
+from ...ui.layers.linked_files import axes_of, is_linked, original_of
 from ...ui.layers.loading import crs_text
 from ...ui.layers.project_files import file_of, is_attached, same_path
 from ...ui.translation import tr
@@ -98,6 +98,8 @@ def _entry(choice: LayerChoice) -> dict[str, Any] | Snapshot:
     """Return the entry for a layer's own file if a job file reads that alike, or a snapshot."""
     layer, taken = choice.layer, snapshot_of(choice)
     path, inner = file_of(layer)
+    if is_linked(layer) and _has_own_columns(layer):
+        path = original_of(layer)  # even if the layer is on a copy
     if not os.path.isfile(path) or is_attached(path):  # noqa: PTH113
         return taken
     is_own_crs = layer.crs() == layer.dataProvider().crs() or not layer.crs().isValid()
@@ -118,3 +120,10 @@ def _entry(choice: LayerChoice) -> dict[str, Any] | Snapshot:
     if path.suffix.lower() == ".csv" and layer.isSpatial():
         return taken
     return _file_entry(path, choice.options | crs)
+
+
+def _has_own_columns(layer: Any) -> bool:
+    """Return whether a linked layer is a table whose columns all have their names from its file."""
+    if isinstance(layer, QgsRasterLayer):
+        return False
+    return not any(re.fullmatch(r"(column |field_)\d+", name) for name in layer.fields().names())
