@@ -130,6 +130,8 @@ def _check_reach(variable: Variable, limits: Limits, weights: Any) -> None:
     if limits.allowed is not None:
         low = np.where(limits.allowed, numbers, numbers.max()).min(axis=1)
         high = np.where(limits.allowed, numbers, numbers.min()).max(axis=1)
+    elif limits.may_leave_range:
+        low, high = limits.low, limits.high
     else:
         low, high = np.maximum(limits.low, numbers.min()), np.minimum(limits.high, numbers.max())
     sizes = np.diff(weights.indptr)

@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import about
 from .job import Job
-from .methods import DEFAULT_CANDIDATES, loop_methods
+from .methods import DEFAULT_CANDIDATES, loop_methods, settings_of_direct_sampling
 from .settings import Sampling
 from .variable import Variable, amended
 
@@ -22,6 +23,9 @@ CATEGORICAL_THRESHOLD = 0.03  # under one neighbour on a map, so only coarse lev
 THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
 SCAN_FRACTION, MOST_SCANNED = 0.3, 20_000  # of the image, and in cells
 LEVELS = (2, 4)
+PATCH_NEIGHBOURS, PATCH_LEVELS = 24, (1, 4)
+PATCH_SPAN = 16.0  # cells of the coarsest level, within which the variogram reaches half its sill
+FEWEST_TILES = 16  # blocks, for them to count as a downscaling
 REACH, FULL_REACH = 0.15, 0.5
 SOFT_NEIGHBOURS, CANDIDATES_FOR_INDIRECT_DATA = 3, 100.0
 MOST_SAMPLED = 100_000  # cells of an image, to measure it
@@ -30,6 +34,8 @@ MOST_SAMPLED = 100_000  # cells of an image, to measure it
 def with_defaults(job: Job) -> Job:
     """Return the job with its variables' search and its sampling filled in."""
     variables = [_filled_variable(variable, job) for variable in job.variables]
+    unused = settings_of_direct_sampling(job) if _is_patch(job) else []
+    fact = 'method = "patch" does not use it. Remove it, or use method = "direct".'
     reach = job.pyramid.reach
     if reach is None:
         categorical = all(variable.categorical for variable in variables)
@@ -37,7 +43,11 @@ def with_defaults(job: Job) -> Job:
         reach = REACH if categorical and is_map and job.pyramid.levels is None else FULL_REACH
     pyramid = replace(job.pyramid, reach=reach)
     return replace(
-        job, variables=variables, sampling=_filled_sampling(job, variables), pyramid=pyramid
+        job,
+        variables=variables,
+        sampling=_filled_sampling(job, variables),
+        pyramid=pyramid,
+        _warnings=(*job._warnings, *(about(setting, fact) for setting in unused)),
     )
 
 
@@ -46,6 +56,8 @@ def default_levels(job: Job) -> int:
     if job.indirect or job.sampling.method in ("snesim", "metropolis"):
         return 0
     factor = max(job.pyramid.factors(0))
+    if _is_patch(job):
+        return _levels_of_patch(job, factor)
     thinnest = min(_half_range(variable) for variable in job.variables)
     return int(np.clip(round(math.log(thinnest, factor)), *LEVELS))
 
@@ -53,6 +65,8 @@ def default_levels(job: Job) -> int:
 def neighbours_and_threshold(variable: Variable, job: Job) -> tuple[int, float]:
     """Return a variable's neighbours and threshold: its own, or those that suit its image."""
     neighbours, threshold = variable.neighbours, variable.threshold
+    if neighbours is None and _is_patch(job):
+        neighbours = PATCH_NEIGHBOURS
     if neighbours is None:  # a small image has one match for a large pattern, and gets copied
         cells = len(variable.image_values)
         neighbours = int(np.clip(round(cells ** (1 / 3)), *NEIGHBOURS))
@@ -69,7 +83,22 @@ def neighbours_and_threshold(variable: Variable, job: Job) -> tuple[int, float]:
 
 def _filled_variable(variable: Variable, job: Job) -> Variable:
     neighbours, threshold = neighbours_and_threshold(variable, job)
-    return amended(variable, neighbours=neighbours, threshold=threshold)
+    return amended(variable, neighbours=neighbours, threshold=None if _is_patch(job) else threshold)
+
+
+def _is_patch(job: Job) -> bool:
+    return loop_methods(job)[0] == "patch"
+
+
+def _levels_of_patch(job: Job, factor: int) -> int:
+    """Return the levels at which a patch spans the thinnest structures, or a cell one block."""
+    length = min(_half_range(v, (6, 12, 23, 45, 91, 181)) for v in job.variables) / PATCH_SPAN
+    axes = max(sum(size > 1 for size in job.grid.size), 1)
+    for variable in job.variables:
+        sizes = [len(block.cells) for block in variable.blocks]
+        if len(sizes) >= FEWEST_TILES:
+            length = max(length, float(np.median(sizes)) ** (1 / axes) * math.sqrt(factor) / 1.2)
+    return int(np.clip(round(math.log(length, factor)), *PATCH_LEVELS))
 
 
 def _continuous_threshold(variable: Variable) -> float:
@@ -90,7 +119,9 @@ def _filled_sampling(job: Job, variables: list[Variable]) -> Sampling:
     return replace(
         given,
         method=given.method or method,
-        scan_fraction=given.scan_fraction or float(f"{fraction:.2g}"),
+        scan_fraction=None
+        if method == "patch"
+        else given.scan_fraction or float(f"{fraction:.2g}"),
         path=given.path or ("preferential" if soft else "random"),
         soft_neighbours=given.soft_neighbours or (1 if snesim else SOFT_NEIGHBOURS),
         template=given.template or (2 * (variables[0].neighbours or 0) if snesim else None),
@@ -99,7 +130,7 @@ def _filled_sampling(job: Job, variables: list[Variable]) -> Sampling:
     )
 
 
-def _half_range(variable: Variable) -> float:
+def _half_range(variable: Variable, lags: tuple[int, ...] = (6, 12)) -> float:
     """Return the shortest lag at which the variogram reaches half its sill, but for depth.
 
     Layers are often thin beside their extent, and a pyramid leaves a short axis alone.
@@ -107,13 +138,13 @@ def _half_range(variable: Variable) -> float:
     values = variable.image_values[:: max(variable.image_cells // MOST_SAMPLED, 1)]
     shares = np.unique(values, return_counts=True)[1] / len(values)
     sill = 1 - np.square(shares).sum() if variable.categorical else 2 * values.var()
-    for lag in (6, 12):  # where the rounded number of levels changes
+    for lag in lags:  # where the rounded number of levels changes
         for lines in _lines(variable)[-2:]:
             steps = _differences(lines, lag)
             spread = np.square(steps != 0 if variable.categorical else steps)
             if not spread.size or spread.mean() >= sill / 2:
                 return lag / math.sqrt(2)
-    return 16.0
+    return float(2 ** round(math.log2(lags[-1] * math.sqrt(2))))
 
 
 def _lines(variable: Variable) -> list[Floats]:

@@ -11,7 +11,7 @@ from .capacity import check_capacity
 from .grid import Grid
 from .indirect import placed_indirect
 from .limits import cell_limits
-from .methods import check_method
+from .methods import check_method, may_leave_range
 from .parameters import check_parameters, settle
 from .parts import JobParts
 from .settings import placed_transform
@@ -50,7 +50,7 @@ class Job(JobParts):
         _check_axes(self)
         check_method(self)
         for variable in self.variables:
-            cell_limits(variable, grid)
+            cell_limits(variable, grid, may_leave_range(self))
 
 
 def _placed(variable: Variable, grid: Grid) -> Variable:

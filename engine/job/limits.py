@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Floats
-from ..errors import InputError, listing, number
+from ..errors import InputError, about, listing, number
 from .grid import Grid
 from .variable import Variable
 
@@ -19,25 +19,45 @@ class Limits(NamedTuple):
     low: Floats
     high: Floats
     allowed: Booleans | None  # (cell, category), for a categorical variable with any data
+    may_leave_range: bool = False  # whether values beyond the training image's are allowed
 
 
-def cell_limits(variable: Variable, grid: Grid) -> Limits:
-    """Return the intersection of all data at each cell, or raise where no value could meet it."""
+def cell_limits(variable: Variable, grid: Grid, may_leave_range: bool = False) -> Limits:
+    """Return the intersection of all data at each cell, or raise where no value could meet it.
+
+    Only the training image's own values count, unless the method ``may_leave_range``.
+    """
     low, high = _map(variable.lower, grid, -np.inf), _map(variable.upper, grid, np.inf)
     maps = variable.hard, variable.lower, variable.upper
     if not variable.inequalities and all(values is None for values in maps):
-        return Limits(low, high, None)
+        return Limits(low, high, None, may_leave_range)
     for inequality in variable.inequalities:
         if inequality.lower is not None:
             low[inequality.cells] = np.maximum(low[inequality.cells], inequality.lower)
         if inequality.upper is not None:
             high[inequality.cells] = np.minimum(high[inequality.cells], inequality.upper)
     hard = _map(variable.hard, grid, np.nan)
-    faults = _Faults(variable, grid, low, high, hard)
+    faults = _Faults(variable, grid, low, high, hard, may_leave_range)
     faults.check_hard_data()
     faults.check_bounds()
     low, high = np.where(np.isnan(hard), low, hard), np.where(np.isnan(hard), high, hard)
-    return Limits(low, high, _allowed(variable, low, high, faults))
+    return Limits(low, high, _allowed(variable, low, high, faults), may_leave_range)
+
+
+def range_warnings(variable: Variable, grid: Grid, limits: Limits) -> list[str]:
+    """Return a warning for each kind of data that leads beyond the training image's range."""
+    least, most = variable.distinct_values[[0, -1]]
+    hard = _map(variable.hard, grid, np.nan)
+    faults, found = _Faults(variable, grid, limits.low, limits.high, hard, True), []
+    is_free = np.isnan(hard) & grid.active.ravel()
+    for key, outside in (
+        ("hard", (hard < least) | (hard > most)),
+        ("lower", is_free & (limits.low > most)),
+        ("upper", is_free & (limits.high < least)),
+    ):
+        if outside.any():
+            found.append(faults.beyond_range(key, outside))
+    return found
 
 
 def _map(values: Any, grid: Grid, missing: float) -> Floats:
@@ -80,6 +100,7 @@ class _Faults:
     low: Floats
     high: Floats
     hard: Floats
+    may_leave_range: bool
 
     def check_hard_data(self) -> None:
         variable, hard, values = self.variable, self.hard, self.variable.distinct_values
@@ -87,7 +108,7 @@ class _Faults:
             foreign = ~np.isnan(hard) & ~np.isin(hard, values)
         else:
             foreign = (hard < values[0]) | (hard > values[-1])
-        if foreign.any():
+        if foreign.any() and not self.may_leave_range:
             cell = foreign.argmax()
             raise InputError.about(
                 variable.source("hard", cell),
@@ -122,7 +143,7 @@ class _Faults:
         if not self.variable.categorical:  # equal bounds are a hard datum, which needs no twin
             empty &= (low < high) | (low > values[-1]) | (high < values[0])
         empty &= np.isnan(self.hard) & self.grid.active.ravel()
-        if empty.any():
+        if empty.any() and not self.may_leave_range:
             cell = empty.argmax()
             sides = (("lower", high[cell] >= values[0]), ("upper", low[cell] <= values[-1]))
             keys = [key for key, at_fault in sides if at_fault]
@@ -134,6 +155,17 @@ class _Faults:
                 f"{' and '.join(self._bound(key, cell) for key in keys)} {self._where(empty)}. "
                 f"Widen the bounds, {ANOTHER_IMAGE}.",
             )
+
+    def beyond_range(self, key: str, outside: Booleans) -> str:
+        cell, is_hard = outside.argmax(), key == "hard"
+        datum = (
+            f"{self.variable.name} {number(self.hard[cell])}" if is_hard else self._bound(key, cell)
+        )
+        return about(
+            self.variable.source(key, cell) if is_hard else self._source(key, cell),
+            f"{datum} {self._where(outside)} is beyond the training image{self._contents}, so "
+            "realisations leave that range there. If they should not, check its units and nodata.",
+        )
 
     def no_category_left(self, inequality: Any, cell: Any) -> InputError:
         variable = self.variable

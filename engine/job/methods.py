@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..data.kinds import given_kinds
-from ..errors import InputError, in_table
+from ..errors import InputError, Located, in_table, in_variable
 from .parts import JobParts
 
 DEFAULT_CANDIDATES = 1.2
+SHORTEST_SCALED = 8  # cells along an axis, of an image that ``patch`` shrinks
 OWNERS = {
     "most_matches": "enesim",
     "multiple_grids": "snesim",
@@ -19,9 +22,26 @@ OWNERS = {
 def loop_methods(job: JobParts) -> tuple[str, str]:
     """Return the method that makes whole realisations, and the one that makes a chain's steps."""
     if job.sampling.method != "metropolis":
-        method = job.sampling.method or ("quick" if job.indirect else "direct")
+        method = job.sampling.method or _default_method(job)
         return method, method
     return "quick" if job.indirect else job.metropolis.proposals, job.metropolis.proposals
+
+
+def may_leave_range(job: JobParts) -> bool:
+    """Return whether the job's method can give values beyond those of its training images."""
+    return loop_methods(job)[0] == "patch"
+
+
+def settings_of_direct_sampling(job: JobParts) -> list[Located]:
+    """Return the settings that a job gives, which direct sampling has and ``patch`` does not."""
+    given = [in_variable(v.name, "threshold") for v in job.variables if v.threshold is not None]
+    return given + [in_table("sampling", "scan_fraction")] * bool(job.sampling.scan_fraction)
+
+
+def _default_method(job: JobParts) -> str:
+    if job.indirect:
+        return "quick"
+    return "direct" if settings_of_direct_sampling(job) or any(_faults(job, "patch")) else "patch"
 
 
 def check_method(job: JobParts) -> None:
@@ -64,6 +84,8 @@ def _check_indirect(job: JobParts, method: str) -> None:
 
 def _faults(job: JobParts, method: str) -> Iterator[tuple[str, str]]:
     """Yield each thing that a method cannot run, with the way out."""
+    if method == "patch":
+        yield from _beyond_patch(job)
     if method == "snesim":
         yield from _beyond_snesim(job)
     if method == "metropolis":
@@ -71,6 +93,21 @@ def _faults(job: JobParts, method: str) -> Iterator[tuple[str, str]]:
     for kind in (kind for variable in job.variables for kind in given_kinds(variable)):
         if method in kind.refused_by:
             yield f"with {kind.title.lower()}", "Remove them"
+
+
+def _beyond_patch(job: JobParts) -> Iterator[tuple[str, str]]:
+    for variable in job.variables:
+        if variable.categorical:
+            yield f"with {variable.label}, which is categorical", "Choose a continuous image"
+        if any((block.active_min, block.active_max) != (0, 1) for block in variable.blocks):
+            yield "with blocks that have active_min or active_max", "Remove those"
+    if job.sampling.block_error == "paper":
+        yield 'with block_error = "paper"', "Remove it"
+    if job.sampling.path == "unilateral":
+        yield "with a unilateral path", "Remove it"
+    lengths = zip(job.variables[0].images[0].shape[::-1], job.transform.scale, strict=True)
+    if any(n * np.nanmin(scale) < min(n, SHORTEST_SCALED) for n, scale in lengths if n > 1):
+        yield "with a scale that leaves so little of the training image", "Use a larger scale"
 
 
 def _beyond_snesim(job: JobParts) -> Iterator[tuple[str, str]]:

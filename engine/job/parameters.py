@@ -147,7 +147,7 @@ METHOD = Parameter(
     'a search tree. "metropolis" follows soft and indirect data most exactly, and is far slower. '
     'By default "direct", or "quick" with indirect data.',
     default=None,
-    choices=("direct", "quick", "enesim", "snesim", "metropolis"),
+    choices=("patch", "direct", "quick", "enesim", "snesim", "metropolis"),
 )
 SCAN_FRACTION = Parameter(
     section="sampling",

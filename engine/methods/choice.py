@@ -14,8 +14,6 @@ from ..search.squares import empty_squares
 from .direct import first_match
 from .enesim import exact_places, tally
 from .quick import shortlist
-from .search_tree import SearchTree
-from .snesim import examples_in, tree_search
 
 
 class Sampler(Protocol):
@@ -28,14 +26,16 @@ class Sampler(Protocol):
         """Return the value to commit on a channel, now that an image's cell has been drawn."""
 
 
+# Prepares what threads share for a layout and a budget. Its result makes one thread's sampler,
+# from that thread's pattern and random state.
+SamplerMaker = Callable[[ScanLayout, int], Callable[[Pattern, Integers], Sampler]]
+
+
 def sampler_maker(
-    sampling: Sampling, layout: ScanLayout, budget: int, tree: SearchTree | None
+    sampling: Sampling, layout: ScanLayout, budget: int
 ) -> Callable[[Pattern, Integers], Sampler]:
-    """Prepare what threads share, and return a function of a pattern and a random state."""
+    """The ``SamplerMaker`` of the methods that need only their settings, once it has those."""
     size = layout.values.shape[1]
-    if tree is not None:
-        examples = examples_in(layout)
-        return lambda _, random_state: tree_search(tree, examples, random_state)
     if sampling.method == "quick":
         kernel, count = sampling.distance_kernel, sampling.candidates or DEFAULT_CANDIDATES
         return lambda pattern, random_state: Scanner(

@@ -1,5 +1,6 @@
 """SNESIM: a category drawn by its count in a search tree (Hansen et al. 2018, section 5.2)."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,14 @@ class TreeSearch(NamedTuple):
     def value(self, layout: ScanLayout, pattern: Pattern, channel: int, cell: int) -> float:
         """Return the drawn cell's own value."""
         return value_at(layout, channel, cell)
+
+
+def tree_search_maker(
+    tree: SearchTree, layout: ScanLayout, _: int
+) -> Callable[[Pattern, Integers], TreeSearch]:
+    """SNESIM's ``SamplerMaker``, once it has its tree."""
+    examples = examples_in(layout)
+    return lambda _, random_state: tree_search(tree, examples, random_state)
 
 
 def tree_search(tree: SearchTree, examples: Integers, random_state: Integers) -> TreeSearch:

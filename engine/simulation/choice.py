@@ -11,6 +11,7 @@ from ..job.methods import loop_methods
 from .indirect_simulator import IndirectSimulator
 from .metropolis import Chains, Prior
 from .multiple_grids import MultipleGrids
+from .patch.simulator import PatchSimulator
 from .pyramid.level_settings import LevelReduction
 from .pyramid.simulator import PyramidSimulator
 from .pyramid.variable_pyramid import VariablePyramid
@@ -63,6 +64,7 @@ def _chains(inputs: Inputs) -> Simulator:
 
 
 SIMULATORS: dict[str, Callable[[Inputs], Simulator]] = {
+    "patch": lambda inputs: PatchSimulator(inputs.job, inputs.pyramids, inputs.reductions),
     "direct": _sequential,
     "quick": _sequential,
     "enesim": _sequential,

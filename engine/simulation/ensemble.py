@@ -6,6 +6,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
@@ -16,6 +17,8 @@ from ..errors import Cancelled, InputError, InputWarning
 from ..jit.compiling import is_cached, rare_collections
 from ..jit.numba_versions import blaming_numba
 from ..job.capacity import threads_that_fit
+from ..job.data import Block
+from ..job.grid import Grid
 from ..job.indirect import Indirect
 from ..job.job import Job
 from ..job.methods import loop_methods
@@ -153,7 +156,11 @@ def _warm_up(method: str, physics: str | None) -> None:
         covariance_shape=1,
     )
     job = Job(
-        Variable("first", 1 + np.eye(2)), sampling=Sampling(method), indirect=indirect or None
+        Variable("first", 1 + np.eye(2)), sampling=Sampling("quick"), indirect=indirect or None
     )
+    if method == "patch":  # which needs room for patches
+        image, block = np.random.default_rng(0).random((20, 20)), Block([0, 1], 0.5, 0.1)
+        job = Job(Variable("first", image, blocks=[block]), Grid((4, 4)))
+    job = replace(job, sampling=Sampling(method))
     with rare_collections(), blaming_numba():
         Plan(job).realise(0)

@@ -5,6 +5,7 @@ the grid is simulated, and that node is cleared afterwards. A node takes one har
 product of as many soft data as the grid's spacing.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..errors import about, counted, in_table
 from ..job.grid import Grid
 from ..job.settings import Sampling
 from ..methods.search_tree import search_trees
+from ..methods.snesim import tree_search_maker
 from ..search.simulation_grid import KNOWN
 from .cleaning import Cleaner
 from .pyramid.variable_pyramid import VariablePyramid
@@ -64,7 +66,7 @@ class MultipleGrids(Simulator):
             channels = pyramid.channels(finest.images, finest.sets)
             field = Field(pyramid.variable, 0, [channels], 1, pyramid.neighbours, own, True)
             domain, hard, hosts, cleared = self._relocate(spacing, empty)
-            stage = Stage([field], domain, sampling, 0, tree)
+            stage = Stage([field], domain, sampling, 0, partial(tree_search_maker, tree))
             self._passes.append(_Pass(stage, hosts, self._data.at(hard), cleared))
             empty[np.setdiff1d(domain.cells, cleared)] = False
 

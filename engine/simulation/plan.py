@@ -43,8 +43,9 @@ class Plan:
         self.warnings = list(job._warnings)
         reductions = level_settings.reductions(job, self.warnings)
         self.levels = len(reductions)
+        reduced = [] if job.sampling.method == "patch" else reductions  # it has scales of its own
         self.pyramids = [
-            VariablePyramid(variable, job, reductions, self.warnings) for variable in job.variables
+            VariablePyramid(variable, job, reduced, self.warnings) for variable in job.variables
         ]
         self.indirect = IndirectData(job, job.indirect, self.warnings) if job.indirect else None
         soft = self._soft_data()

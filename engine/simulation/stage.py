@@ -16,8 +16,7 @@ from ..conditioning.constraint import Constraint, Domain, Field, StageContext
 from ..conditioning.constraints import USUAL, Conditions, constraints_for
 from ..conditioning.inequality import most_bounded
 from ..job.settings import Sampling
-from ..methods.choice import sampler_maker
-from ..methods.search_tree import SearchTree
+from ..methods.choice import SamplerMaker, sampler_maker
 from ..search.chance import random_state_from
 from ..search.layout import lay_out
 from ..search.neighbourhood import FIELD, NEIGHBOUR, Neighbourhood, lag_table
@@ -51,7 +50,7 @@ class Stage:
         domain: Domain,
         sampling: Sampling,
         budget: int,
-        tree: SearchTree | None = None,
+        maker: SamplerMaker | None = None,
     ) -> None:
         self.domain, self._sampling = domain, sampling
         self._layouts = _layouts_of(fields)
@@ -75,9 +74,12 @@ class Stage:
         self._tables = joined_tables([own.tables for own in self._constraints])
         self._penalties = sum(own.penalties for own in self._constraints)
         self._weights = sum(own.weights for own in self._constraints)
-        self._samplers = [sampler_maker(sampling, one, budget, tree) for one in self._layouts]
+        maker = maker or partial(sampler_maker, sampling)
+        self._samplers = [maker(layout, budget) for layout in self._layouts]
         self._nodes = sum(field.compared * field.neighbours for field in fields)
-        work = self._image_cells * (self._nodes / 32 + self._penalties)
+        work = (budget if sampling.method == "patch" else self._image_cells) * (
+            self._nodes / 32 + self._penalties
+        )
         work *= 1 if sampling.method == "direct" and not self._weights else TIES_COST
         self._cells_per_call = max(1, int(WORK_PER_CALL / (work + 2000)))
 
@@ -146,7 +148,8 @@ class Stage:
     def _can_share(self, work: loop.Workspace) -> bool:
         """Return whether a step depends on earlier ones through the values of its pattern alone."""
         data = self._penalties or self._weights
-        return self._sampling.method == "direct" and not data and BOUNDED not in work.grid.status
+        is_plain = self._sampling.method in ("direct", "patch")
+        return is_plain and not data and BOUNDED not in work.grid.status
 
     def cell_values(self, work: loop.Workspace) -> list[CellValues]:
         """Return what a workspace knows of each field. The intervals are views."""
@@ -196,6 +199,12 @@ class Stage:
             image_of=self.domain.image_of,
         )
 
+    def sharing(self, work: loop.Workspace, random: np.random.Generator) -> loop.Workspace:
+        """Return the workspace of a stage that differs in its images alone, for use with these."""
+        random_state = random_state_from(random)
+        samplers = tuple(make(work.pattern, random_state) for make in self._samplers)
+        return work._replace(samplers=samplers)
+
 
 def _layouts_of(fields: Sequence[Field]) -> loop.Layouts:
     """Return the channels of all fields, laid out for each training image."""
@@ -209,7 +218,8 @@ def _layouts_of(fields: Sequence[Field]) -> loop.Layouts:
 def _another(work: loop.Workspace) -> loop.Workspace:
     """Return a workspace for one more thread, which writes to the same values."""
     sources, neighbours = work.pattern.sources, work.neighbourhood.neighbours.copy()
-    pattern, samplers = copy.deepcopy((work.pattern, work.samplers), {id(sources): sources})
+    shared = [sources, *(array for own in work.samplers for array in getattr(own, "shared", ()))]
+    pattern, samplers = copy.deepcopy((work.pattern, work.samplers), {id(a): a for a in shared})
     return work._replace(
         grid=work.grid._replace(status=work.grid.status.copy()),
         neighbourhood=work.neighbourhood._replace(neighbours=neighbours),

@@ -12,6 +12,7 @@ from ..conditioning.block_targets import block_targets
 from ..errors import InputError
 from ..job.job import Job
 from ..job.limits import cell_limits
+from ..job.methods import may_leave_range
 from ..job.variable import Variable
 from . import spatial
 from .soft_fit import SoftFit
@@ -179,7 +180,8 @@ def _variograms(variable: Variable, lags: dict[str, Any], reach: Any) -> Iterato
 
 
 def _block_errors(job: Job, variable: Variable) -> _Statistic:
-    blocks = block_targets(variable, job.grid, cell_limits(variable, job.grid), [], [])[0]
+    limits = cell_limits(variable, job.grid, may_leave_range(job))
+    blocks = block_targets(variable, job.grid, limits, [], [])[0]
     comparison = Comparison(
         title=f"{variable.name}: block averages",
         x=np.arange(1, len(blocks.target) + 1),

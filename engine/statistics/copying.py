@@ -41,6 +41,7 @@ def _patches(
 
     ``sources`` has the image's flat cell for each cell of the grid, or -1. A value often comes from
     one of many equal places, so a patch includes the equal cells near those that were copied there.
+    The method ``patch`` shifts the values that it takes, so its patches go by their sources alone.
     """
     realisation, image = as_volume(realisation), as_volume(image)
     sources = sources.reshape(realisation.shape)
@@ -53,8 +54,9 @@ def _patches(
         shift = shifts[:, examples[kind]]
         first, last = np.maximum(-shift, 0), np.minimum(sources.shape, image.shape - shift)
         here, there = (tuple(map(slice, first + by, last + by)) for by in (0, shift))
-        near = ndimage.maximum_filter(keys[here] == kinds[kind], 2 * GAP + 1)
-        labels = ndimage.label(near & simulated[here] & (realisation[here] == image[there]))[0]
+        is_own, is_equal = keys[here] == kinds[kind], realisation[here] == image[there]
+        near = ndimage.maximum_filter(is_own, 2 * GAP + 1)
+        labels = ndimage.label(is_own | (near & simulated[here] & is_equal))[0]
         yield here, np.bincount(labels.ravel())[labels] * (labels > 0)
 
 

@@ -2,13 +2,34 @@ import sys
 
 from support.claims import run_sections
 
-from . import breakdown, defaults, indirect, parallel, peers, preview, scale, speed, start_up
+from . import (
+    breakdown,
+    defaults,
+    fidelity,
+    indirect,
+    parallel,
+    peers,
+    preview,
+    scale,
+    skewed,
+    speed,
+    start_up,
+)
 
 SECTIONS = {
     "textbook": speed.against_the_textbook,
     "breakdown": breakdown.where_the_time_goes,
     "quality": defaults.quality,
     "gallery": defaults.gallery,
+    "gaps": fidelity.in_gaps,
+    "stripes": fidelity.in_stripes,
+    "four_gaps": fidelity.four_gaps,
+    "no_data": fidelity.no_data,
+    "downscaled": fidelity.downscaled,
+    "walker_lake": skewed.walker_lake,
+    "rain": skewed.rain,
+    "noisy_cases": skewed.noisy_cases,
+    "patch_cost": fidelity.cost,
     "defaults": defaults.cost,
     "image_size": defaults.image_size,
     "threads": parallel.threads,

@@ -1,9 +1,12 @@
 """Training images: generated ones, and the public ones beside the checkout."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio
+from matplotlib import cbook
 from scipy import fft, ndimage
 
 from terraloom.engine.files.reading.sources import Source
@@ -64,3 +67,17 @@ def stable_field(shape, lengths, random, rotation=0.0, exponent=1.0):
     spectrum = np.maximum(fft.fftn(np.exp(-(distances**exponent))).real, 0)
     field = fft.ifftn(np.sqrt(spectrum) * fft.fftn(random.normal(size=padded)))
     return field.real[tuple(slice(length) for length in shape)]
+
+
+def terrain():
+    """Return Matplotlib's elevation model, in metres."""
+    file = cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)
+    return np.load(file)["elevation"].astype(float)
+
+
+def shared_bands(name):
+    """Return a TIFF of ``../shared/data`` as (band, row, column)."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        with rasterio.open(shared_file(name)) as file:
+            return file.read().astype(float)

@@ -78,7 +78,7 @@ class Resampler:
         """Return the coarse cells whose filter covers any of these fine cells."""
         if not cells.any():
             return np.zeros((*cells.shape[:-3], *self.coarse), np.bool_)
-        return _apply([axis.reducing for axis in self._axes], cells.astype(np.float64)) > 0
+        return along_axes([axis.reducing for axis in self._axes], cells.astype(np.float64)) > 0
 
 
 @lru_cache(maxsize=64)
@@ -92,17 +92,17 @@ class _Axis:
             np.arange(-factor, factor + 1),
             kernel_weights(factor),
         )
-        self.smoothing = _matrix(cells[:, None] + lags, weights, length)
+        self.smoothing = axis_matrix(cells[:, None] + lags, weights, length)
         self.reducing = self.smoothing[self.lattice]
         coarse, offset = np.divmod(cells[:, None] - self.lattice[0] - lags, factor)
         kept = (cells >= self.lattice[0]) & (cells <= self.lattice[-1])
         weights = factor * weights * (offset == 0) * kept[:, None]
-        self.expanding = _matrix(coarse, weights, len(self.lattice))
+        self.expanding = axis_matrix(coarse, weights, len(self.lattice))
         either_side = (cells[:, None] - self.lattice[0] + np.array([-0.25, 0.25])) / factor
-        self.repeating = _matrix(np.rint(either_side).astype(np.int64), 0.5, len(self.lattice))
+        self.repeating = axis_matrix(np.rint(either_side).astype(np.int64), 0.5, len(self.lattice))
 
 
-def _matrix(columns: Integers, weights: Any, width: int) -> Any:
+def axis_matrix(columns: Integers, weights: Any, width: int) -> Any:
     count, each = columns.shape
     entries = (
         np.broadcast_to(weights, columns.shape).flatten(),
@@ -115,7 +115,7 @@ def _matrix(columns: Integers, weights: Any, width: int) -> Any:
     return matrix
 
 
-def _apply(matrices: Sequence[Any], images: Floats) -> Floats:
+def along_axes(matrices: Sequence[Any], images: Floats) -> Floats:
     for axis, matrix in zip((-3, -2, -1), matrices, strict=True):
         if matrix.shape != (1, 1):
             moved = images.swapaxes(axis, 0)
@@ -131,6 +131,9 @@ def _average(matrices: Sequence[Any], images: Floats, informed: float) -> Floats
     if known.all():
         weights = reduce(np.multiply.outer, [m @ np.ones(m.shape[1]) for m in matrices])
     else:
-        weights, images = _apply(matrices, known.astype(np.float64)), np.where(known, images, 0.0)
-    sums = _apply(matrices, images)
+        weights, images = (
+            along_axes(matrices, known.astype(np.float64)),
+            np.where(known, images, 0.0),
+        )
+    sums = along_axes(matrices, images)
     return np.divide(sums, weights, out=np.full(sums.shape, np.nan), where=weights >= informed)

@@ -16,7 +16,8 @@ from ...conditioning.constraint import Constraint, VariableContext
 from ...conditioning.constraints import constraints_for
 from ...job.defaults import neighbours_and_threshold
 from ...job.job import Job
-from ...job.limits import Limits, cell_limits
+from ...job.limits import Limits, cell_limits, range_warnings
+from ...job.methods import may_leave_range
 from ...job.variable import Variable
 from ...search.geometry import search_ellipsoid
 from ...search.lags import Search
@@ -44,9 +45,11 @@ class VariablePyramid:
     ) -> None:
         self.variable, self.search = variable, _search(variable, job)
         self.neighbours, self._threshold = neighbours_and_threshold(variable, job)
+        is_open = may_leave_range(job)
         self.limits = limits = soft.narrowed(
-            cell_limits(variable, job.grid), variable, job.grid, warnings
+            cell_limits(variable, job.grid, is_open), variable, job.grid, warnings
         )
+        warnings += range_warnings(variable, job.grid, limits) if is_open else []
         build = _categorical_levels if variable.categorical else _continuous_levels
         finest, numeric = build(variable, limits, job, steps)
         self.levels, self.smoothable = [finest], [numeric.images]

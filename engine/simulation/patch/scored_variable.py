@@ -1,0 +1,119 @@
+"""A variable's training image and data as scores, and the way back to its values."""
+
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from ...arrays import Booleans, Floats, volume_shape
+from ...conditioning.cell_values import CellValues
+from ...job.limits import Limits
+from ...job.variable import Variable
+from ...search.simulation_grid import BOUNDED, FREE, KNOWN
+from ..simulator import Tick
+from .block_means import BlockMeans
+from .scores import Scores, reproducible
+from .variograms import along_axes_at, variogram_table
+
+HEADROOM = 3.0  # in steps between cells: how far values may go past data outside the image's range
+FADED = 0.7  # the variogram at the lag beyond which such data no longer widen the range
+CLIFF = 1.0  # in steps between cells: by so much a bound that ends abruptly changes
+
+
+class ScoredVariable:
+    """Arrays cover the box of the grid that is simulated, with the axes layer, row and column.
+
+    Attributes:
+        known: the cells with hard data.
+        low, high: the scores that each cell may have. They are equal in a known cell.
+        abrupt: the cells whose bound is much tighter than a neighbour's.
+        informed_share: of the cells, which have hard data or a bound.
+        doubt: the variance of the mean score, which is more if the hard data are off the image's.
+        step: the root mean squared difference between the scores of adjacent cells.
+    """
+
+    def __init__(
+        self, variable: Variable, limits: Limits, active: Booleans, blocks: BlockMeans | None
+    ) -> None:
+        (image,), values = variable.images, variable.distinct_values
+        self.variable, self.scores, self.blocks = variable, Scores(image), blocks
+        self.image = self.scores.of_map(image)
+        self.variogram = variogram_table(self.image)
+        self.step = (2 * along_axes_at(self.variogram, 1)) ** 0.5
+        self.known = known = limits.low == limits.high
+        low = np.where(active | known, limits.low, -np.inf)
+        high = np.where(active | known, limits.high, np.inf)
+        self._is_bounded = ~known & (np.isfinite(low) | np.isfinite(high))
+        self.informed_share = float((known | self._is_bounded).mean())
+        least, most = blocks.widest(volume_shape(active)) if blocks else (np.inf, -np.inf)
+        floor = -self._ceiling(-np.minimum(high, least), -values[0])
+        ceiling = self._ceiling(np.maximum(low, most), values[-1])
+        self._least, self._most = np.maximum(low, floor), np.minimum(high, ceiling)
+        self._is_whole = bool((values == np.rint(values)).all()) and len(values) > 1
+        with np.errstate(over="ignore"):
+            exact = np.concatenate([values, low[known]])
+            self._is_single = bool((exact.astype(np.float32) == exact).all())
+        hard = self.scores.of_map(np.where(known, low, np.nan))
+        self.low = np.where(known, hard, self.scores.at_least(self._least))
+        self.high = np.where(known, hard, self.scores.at_most(self._most))
+        self.doubt = float(reproducible(2 * np.square(hard[known].mean()))) if known.any() else 0.0
+        self.abrupt = self._is_bounded & (self._is_cliff(self.low) | self._is_cliff(-self.high))
+
+    def cell_values(self) -> CellValues:
+        """Return the draft's data. The image's range limits a cell, but is no pattern node."""
+        status = np.where(self.known, KNOWN, np.where(self._is_bounded, BOUNDED, FREE))
+        intervals = np.stack([self.low, self.high], axis=-1).reshape(1, -1, 2)
+        return CellValues(status.astype(np.uint8).ravel(), intervals)
+
+    def values(self, scores: Floats, aims: Floats | None, tick: Tick) -> Floats:
+        """Return the values of a field of scores, exactly within the data.
+
+        With the ``aims`` of its blocks, their averages are brought into their intervals too.
+        """
+        values, cells = self._least.copy(), ~self.known
+        least, most = self._least[cells], self._most[cells]
+        found = self.scores.values(_folded(scores[cells], self.low[cells], self.high[cells]))
+        if self._is_whole:
+            has_room = np.ceil(least) <= np.floor(most)
+            least, most = np.where(has_room, [np.ceil(least), np.floor(most)], [least, most])
+        values[cells] = np.clip(np.rint(found) if self._is_whole else found, least, most)
+        if self.blocks and aims is not None:
+            low, high = values.copy(), values.copy()
+            low[cells], high[cells] = least, most
+            self.blocks.settle(values, (low, high), aims, self._is_whole, tick)
+        if self._is_single:
+            values[cells] = _as_float32(values[cells], least, most)
+        return values
+
+    def _ceiling(self, demands: Floats, highest: float) -> Any:
+        """Return the image's highest value, raised around the cells whose data demand more."""
+        excess = np.where(demands > highest, demands - highest, 0)
+        if not excess.any():
+            return highest
+        lag = next((n for n in range(1, 512) if along_axes_at(self.variogram, n) >= FADED), 512)
+        nearby = ndimage.maximum_filter(excess, np.minimum(2 * lag + 1, 2 * np.array(excess.shape)))
+        headroom = HEADROOM * self.step * self.scores.deviation
+        is_usual = (excess > 0).sum() > np.isfinite(demands).sum() / 2 > 1
+        nearby = np.where(is_usual, excess.max(), nearby)
+        return highest + np.where(nearby > 0, 2 * nearby + headroom, 0)
+
+    def _is_cliff(self, floors: Floats) -> Any:
+        if not self._is_bounded.any():
+            return False
+        lowest = ndimage.minimum_filter(np.where(self.known, np.inf, floors), 3, mode="nearest")
+        return floors - lowest > CLIFF * self.step
+
+
+def _folded(scores: Floats, low: Floats, high: Floats) -> Floats:
+    """Return scores mirrored into their bounds, where clipping would leave a flat."""
+    scores, half = scores.astype(np.float64), (high - low) / 2
+    scores = np.where(scores < low, low + np.minimum(low - scores, half), scores)
+    return np.where(scores > high, high - np.minimum(scores - high, half), scores)
+
+
+def _as_float32(values: Floats, least: Floats, most: Floats) -> Floats:
+    """Return values that float32 holds exactly, rounded towards the inside of their bounds."""
+    single = values.astype(np.float32)
+    single = np.where(single < least, np.nextafter(single, np.float32(np.inf)), single)
+    single = np.where(single > most, np.nextafter(single, np.float32(-np.inf)), single)
+    return np.clip(single.astype(np.float64), least, most)

@@ -1,0 +1,212 @@
+"""A variable's values as scores, which have a mean of 0 and a variance near 1, and are simulated.
+
+The scores of a symmetric variable are its values, standardised. A skewed one is put on a scale on
+which a pattern keeps its look when it is shifted: a blend of its normal scores with the scale on
+which adjacent cells differ alike at every level. Normal scores alone would turn each gap in the
+histogram into a cliff. A spike, which is a value that many cells share, stands for a whole interval
+of scores, and so keeps its share.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage, special
+
+from ...arrays import Floats
+
+SKEWS = (0.75, 1.5)  # between which the scores turn from standardised into normal
+SPIKES = (0.04, 0.08)  # likewise: the largest share of one value, less that of the next ones
+LEAST_SPIKE = 0.01
+EVENNESS = 0.6  # the share of the scale of equal steps, beside the normal scores
+STEPPED, UNROUNDING = 0.35, 0.35  # the share of equal neighbours, and the most that a value moves
+MOST_KNOTS = 2000
+SURROUNDINGS = (3, 9, 27, 81)  # the widths, in cells, over which a spike's cells are compared
+
+
+def reproducible(numbers: Floats) -> Floats:
+    """Return numbers without their last bits, in which CPUs and libraries may differ."""
+    fractions, exponents = np.frexp(numbers)
+    return np.asarray(np.ldexp(np.rint(fractions * 2.0**20), exponents - 20))
+
+
+class _Spike(NamedTuple):
+    value: float
+    first: float  # the share of the image below it
+    last: float  # and up to it
+    surroundings: Floats  # of the image's cells that have it, sorted
+
+
+class Scores:
+    """The rising, piecewise linear relation between a variable's values and its scores.
+
+    Attributes:
+        normality: how far the scores are from standardised values, from 0 to 1.
+    """
+
+    def __init__(self, image: Floats) -> None:
+        values, counts = np.unique(image[~np.isnan(image)], return_counts=True)
+        shares = counts / counts.sum()
+        self._mean = float((shares * values).sum())
+        variance = (shares * np.square(values - self._mean)).sum()
+        self.deviation = float(reproducible(np.sqrt(variance))) or 1.0
+        skew = (shares * np.square(self._standard(values)) * self._standard(values)).sum()
+        beside = np.pad(shares, 1)
+        excess = (shares - np.maximum(beside[:-2], beside[2:])) * (counts > 1) * (len(values) > 1)
+        blends = np.interp(abs(skew), SKEWS, (0, 1)), np.interp(excess.max(), SPIKES, (0, 1))
+        self.normality = round(float(max(blends)), 2)
+        is_spike = (excess > LEAST_SPIKE) & (self.normality > 0)
+        below = np.append(0, counts.cumsum(dtype=np.int64))
+        firsts, lasts = (below[:-1] + 0.5) / below[-1], (below[1:] - 0.5) / below[-1]
+        knots = self._knots((firsts + lasts) / 2, is_spike)
+        is_second = np.append(False, knots[1:] == knots[:-1])
+        edges = np.where(is_second, lasts[knots], firsts[knots])
+        ranks = np.where(is_spike[knots], edges, (firsts + lasts)[knots] / 2)
+        points = values[np.unique(knots)]
+        plain = (1 - self.normality) * self._standard(points)
+        if self.normality:
+            even = _evened(image, points, values[is_spike])
+            each = np.interp(values, points, even)
+            mean = (shares * each).sum()
+            deviation = np.sqrt((shares * np.square(each - mean)).sum())
+            plain += self.normality * EVENNESS * (even - mean) / deviation
+        self._plain = points, plain
+        self._is_stepped = _is_stepped(image, values[is_spike])
+        scores = self._blend(values[knots], ranks)
+        # Beyond the image's range, a score is a standard deviation.
+        self._values = np.concatenate(
+            [values[:1] - self.deviation, values[knots], values[-1:] + self.deviation]
+        )
+        self._scores = np.concatenate([scores[:1] - 1, scores, scores[-1:] + 1])
+        self._spikes = [
+            _Spike(values[n], firsts[n], lasts[n], np.sort(_surroundings(image, values[n])[0]))
+            for n in np.flatnonzero(is_spike)
+        ]
+        self._order = _predictability(self._middles(image)) if self._spikes else 1.0
+
+    def of_map(self, values: Floats) -> Floats:
+        """Return the scores of a map, with NaN where it has no value.
+
+        A spike's cells score higher where the cells around are higher, and otherwise by chance. The
+        two are mixed so that a spike is about as smooth as the rest of the image.
+        """
+        scores = self._middles(values)
+        if self._is_stepped:
+            scores = self.at_most(_unrounded(values))
+        for value, first, last, known in self._spikes:
+            own, informed = _surroundings(values, value)
+            ranks = np.searchsorted(known, own, "left") + np.searchsorted(known, own, "right")
+            ordered = special.ndtri((ranks + 1) / (2 * len(known) + 2))
+            chance = np.random.default_rng(0).standard_normal(len(own))
+            mixed = informed * (self._order * ordered + np.sqrt(1 - self._order**2) * chance)
+            scores[values == value] = self._blend(
+                value, first + (last - first) * special.ndtr(mixed)
+            )
+        return scores
+
+    def at_least(self, values: Floats) -> Floats:
+        """Return the least score of each value."""
+        return -_along(-values, -self._values[::-1], -self._scores[::-1])
+
+    def at_most(self, values: Floats) -> Floats:
+        """Return the greatest score of each value."""
+        return _along(values, self._values, self._scores)
+
+    def values(self, scores: Floats) -> Floats:
+        """Return the values that scores stand for."""
+        return _along(scores, self._scores, self._values)
+
+    def _knots(self, ranks: Floats, is_spike: np.ndarray) -> np.ndarray:
+        """Return which distinct values the relation bends at. A spike is there twice."""
+        if not self.normality:
+            return np.unique([0, len(ranks) - 1])
+        normal = reproducible(special.ndtri(ranks))
+        wanted = np.searchsorted(normal, np.linspace(normal[0], normal[-1], MOST_KNOTS))
+        spikes = np.flatnonzero(is_spike)
+        knots = np.unique(np.clip([*wanted, *spikes, *spikes - 1, *spikes + 1], 0, len(ranks) - 1))
+        return np.repeat(knots, 1 + is_spike[knots])
+
+    def _standard(self, values: Floats | float) -> Floats:
+        return np.asarray((values - self._mean) / self.deviation)
+
+    def _blend(self, values: Floats | float, ranks: Floats) -> Floats:
+        normal = np.round(special.ndtri(ranks), 7)
+        return self.normality * (1 - EVENNESS) * normal + np.interp(values, *self._plain)
+
+    def _middles(self, values: Floats) -> Floats:
+        """Return scores in which a spike has that of its middle rank."""
+        scores = self.at_most(values)
+        for value, first, last, _ in self._spikes:
+            scores[values == value] = self._blend(value, np.array((first + last) / 2))
+        return scores
+
+
+def _neighbouring(image: Floats, spikes: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and the gap of every two adjacent cells, but for those within a spike."""
+    lines = [np.moveaxis(image, axis, 0) for axis in range(3)]
+    levels = np.concatenate([((own[1:] + own[:-1]) / 2).ravel() for own in lines])
+    steps = np.concatenate([np.abs(own[1:] - own[:-1]).ravel() for own in lines])
+    kept = ~np.isnan(steps) & ~((steps == 0) & np.isin(levels, spikes))
+    return levels[kept], steps[kept]
+
+
+def _is_stepped(image: Floats, spikes: Floats) -> bool:
+    """Return whether an image has whole numbers that are so coarse as to make terraces."""
+    if not np.array_equal(image, np.rint(image), equal_nan=True):
+        return False
+    steps = _neighbouring(image, spikes)[1]
+    return bool((steps == 0).sum() > STEPPED * len(steps))
+
+
+def _unrounded(values: Floats) -> Floats:
+    """Return values moved towards their neighbours' mean, by less than rounding would undo."""
+    known = ~np.isnan(values)
+    parts = (np.nan_to_num(values), known.astype(np.float64))
+    sums, weights = (ndimage.uniform_filter(part, 3, mode="nearest") for part in parts)
+    return np.clip(sums / np.where(known, weights, 1), values - UNROUNDING, values + UNROUNDING)
+
+
+def _evened(image: Floats, points: Floats, spikes: Floats) -> Floats:
+    """Return rising values on a scale on which neighbouring cells differ alike at every level."""
+    levels, steps = _neighbouring(image, spikes)
+    if not steps.any():
+        return points
+    bins = np.searchsorted(
+        np.quantile(levels, special.ndtr(np.arange(-3, 3.1, 0.5)).round(4)), levels
+    )
+    counts = np.bincount(bins)
+    levels, steps = (
+        np.bincount(bins, part)[counts > 0] / counts[counts > 0] for part in (levels, steps)
+    )
+    usual = np.interp((points[1:] + points[:-1]) / 2, levels[steps > 0], steps[steps > 0])
+    return np.append(0, np.cumsum(np.diff(points) / usual))
+
+
+def _surroundings(values: Floats, spike: float) -> tuple[Floats, Floats]:
+    """Return how high the cells around each of a spike's lie, and the share of them known."""
+    signs, known = np.nan_to_num(np.sign(values - spike)), np.float64(~np.isnan(values))
+    cells, heights, informed = values == spike, 0.0, []
+    for width in SURROUNDINGS:
+        sums, weights = (
+            ndimage.uniform_filter(part, width, mode="nearest") for part in (signs, known)
+        )
+        heights = heights + sums[cells] / weights[cells] / width
+        informed.append(weights[cells])
+    return np.round(heights, 9), np.round(informed[0], 9)
+
+
+def _predictability(scores: Floats) -> float:
+    """Return the correlation of the cells with the means of the cells around them."""
+    around = 3.0**scores.ndim * ndimage.uniform_filter(np.nan_to_num(scores), 3, mode="mirror")
+    around -= np.nan_to_num(scores) * 3.0 ** np.equal(scores.shape, 1).sum()
+    own, around = (part[~np.isnan(scores)] for part in (scores, around))
+    own, around = own - own.mean(), around - around.mean()
+    scale = np.sqrt(np.square(own).sum() * np.square(around).sum())
+    return round(float(np.clip((own * around).sum() / (scale or 1), 0, 1)), 4)
+
+
+def _along(points: Floats, knots: Floats, heights: Floats) -> Floats:
+    """Return a polyline's heights, from the last of equal knots. Its ends go on for ever."""
+    piece = np.clip(np.searchsorted(knots, points, "right") - 1, 0, len(knots) - 2)
+    runs = np.diff(knots)
+    slopes, anchor = np.diff(heights) / np.where(runs > 0, runs, 1), np.maximum(piece, 1)
+    return np.asarray(heights[anchor] + (points - knots[anchor]) * slopes[piece])

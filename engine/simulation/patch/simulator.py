@@ -1,0 +1,127 @@
+"""The method ``patch`` for one job: from its variables to scores, a draft, and back to values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from ...arrays import Booleans, Floats, Integers, volume_shape
+from ...conditioning.cell_values import CellValues
+from ...errors import InputError, in_table
+from ...job.job import Job
+from ...job.limits import Limits
+from ..pyramid.level_settings import LevelReduction, level_grids
+from ..pyramid.variable_pyramid import VariablePyramid
+from ..simulator import Outcome, Request, Simulator, Tick
+from .block_means import Aims, BlockMeans
+from .drafting import Drafting
+from .histograms import histograms_for
+from .pinholes import without_pinholes
+from .refinement import Refinement, cell_lengths
+from .scored_variable import ScoredVariable
+from .turning import turned_images
+
+HALO = 4  # cells of the coarsest scale outside a mask, which are simulated and then dropped
+MARGIN = 250  # cells around the unknown ones, beyond which no datum is a neighbour
+
+
+class PatchSimulator(Simulator):
+    """It works on the box of the grid that has the unknown cells and their surroundings."""
+
+    can_trace = True
+
+    def __init__(
+        self, job: Job, pyramids: Sequence[VariablePyramid], reductions: Sequence[LevelReduction]
+    ) -> None:
+        self._job, self._limits = job, [pyramid.limits for pyramid in pyramids]
+        lengths = list(cell_lengths(reductions))
+        unknown = np.any([own.low != own.high for own in self._limits], axis=0)
+        unknown = unknown.reshape(job.grid.volume)
+        if job.grid.mask is not None:
+            halo = 2 * np.ceil(HALO * lengths[0]).astype(np.int64) + 1
+            unknown &= ndimage.maximum_filter(job.grid.active, halo)
+        box = _box_around(unknown, pyramids)
+        self._cells = np.arange(unknown.size, dtype=np.int64).reshape(unknown.shape)[box].ravel()
+        self._unknown, self._active = np.ascontiguousarray(unknown[box]), job.grid.active[box]
+        self._variables = variables = [self._scored(pyramid) for pyramid in pyramids]
+        self._histograms = histograms_for(variables)
+        transforms = level_grids(job, [])[0].transforms
+        transforms = transforms[self._cells] if len(transforms) > 1 else transforms
+        self._images, self._image_of = turned_images(without_pinholes(job, variables), transforms)
+        images = [image.scores for image in self._images]
+        if any(np.isnan(own).all() for image in images for own in image):
+            raise InputError.about(
+                in_table("transform", "scale"),
+                "at this scale, only holes of the training image are left. Use a scale nearer to "
+                '1, or method = "direct".',
+            )
+        shared = variables, images, self._unknown, self._image_of
+        self._drafting = Drafting(job, *shared)
+        self._refinement = Refinement(*shared, lengths, job.sampling.cleaning_passes or 0)
+
+    @property
+    def cells_per_realisation(self) -> float:
+        return self._drafting.work + sum(scale.work for scale in self._refinement.scales)
+
+    def simulate(self, request: Request) -> Outcome:
+        """Return a realisation. ``glimpse`` is shown its draft."""
+        tick, refinement = request.tick, self._refinement
+        aims = [v.blocks.drawn_aims(request.random) if v.blocks else None for v in self._variables]
+        scores, sources = self._drafting.draft(request, aims, self._histograms)
+        scores = self._toward_histograms(np.nan_to_num(scores), tick)
+        if refinement.scales:
+            if request.glimpse is not None:
+                request.glimpse(self._on_grid(scores, [None] * len(aims), tick))
+            scores, (sources, *_) = refinement.refined(scores, aims, request)
+            scores = self._toward_histograms(scores, tick)
+        else:
+            scores = refinement.corrected(scores, aims, tick)
+        originals = self._originals(sources) if request.traced else None
+        return Outcome(self._on_grid(scores, aims, tick), originals)
+
+    def _scored(self, pyramid: VariablePyramid) -> ScoredVariable:
+        ends = (pyramid.limits.low, pyramid.limits.high)
+        low, high = (end[self._cells].reshape(self._unknown.shape) for end in ends)
+        blocks = BlockMeans(pyramid.blocks[0], self._cells) if pyramid.blocks else None
+        return ScoredVariable(pyramid.variable, Limits(low, high, None), self._active, blocks)
+
+    def _toward_histograms(self, scores: Floats, tick: Tick) -> Floats:
+        for variable, histogram, own in zip(self._variables, self._histograms, scores, strict=True):
+            if histogram and (cells := self._unknown & ~variable.known).any():
+                own[cells] = histogram.applied(own[cells])
+                tick(0)
+        return scores
+
+    def _on_grid(self, scores: Floats, aims: Aims, tick: Tick) -> list[CellValues]:
+        found = []
+        for number, variable in enumerate(self._variables):
+            values = self._limits[number].low.copy()
+            values[self._cells] = variable.values(scores[number], aims[number], tick).ravel()
+            found.append(CellValues.exact(values[None]))
+            tick(0)
+        return found
+
+    def _originals(self, sources: Integers) -> Integers:
+        """Return the grid's source map, from the finest matches or else the draft's sources."""
+        found = np.full(self._job.grid.cell_count, -1, np.int32)
+        cells = np.flatnonzero(self._unknown & self._active)
+        for number, image in enumerate(self._images):
+            if scales := self._refinement.scales:
+                tiling = scales[-1].tiling
+                own, places = tiling.sources_at(cells, sources, number)
+                there = np.ravel_multi_index(tuple(places.T), volume_shape(image.scores))
+            else:
+                own = cells[self._image_of.take(cells, mode="clip") == number]
+                there = sources[own]
+            found[self._cells[own]] = image.originals[there]
+        return found
+
+
+def _box_around(unknown: Booleans, pyramids: Sequence[VariablePyramid]) -> tuple[slice, ...]:
+    """Return the part of the grid that has the unknown cells, their neighbours and the blocks."""
+    needed = unknown.copy()
+    for pyramid in pyramids:
+        if pyramid.blocks:
+            needed.ravel()[pyramid.blocks[0].weights.indices] = True
+    (box,) = ndimage.find_objects(needed.view(np.uint8)) or [(slice(0, 1),) * 3]
+    return tuple(slice(max(own.start - MARGIN, 0), own.stop + MARGIN) for own in box)
