@@ -55,6 +55,8 @@ def run(
         earlier = EarlierRun(output, job) if resume and output.holds_a_run else None
         if earlier is None:
             output.check_free()
+        else:
+            job = earlier.with_its_method(job)
         output.check_room(job.realisations - len(earlier.indices if earlier else ()))
         with connected(scheduler, monitor) if scheduler else nullcontext() as cluster:
             report = _Run(job, output, threads, monitor, cluster).complete(earlier)

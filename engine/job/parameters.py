@@ -114,8 +114,8 @@ NEIGHBOURS = Parameter(
     name="neighbours",
     label="Neighbours (N)",
     help="How many informed cells around a cell make its pattern. More keep larger structures, "
-    "and take longer. By default 30, or 45 in a volume, and fewer for a small image or with "
-    "indirect data.",
+    "and take longer. By default 24 for patch. Otherwise 30, or 45 in a volume, and fewer for a "
+    "small image or with indirect data.",
     default=None,
     limits=(1, 256),
 )
@@ -126,7 +126,8 @@ THRESHOLD = Parameter(
     help="The mismatch at which a pattern of the training image is good enough: a share of the "
     "neighbours, or of the image's range of values. Lower is more faithful, and slower. By default "
     "0.03 for categories, and otherwise in proportion to the image's roughness. QuickSampling "
-    "uses it only to weigh the variables against each other.",
+    "uses it only to weigh the variables against each other. Patch has none, so setting it makes "
+    "direct sampling the default method.",
     default=None,
     limits=(0.0, 1.0),
 )
@@ -138,16 +139,25 @@ SEARCH_ROTATION = Parameter(
     default=0.0,
     limits=(-360.0, 360.0),
 )
-METHOD = Parameter(
+METHOD = Parameter(  # Processing stores a choice by its number, so a new one goes last
     section="sampling",
     name="method",
     label="Method",
-    help='How values are drawn from the training image. "direct" takes the first good match, '
-    '"quick" one of the best few, "enesim" counts the matches, and "snesim" looks categories up in '
-    'a search tree. "metropolis" follows soft and indirect data most exactly, and is far slower. '
-    'By default "direct", or "quick" with indirect data.',
+    help='How values are drawn from the training image. "patch" makes a draft and refines it patch '
+    'by patch, for continuous variables. "direct" takes the first good match, "quick" one of the '
+    'best few, "enesim" counts the matches, and "snesim" looks categories up in a search tree. '
+    '"metropolis" follows soft and indirect data most exactly, and is far slower. By default '
+    '"patch" where it can run the job and no threshold or scan fraction is set, "quick" with '
+    'indirect data, and otherwise "direct".',
     default=None,
-    choices=("patch", "direct", "quick", "enesim", "snesim", "metropolis"),
+    choices=(
+        "direct",
+        "quick",
+        "enesim",
+        "snesim",
+        "metropolis",
+        "patch",
+    ),
 )
 SCAN_FRACTION = Parameter(
     section="sampling",
@@ -155,7 +165,8 @@ SCAN_FRACTION = Parameter(
     label="Scan fraction (f)",
     help="The share of the training image that is searched for a cell before the best match so "
     "far is taken. Higher is more faithful and slower, and copies more. By default 0.3, and less "
-    "of a large image. QuickSampling and ENESIM search all of it, whatever this is.",
+    "of a large image. QuickSampling and ENESIM search all of it, whatever this is. Patch has none, "
+    "so setting it makes direct sampling the default method.",
     default=None,
     limits=(1e-6, 1.0),
 )
@@ -210,7 +221,8 @@ CLEANING_PASSES = Parameter(
     name="cleaning_passes",
     label="Cleaning passes",
     help="How many times the cells whose surroundings the training image never shows are simulated "
-    "again, which removes specks. By default 1, or 0 for Metropolis.",
+    "again, which removes specks. For patch, each is one more round of refinement. By default 1, "
+    "or 0 for Metropolis.",
     default=None,
     limits=(0, 100),
 )
@@ -275,7 +287,8 @@ LEVELS = Parameter(
     help="How many coarser versions of the map are simulated first, which keeps large structures. "
     "0 turns the pyramid off. By default 2 to 4 by the size of the structures, and 0 with "
     "indirect data, SNESIM or Metropolis. A small image or grid gets fewer, with a warning if more "
-    "were asked for.",
+    "were asked for. For patch, the level at which refinement starts: by default 1, and more for "
+    "wide structures or a downscaling.",
     default=None,
     limits=(0, 10),
 )

@@ -78,5 +78,5 @@ def copying_warnings(summary: dict[str, Any]) -> list[str]:
     return [
         f"realisation {summary['in_realisation']}: {summary['share']:.0%} of its simulated cells "
         "are one piece of the training image, so the ensemble may understate the uncertainty. Use "
-        "a larger image, fewer neighbours or a smaller scan_fraction."
+        "a larger image, fewer neighbours or fewer pyramid levels."
     ]

@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QTabWidget, QToo
 
 from ...ui.dock import Dock
 from ...ui.fields.picker_list import PickerList
+from ...ui.fields.values import ChoiceField
 from ...ui.layers.raster_sources import nodata_rules
 
 WIDGET_SIGNALS = (
@@ -87,7 +88,7 @@ class Edits(QObject):
     def _dock_contents(self) -> Any:
         parts = (self._dock.form, self._dock.ensemble)
         texts = [_typed(edit) for part in parts for edit in part.findChildren(QLineEdit)]
-        boxes = [box.currentText() for box in self._dock.form.findChildren(QComboBox)]
+        boxes = [_chosen(box) for box in self._dock.form.findChildren(QComboBox)]
         return texts, boxes, self._layers, len(self._dock.form.variables)
 
     def _follow(self, layer: Any) -> None:
@@ -97,6 +98,11 @@ class Edits(QObject):
             except TypeError:  # it was chosen once before
                 return
         layer.repaintRequested.connect(self._touch)
+
+
+def _chosen(box: QComboBox) -> Any:
+    """Return a box's choice. The text of a parameter's also tells what automatic comes to."""
+    return box.value() if isinstance(box, ChoiceField) else box.currentText()
 
 
 def _typed(edit: QLineEdit) -> Any:

@@ -158,17 +158,19 @@ def _warm_up(_: Request) -> str | None:
     """Compile the default method's kernels, or load them. Return why Numba cannot, if so."""
     with suppress(Exception):  # the first run meets any other fault again, and reports it
         try:
-            _compile_default_method()
+            _compile_default_methods()
         except UnusableNumba as error:
             return numba_in_words(error)
     return None
 
 
-def _compile_default_method() -> None:
+def _compile_default_methods() -> None:
     require_kernels()
     import numpy as np
 
-    from ...engine import Job, Variable
+    from ...engine import Job, Sampling, Variable
     from ...engine.simulation.ensemble import compile_kernels
 
-    compile_kernels(Job(Variable("first", np.eye(2))), Monitor())
+    for method in ("patch", "direct"):
+        image = Variable("first", np.eye(2), "continuous")
+        compile_kernels(Job(image, sampling=Sampling(method)), Monitor())

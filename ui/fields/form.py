@@ -59,9 +59,9 @@ class Form(QWidget):
             self.parameters[parameter.name] = parameter
 
     def show_automatic(self, chosen: Any) -> None:
-        """Say in the automatic numbers what they come to. ``chosen`` has them as attributes."""
+        """Say in the automatic fields what they come to. ``chosen`` has them as attributes."""
         for key, parameter in self.parameters.items():
-            if parameter.default is None and not parameter.choices:
+            if parameter.default is None and key != "kind":
                 field = self.fields[key]
                 field.show_automatic(getattr(chosen, key, None) if field.is_automatic else None)
 

@@ -185,6 +185,13 @@ class ChoiceField(QComboBox, Field):
             self.addItem(tr((choice or AUTOMATIC).replace("_", " ")), choice)
         self.set_value(parameter.default)
 
+    @property
+    def is_automatic(self) -> bool:
+        return self.currentData() is None
+
+    def show_automatic(self, value: str | None) -> None:
+        self.setItemText(0, tr(AUTOMATIC) + (f" ({tr(value)})" if value else ""))
+
     def value(self) -> Any:
         return self.currentData()
 

@@ -73,6 +73,7 @@ class SamplingForm(Form):
             "multiple_grids": "snesim" in samplers,
             "template": "snesim" in samplers,
             "scan_fraction": "direct" in samplers,
+            "block_error": method != "patch",
             "cleaning_passes": method != "metropolis",
             "preference": path == "preferential" or (path is None and self._has_soft),
             "soft_neighbours": self._has_soft and "snesim" not in samplers,

@@ -39,6 +39,11 @@ def changes(old: Mapping[str, str], job: Job) -> list[str]:
     return list(dict.fromkeys(differences(old, digests(job)) + added))
 
 
+def began_with(old: Mapping[str, str], method: str) -> bool:
+    """Return whether earlier digests are those of a job with some method."""
+    return old.get("[sampling] method") == _digest(method)
+
+
 def differences(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     """Return the names of what has changed. A setting that a later version adds has not."""
     return [name for name in old or new if old.get(name) != new.get(name)]

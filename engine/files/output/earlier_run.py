@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, listing
 from ...job.job import Job
+from ...job.methods import loop_methods
 from ...version import version
 from ..atomic import PARTIAL, check_closed, remove
-from .digests import changes
+from .digests import began_with, changes
 from .folder import DIGESTS, REPORT, RESIDUALS, OutputFolder, read_json
 from .saved_job import save_job
 
@@ -32,6 +34,13 @@ class EarlierRun:
                 f"{self._folder}: it holds realisation {last}, and the job asks for "
                 f"{job.realisations}. Ask for {last} or more, or choose another folder."
             )
+
+    def with_its_method(self, job: Job) -> Job:
+        """Return the job with direct sampling, if that was the default when the run began."""
+        was_direct = began_with(self._record.get("digests", {}), "direct")
+        if was_direct and job.sampling.method is None and loop_methods(job)[0] == "patch":
+            return replace(job, sampling=replace(job.sampling, method="direct"))
+        return job
 
     def checked_warnings(self, filled: Job) -> list[str]:
         """Return the warnings with which the run began, or refuse a job that is not the run's."""

@@ -56,7 +56,7 @@ class Outcome(NamedTuple):
 
 
 def method_job(method, image, shape, scan_fraction, seed=42, **arguments):
-    sampling = Sampling(scan_fraction=scan_fraction, block_error=method)
+    sampling = Sampling("direct", scan_fraction=scan_fraction, block_error=method)
     job = {"sampling": sampling, "seed": seed}
     return job_of(image, shape, levels=METHODS[method], job=job, **arguments)
 

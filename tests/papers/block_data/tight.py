@@ -45,8 +45,9 @@ def tight(claims, setting):
         whole = load()
         image, reference = whole[:, part[1].stop :], whole[part][: setting.size(None, 100)]
         given = {"count": count, "blocks": tiles(reference, SIDE, TOLERANCE * image.std())}
-        steered = outcome_of(job_of(image, reference.shape, derived=True, **given))
-        sampling = {"sampling": Sampling(block_error="paper")}
+        sampling = {"sampling": Sampling("direct")}
+        steered = outcome_of(job_of(image, reference.shape, job=sampling, derived=True, **given))
+        sampling = {"sampling": Sampling("direct", block_error="paper")}
         paper = outcome_of(job_of(image, reference.shape, job=sampling, derived=True, **given))
         own = mean_variogram(reference, 1)[0] / mean_variogram(image, 1)[0]
         claims.check(

@@ -85,7 +85,7 @@ def survey(name, physics, size=PAPERS_SIZE, cell=CELL):
     job = Job(
         variable,
         grid,
-        sampling=Sampling(cleaning_passes=0),
+        sampling=Sampling("quick", cleaning_passes=0),
         indirect=Indirect(np.ones(len(rays)), NOISE, physics, rays=rays),
     )
     noise = random.normal(size=len(rays))

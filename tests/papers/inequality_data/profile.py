@@ -41,7 +41,7 @@ class Transect(NamedTuple):
 
     def job(self, count, seed, threshold=THRESHOLD, **bounds):
         hard = _only_at(self.wells[0], self.reference)
-        settings = {"seed": seed, "sampling": Sampling(scan_fraction=0.25, p_ineq=1)}
+        settings = {"seed": seed, "sampling": Sampling("direct", scan_fraction=0.25, p_ineq=1)}
         search = {"levels": 0, "neighbours": 24, "threshold": threshold}
         return job_of(
             self.image, hard.shape, count=count, job=settings, hard=hard, **search, **bounds

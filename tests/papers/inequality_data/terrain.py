@@ -39,7 +39,7 @@ class Terrain(NamedTuple):
             image,
             levels=levels,
             count=count,
-            job={"sampling": Sampling(scan_fraction=0.3, p_ineq=p_ineq)},
+            job={"sampling": Sampling("direct", scan_fraction=0.3, p_ineq=p_ineq)},
             neighbours=30,
             threshold=0.01,
             hard=image,

@@ -91,7 +91,7 @@ def _job(image, shape, count, hard=None):
         Variable("channel", image, neighbours=24, threshold=0.02, hard=hard),
         Grid(shape[::-1]),
         realisations=count,
-        sampling=Sampling(scan_fraction=0.33),
+        sampling=Sampling("direct", scan_fraction=0.33),
     )
 
 

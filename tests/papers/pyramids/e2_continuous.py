@@ -27,7 +27,7 @@ def texture(claims, setting):
         Variable("grey", image, neighbours=32, threshold=0.02),
         Grid((side, side)),
         realisations=setting.size(12, 3),
-        sampling=Sampling(scan_fraction=0.2),
+        sampling=Sampling("direct", scan_fraction=0.2),
     )
     runs = run_in_turns(claims, job, setting.size(BY_FACTOR, BY_FACTOR[:2]), "50 of 500 × 500")
     figure, axes = panels(1, 3, 4.2, 3.6)

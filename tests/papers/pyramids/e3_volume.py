@@ -29,7 +29,7 @@ def volume(claims, setting):
         Variable("facies", image, neighbours=32, threshold=0.05),
         Grid(setting.size((40, 72, 24), (36, 36, 20))),
         realisations=setting.size(8, 3),
-        sampling=Sampling(scan_fraction=0.3),
+        sampling=Sampling("direct", scan_fraction=0.3),
     )
     setups = setting.size(BY_FACTOR_AND_MODE, BY_FACTOR_AND_MODE[:3])
     runs = run_in_turns(claims, job, setups, "50 of 75 × 150 × 50")

@@ -34,7 +34,7 @@ def turned_and_steered(claims, setting):
         ],
         Grid((side, side), mask=mask),
         realisations=setting.size(3, 1),
-        sampling=Sampling(scan_fraction=0.3),
+        sampling=Sampling("direct", scan_fraction=0.3),
         transform=Transform(rotation),
     )
     setups = setting.size(BY_FACTOR_AND_MODE, BY_FACTOR_AND_MODE[:3])
