@@ -139,7 +139,7 @@ SEARCH_ROTATION = Parameter(
     default=0.0,
     limits=(-360.0, 360.0),
 )
-METHOD = Parameter(  # Processing stores a choice by its number, so a new one goes last
+METHOD = Parameter(  # Processing stores a choice's number, so a new one goes last
     section="sampling",
     name="method",
     label="Method",
@@ -165,8 +165,8 @@ SCAN_FRACTION = Parameter(
     label="Scan fraction (f)",
     help="The share of the training image that is searched for a cell before the best match so "
     "far is taken. Higher is more faithful and slower, and copies more. By default 0.3, and less "
-    "of a large image. QuickSampling and ENESIM search all of it, whatever this is. Patch has none, "
-    "so setting it makes direct sampling the default method.",
+    "of a large image. QuickSampling and ENESIM search all of it, whatever this is. Patch has "
+    "none, so setting it makes direct sampling the default method.",
     default=None,
     limits=(1e-6, 1.0),
 )

@@ -1,6 +1,7 @@
 """An image's variogram at every lag, by FFT."""
 
 import math
+from collections.abc import Callable
 from itertools import product
 from typing import Any
 
@@ -13,10 +14,11 @@ TILE_CELLS = 2_000_000
 MOST_TILES = 4
 
 
-def variogram_map(volume: Floats) -> Floats:
+def variogram_map(volume: Floats, taper: Callable[[Floats], Floats] | None = None) -> Floats:
     """Return half the mean squared difference, for lags up to half of each axis; NaN without pairs.
 
     The lag of zero is in the middle. A large image is sampled by its best informed tiles.
+    ``taper`` gives the weights of a tile's cells, which are otherwise 1, and 0 in holes.
     """
     tiles = _tiles(volume)
     reach = [length // 2 for length in tiles[0].shape]
@@ -27,7 +29,10 @@ def variogram_map(volume: Floats) -> Floats:
     pairs: Any = 0
     for tile in tiles:
         known, values = ~np.isnan(tile), np.nan_to_num(tile)
-        ones, first, second = (scipy.fft.rfftn(term, padded) for term in (known, values, values**2))
+        terms: Any = (known, values, values**2)
+        if taper is not None:
+            terms = np.multiply(terms, taper(tile))
+        ones, first, second = (scipy.fft.rfftn(term, padded) for term in terms)
         squares += (ones.conj() * second).real - np.abs(first) ** 2
         pairs += np.abs(ones) ** 2
     lags = np.ix_(*(np.arange(-far, far + 1) for far in reach))

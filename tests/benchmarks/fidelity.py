@@ -154,7 +154,7 @@ def cost(claims):
         ("terrain downscaled 6 times", truth[None, 172:], tiled),
         ("stone wall, 100×100 cells", wall, {"shape": (100, 100)}),
         ("Walker Lake, 200×200 cells", IMAGES["Walker Lake"](), {"shape": (200, 200)}),
-        ("three bands, 200×200 cells", IMAGES["three bands"](), {"shape": (200, 200)}),
+        ("two bands, 200×200 cells", IMAGES["two bands"](), {"shape": (200, 200)}),
     ):
         plans = [Plan(job_for(images, 1, 0, method, **more)) for method in (None, "direct")]
         ours, direct = side_by_side(*(plan.realise for plan in plans), rounds=7)

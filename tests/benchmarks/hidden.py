@@ -15,7 +15,7 @@ IMAGES = {  # each (band, row, column). The method was not tuned on the last two
     "stone wall": lambda: shared_image("ti_stonewall.sgems")[None],
     "Walker Lake": lambda: shared_bands("WalkerTI.tiff"),
     "marble": lambda: shared_bands("marbletiCont.tiff"),
-    "three bands": lambda: shared_bands("ti_3_variables.tiff"),
+    "two bands": lambda: shared_bands("ti_3_variables.tiff")[:2],  # its third is categorical
 }
 
 

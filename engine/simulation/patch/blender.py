@@ -9,6 +9,7 @@ from scipy import ndimage, sparse
 from ...arrays import Booleans, Floats, volume_shape
 from ..simulator import Tick
 from .blending import Equation, descend
+from .residuals import Residuals
 from .resizing import LEAST_INFORMED, Rimmed, resized, resizing, sampled
 from .scored_variable import ScoredVariable
 
@@ -37,7 +38,12 @@ class Blender:
         for axis in np.flatnonzero(frame.rim):
             np.moveaxis(neighbours, axis, 0)[[0, -1]] -= 1
         changes = np.diff(frame.around(self.free), prepend=False, append=False)
-        low, high = resized(np.array([variable.low, variable.high], np.float32), frame.shape)
+        limits = np.array([variable.low, variable.high], np.float32)
+        self._residuals = None
+        if frame.shape == unknown.shape and variable.lone.any():
+            self._residuals = Residuals(variable, unknown)
+            limits[:, variable.lone] = [[-np.inf], [np.inf]]
+        low, high = resized(limits, frame.shape)
         self._blocks = blocks = _averaging(variable, frame)
         overlaps = abs(blocks).T @ np.ones(blocks.shape[0])
         stiffest = (
@@ -90,6 +96,8 @@ class Blender:
             self._descend(pulls, asked, state, -(-self._iterations // turns), tick)
             asked = asked + means - self.means_of(state[0])
         field[:] = state[0]
+        if self._residuals is not None:
+            self._residuals.add_to(self._frame.within(field), tick)
 
     def _descend(self, pulls: Floats, aims: Floats, state: Floats, count: int, tick: Tick) -> None:
         at_once = max(UPDATES_PER_CALL // (self._frame.size + self._blocks.nnz), 1)
@@ -106,7 +114,7 @@ def _free_cells(variable: ScoredVariable, unknown: Booleans, frame: Rimmed) -> B
     much larger than the cells, all are free: the draft does not meet those.
     """
     if frame.shape == unknown.shape:
-        return unknown
+        return unknown | variable.lone
     pinned, ratio = variable.known | variable.abrupt, np.divide(frame.shape, unknown.shape)
     if variable.blocks:
         is_small = variable.blocks.sizes * ratio.prod() < 3.0 ** frame.rim.sum()

@@ -113,7 +113,8 @@ class Drafting:
         for scored, image, own in zip(self._variables, images, lags, strict=True):
             is_original = np.array_equal(image, scored.image, equal_nan=True)
             tables.append(scored.variogram if is_original else variogram_table(image))
-            sills.append(sill_of(tables[-1]) + scored.doubt)
+            # The further the data are from the image's mean, the less that mean should pull.
+            sills.append(sill_of(tables[-1]) + 2 * scored.data_mean**2)
             channels, neighbours = [[Channel(image, 0)]], scored.variable.neighbours or 1
             fields.append(Field(scored.variable, 0, channels, 1, neighbours, own, True))
         levels = [min(LEVEL_SHARE * along_axes_at(table, LEVEL_LAG), 1.0) for table in tables]
@@ -145,8 +146,8 @@ def _steer(
     if aims is None and histogram is None:
         return
     simulated, field = (so_far.status == KNOWN) & ~variable.known.ravel(), so_far.values[0]
-    if histogram and simulated.any():
-        field[simulated] = histogram.applied(field[simulated])
+    if histogram:
+        histogram.apply(field, simulated)
     if variable.blocks and aims is not None:
         field = variable.blocks.steer(variable.scores, field, simulated, aims)
     limits = variable.low.ravel()[simulated], variable.high.ravel()[simulated]

@@ -1,58 +1,90 @@
 """Holding a realisation to its training image's histogram, where nothing else decides it.
 
 Matching favours common patterns, so rare values fade, and with them the mean of a skewed variable.
-That is undone on a grid that is large beside the image's structures and has few data or none. A
-small grid is left alone, since a part of the ground has less variance than the whole.
+That is undone away from the data, in an area that is large beside the image's structures. A small
+area is left alone, since a part of the ground has less variance than the whole.
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
-from ...arrays import Floats, volume_shape
+from ...arrays import Booleans, Floats, Shape, volume_shape
 from .scored_variable import ScoredVariable
-from .variograms import share_within
+from .variograms import along_axes_at, share_within
 
-LARGE = (0.75, 0.9)  # the shares of the image's variance within a grid, between which it sets in
-SPARSE = 0.02  # the largest share of a variable's cells with data
-USUAL_MEAN, USUAL_DEVIATION = 0.1, 0.15  # how far the scores of dense data may be from 0 and 1
+LARGE = (0.75, 0.9)  # the shares of the image's variance within an area, between which it sets in
+SPARSE = 0.02  # the largest share of the cells with bounds
+USUAL_MEAN, USUAL_DEVIATION = 0.1, 0.15  # how far a known variable's scores may be from 0 and 1
+FARTHEST = 64  # cells, beyond which data no longer hold it off
 
 
 class Histogram(NamedTuple):
     """The scores that one variable is drawn towards."""
 
     rising: Floats  # the image's
-    weight: float
-    keeps_mean: bool  # with data, the mean score is theirs to decide, and only the rest is mended
+    weights: Floats  # per flat cell, from 0 to 1
+    means: tuple[float, float]  # between which a realisation may keep its own mean score
 
-    def applied(self, scores: Floats) -> Floats:
-        """Return flat scores, moved towards the image's at the same ranks."""
-        ranks = (np.arange(len(scores)) + 0.5) * len(self.rising) / len(scores)
-        wanted = np.empty(len(scores))
-        wanted[np.argsort(scores, kind="stable")] = self.rising[ranks.astype(np.int64)]
-        moves = wanted - scores
-        return np.asarray(scores + self.weight * (moves - self.keeps_mean * moves.mean()))
+    def apply(self, field: Floats, cells: Booleans) -> None:
+        """Move some cells of a flat field towards the image's scores at the same ranks."""
+        if len(scores := field[cells]):
+            ranks = (np.arange(len(scores)) + 0.5) * len(self.rising) / len(scores)
+            wanted = np.empty(len(scores))
+            wanted[np.argsort(scores, kind="stable")] = self.rising[ranks.astype(np.int64)]
+            wanted += np.clip(scores.mean(dtype=np.float64) - wanted.mean(), *self.means)
+            field[cells] += self.weights[cells] * (wanted - scores)
 
 
-def histograms_for(variables: Sequence[ScoredVariable]) -> list[Histogram | None]:
-    """Return each variable's histogram, or None where its data or the grid's size rule one out."""
-    dense = [own for own in variables if own.blocks or own.informed_share > SPARSE]
-    if not all(map(_is_usual, dense)):
+def histograms_for(
+    variables: Sequence[ScoredVariable], unknown: Booleans
+) -> list[Histogram | None]:
+    """Return each variable's histogram, or None where the data or the area's size rule one out."""
+    simulated = [own for own in variables if not own.known.all()]
+    if not all(map(_is_usual, variables)) or not unknown.any():
         return [None] * len(variables)
-    keeps_mean = any(own.informed_share for own in variables if own not in dense)
+    informed = np.any([own.known | own.is_bounded for own in simulated], axis=0)
+    distances = np.full(unknown.shape, FARTHEST, np.uint8)
+    if informed.any():
+        distances[:] = np.minimum(ndimage.distance_transform_edt(~informed), FARTHEST)
+    box = volume_shape(unknown[ndimage.find_objects(unknown.view(np.uint8))[0]])
+    area = _open_area(box, unknown, np.any([own.known & ~own.lone for own in simulated], axis=0))
     found: list[Histogram | None] = []
     for own in variables:
-        within = share_within(own.variogram, volume_shape(own.known))
-        weight = 0.0 if own in dense else float(np.interp(within, LARGE, (0, 1)))
+        weight = np.interp(share_within(own.variogram, area), LARGE, (0, 1)) * (own in simulated)
+        free = np.array([min(along_axes_at(own.variogram, n), 1) for n in range(FARTHEST)] + [1])
+        weights = (weight * free).astype(np.float32)[distances.ravel()]
         rising = np.sort(own.image[~np.isnan(own.image)])
-        found.append(Histogram(rising, weight, keeps_mean) if weight else None)
+        means = _likely_means(own, simulated, box) if informed.any() else (0.0, 0.0)
+        found.append(Histogram(rising, weights, means) if weight else None)
     return found
 
 
+def _open_area(shape: Shape, unknown: Booleans, solid: Booleans) -> Shape:
+    """Return the shape of the unknown cells' box, cut to the widest gap between solid data."""
+    width = (
+        2 * int(ndimage.distance_transform_edt(~solid)[unknown].max())
+        if solid.any()
+        else max(shape)
+    )
+    return min(shape[0], width), min(shape[1], width), min(shape[2], width)
+
+
+def _likely_means(
+    variable: ScoredVariable, simulated: Sequence[ScoredVariable], box: Shape
+) -> tuple[float, float]:
+    """Return the means from the image's to the hard data's, widened by that of chance in a box."""
+    chance = max(1 - share_within(variable.variogram, box), 0) ** 0.5
+    if not variable.known.any():
+        chance += max(abs(other.data_mean) for other in simulated)
+    return min(variable.data_mean, 0) - chance, max(variable.data_mean, 0) + chance
+
+
 def _is_usual(variable: ScoredVariable) -> bool:
-    """Return whether a variable is known everywhere, with about the image's mean and variance."""
-    scores = variable.low[variable.known]
-    if not variable.known.all():
-        return False
-    return bool(abs(scores.mean()) < USUAL_MEAN and abs(scores.std() - 1) < USUAL_DEVIATION)
+    """Return whether a variable's data leave the image's histogram a fair guess for the grid."""
+    if variable.known.all():
+        scores = variable.low
+        return bool(abs(scores.mean()) < USUAL_MEAN and abs(scores.std() - 1) < USUAL_DEVIATION)
+    return not (variable.blocks or variable.leaves_range or variable.is_bounded.mean() > SPARSE)

@@ -57,10 +57,10 @@ def resizing(length: int, wanted: int, is_linear: bool = False) -> Any:
     gaps = np.abs(cells - centres)
     if wanted > length and is_linear:
         weights = np.maximum(1 - gaps, 0)
-    elif wanted > length:  # Keys' kernel, with a = -0.75
+    elif wanted > length:  # Catmull and Rom's spline, which keeps a slope free of ripples
         near, far = (
-            (1.25 * gaps - 2.25) * gaps * gaps + 1,
-            -0.75 * (((gaps - 5) * gaps + 8) * gaps - 4),
+            (1.5 * gaps - 2.5) * gaps * gaps + 1,
+            -0.5 * (((gaps - 5) * gaps + 8) * gaps - 4),
         )
         weights = np.where(gaps <= 1, near, far)
     else:

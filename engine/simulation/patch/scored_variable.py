@@ -12,7 +12,7 @@ from ...job.variable import Variable
 from ...search.simulation_grid import BOUNDED, FREE, KNOWN
 from ..simulator import Tick
 from .block_means import BlockMeans
-from .scores import Scores, reproducible
+from .scores import Scores
 from .variograms import along_axes_at, variogram_table
 
 HEADROOM = 3.0  # in steps between cells: how far values may go past data outside the image's range
@@ -27,8 +27,9 @@ class ScoredVariable:
         known: the cells with hard data.
         low, high: the scores that each cell may have. They are equal in a known cell.
         abrupt: the cells whose bound is much tighter than a neighbour's.
-        informed_share: of the cells, which have hard data or a bound.
-        doubt: the variance of the mean score, which is more if the hard data are off the image's.
+        lone: the known and the abrupt cells that are in no solid area of their kind.
+        leaves_range: whether its data lead beyond the image's values.
+        data_mean: the mean score of the hard data, or 0.
         step: the root mean squared difference between the scores of adjacent cells.
     """
 
@@ -43,11 +44,11 @@ class ScoredVariable:
         self.known = known = limits.low == limits.high
         low = np.where(active | known, limits.low, -np.inf)
         high = np.where(active | known, limits.high, np.inf)
-        self._is_bounded = ~known & (np.isfinite(low) | np.isfinite(high))
-        self.informed_share = float((known | self._is_bounded).mean())
+        self.is_bounded = ~known & (np.isfinite(low) | np.isfinite(high))
         least, most = blocks.widest(volume_shape(active)) if blocks else (np.inf, -np.inf)
         floor = -self._ceiling(-np.minimum(high, least), -values[0])
         ceiling = self._ceiling(np.maximum(low, most), values[-1])
+        self.leaves_range = bool(np.ndim(floor) or np.ndim(ceiling))
         self._least, self._most = np.maximum(low, floor), np.minimum(high, ceiling)
         self._is_whole = bool((values == np.rint(values)).all()) and len(values) > 1
         with np.errstate(over="ignore"):
@@ -56,12 +57,13 @@ class ScoredVariable:
         hard = self.scores.of_map(np.where(known, low, np.nan))
         self.low = np.where(known, hard, self.scores.at_least(self._least))
         self.high = np.where(known, hard, self.scores.at_most(self._most))
-        self.doubt = float(reproducible(2 * np.square(hard[known].mean()))) if known.any() else 0.0
-        self.abrupt = self._is_bounded & (self._is_cliff(self.low) | self._is_cliff(-self.high))
+        self.data_mean = round(float(hard[known].mean()), 6) if known.any() else 0.0
+        self.abrupt = self.is_bounded & (self._is_cliff(self.low) | self._is_cliff(-self.high))
+        self.lone = _thin(known) | (self.abrupt & _thin(self.is_bounded))
 
     def cell_values(self) -> CellValues:
         """Return the draft's data. The image's range limits a cell, but is no pattern node."""
-        status = np.where(self.known, KNOWN, np.where(self._is_bounded, BOUNDED, FREE))
+        status = np.where(self.known, KNOWN, np.where(self.is_bounded, BOUNDED, FREE))
         intervals = np.stack([self.low, self.high], axis=-1).reshape(1, -1, 2)
         return CellValues(status.astype(np.uint8).ravel(), intervals)
 
@@ -72,7 +74,7 @@ class ScoredVariable:
         """
         values, cells = self._least.copy(), ~self.known
         least, most = self._least[cells], self._most[cells]
-        found = self.scores.values(_folded(scores[cells], self.low[cells], self.high[cells]))
+        found = self.scores.values(folded(scores[cells], self.low[cells], self.high[cells]))
         if self._is_whole:
             has_room = np.ceil(least) <= np.floor(most)
             least, most = np.where(has_room, [np.ceil(least), np.floor(most)], [least, most])
@@ -86,25 +88,37 @@ class ScoredVariable:
         return values
 
     def _ceiling(self, demands: Floats, highest: float) -> Any:
-        """Return the image's highest value, raised around the cells whose data demand more."""
+        """Return the image's highest value, raised around the cells whose data demand more.
+
+        If most hard data do, it is raised everywhere.
+        """
         excess = np.where(demands > highest, demands - highest, 0)
         if not excess.any():
             return highest
         lag = next((n for n in range(1, 512) if along_axes_at(self.variogram, n) >= FADED), 512)
         nearby = ndimage.maximum_filter(excess, np.minimum(2 * lag + 1, 2 * np.array(excess.shape)))
         headroom = HEADROOM * self.step * self.scores.deviation
-        is_usual = (excess > 0).sum() > np.isfinite(demands).sum() / 2 > 1
+        is_usual = (excess[self.known] > 0).sum() > self.known.sum() / 2 > 1
         nearby = np.where(is_usual, excess.max(), nearby)
         return highest + np.where(nearby > 0, 2 * nearby + headroom, 0)
 
     def _is_cliff(self, floors: Floats) -> Any:
-        if not self._is_bounded.any():
+        if not self.is_bounded.any():
             return False
         lowest = ndimage.minimum_filter(np.where(self.known, np.inf, floors), 3, mode="nearest")
         return floors - lowest > CLIFF * self.step
 
 
-def _folded(scores: Floats, low: Floats, high: Floats) -> Floats:
+def _thin(cells: Booleans) -> Booleans:
+    """Return the cells that lie in no full window of three cells along each axis."""
+    return (
+        np.asarray(cells & ~ndimage.grey_opening(cells, 3, mode="nearest"))
+        if cells.any()
+        else cells
+    )
+
+
+def folded(scores: Floats, low: Floats, high: Floats) -> Floats:
     """Return scores mirrored into their bounds, where clipping would leave a flat."""
     scores, half = scores.astype(np.float64), (high - low) / 2
     scores = np.where(scores < low, low + np.minimum(low - scores, half), scores)

@@ -69,7 +69,15 @@ class Scores:
             mean = (shares * each).sum()
             deviation = np.sqrt((shares * np.square(each - mean)).sum())
             plain += self.normality * EVENNESS * (even - mean) / deviation
-        self._plain = points, plain
+        self._plain, self._affine = (points, plain), (0.0, 1.0)
+        self._spikes = [
+            _Spike(values[n], firsts[n], lasts[n], np.sort(_surroundings(image, values[n])[0]))
+            for n in np.flatnonzero(is_spike)
+        ]
+        if self.normality:
+            evenly = (np.arange(MOST_KNOTS) + 0.5) / MOST_KNOTS
+            sample = self._blend(values[np.searchsorted(below[1:], evenly * below[-1])], evenly)
+            self._affine = round(float(sample.mean()), 4), round(float(sample.std()), 4) or 1.0
         self._is_stepped = _is_stepped(image, values[is_spike])
         scores = self._blend(values[knots], ranks)
         # Beyond the image's range, a score is a standard deviation.
@@ -77,10 +85,6 @@ class Scores:
             [values[:1] - self.deviation, values[knots], values[-1:] + self.deviation]
         )
         self._scores = np.concatenate([scores[:1] - 1, scores, scores[-1:] + 1])
-        self._spikes = [
-            _Spike(values[n], firsts[n], lasts[n], np.sort(_surroundings(image, values[n])[0]))
-            for n in np.flatnonzero(is_spike)
-        ]
         self._order = _predictability(self._middles(image)) if self._spikes else 1.0
 
     def of_map(self, values: Floats) -> Floats:
@@ -129,8 +133,12 @@ class Scores:
         return np.asarray((values - self._mean) / self.deviation)
 
     def _blend(self, values: Floats | float, ranks: Floats) -> Floats:
+        """Return the scores of values at some ranks. A spike keeps its width in normal scores."""
         normal = np.round(special.ndtri(ranks), 7)
-        return self.normality * (1 - EVENNESS) * normal + np.interp(values, *self._plain)
+        ends = (np.round(special.ndtri([own.first, own.last]), 7) for own in self._spikes)
+        normal = (1 - EVENNESS) * normal + EVENNESS * sum(np.clip(normal, *own) for own in ends)
+        scores = self.normality * normal + np.interp(values, *self._plain)
+        return np.asarray((scores - self._affine[0]) / self._affine[1])
 
     def _middles(self, values: Floats) -> Floats:
         """Return scores in which a spike has that of its middle rank."""

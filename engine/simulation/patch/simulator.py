@@ -44,7 +44,7 @@ class PatchSimulator(Simulator):
         self._cells = np.arange(unknown.size, dtype=np.int64).reshape(unknown.shape)[box].ravel()
         self._unknown, self._active = np.ascontiguousarray(unknown[box]), job.grid.active[box]
         self._variables = variables = [self._scored(pyramid) for pyramid in pyramids]
-        self._histograms = histograms_for(variables)
+        self._histograms = histograms_for(variables, self._unknown)
         transforms = level_grids(job, [])[0].transforms
         transforms = transforms[self._cells] if len(transforms) > 1 else transforms
         self._images, self._image_of = turned_images(without_pinholes(job, variables), transforms)
@@ -86,9 +86,10 @@ class PatchSimulator(Simulator):
         return ScoredVariable(pyramid.variable, Limits(low, high, None), self._active, blocks)
 
     def _toward_histograms(self, scores: Floats, tick: Tick) -> Floats:
+        scores = np.ascontiguousarray(scores)
         for variable, histogram, own in zip(self._variables, self._histograms, scores, strict=True):
-            if histogram and (cells := self._unknown & ~variable.known).any():
-                own[cells] = histogram.applied(own[cells])
+            if histogram:
+                histogram.apply(own.reshape(-1), (self._unknown & ~variable.known).ravel())
                 tick(0)
         return scores
 

@@ -12,6 +12,7 @@ from .scores import reproducible
 
 LEAST, MOST = 1e-10, 2.0  # for scores, whose variance is 1
 DENSE = 0.6  # the share of an image's values that must have all their neighbours
+TAPER, FILLED = 9, 3  # cells: half the width of the fading, and more than a hole that has none
 LENGTHS = 2.0 ** np.arange(-1, 8.5, 0.5)  # of the model's structures, in cells
 AZIMUTHS, ELONGATIONS, FLATTENINGS = 6, (1.5, 3.0), (1.0, 4.0, 16.0)
 MOST_FITTED = 1000  # lags
@@ -22,13 +23,27 @@ def variogram_table(scores: Floats) -> Floats:
 
     That of a sparse image, such as survey lines, is too uneven to krige with, so a model stands in.
     """
-    table, known = variogram_map(scores), ~np.isnan(scores)
+    table, known = variogram_map(scores, _taper), ~np.isnan(scores)
     middle = tuple(length // 2 for length in table.shape)
     if ndimage.minimum_filter(known, 3, mode="nearest").sum() < DENSE * known.sum():
         table = _modelled(table)
     table = reproducible(np.clip(np.nan_to_num(table, nan=1), LEAST, MOST))
     table[middle] = 0
     return table
+
+
+def _taper(scores: Floats) -> Floats:
+    """Return weights that fade towards an image's edges and large holes.
+
+    With sharp edges each lag has other pairs, and the kriging of a smooth image runs wild.
+    """
+    inside = ndimage.grey_closing(~np.isnan(scores), FILLED, mode="nearest").astype(np.float64)
+    widths = [min(TAPER, length // 12) | 1 for length in scores.shape]
+    modes = ["constant" if width > 1 else "nearest" for width in widths]
+    weights = ndimage.minimum_filter(inside, [2 * width - 1 for width in widths], mode=modes)
+    for _ in range(2):
+        weights = ndimage.uniform_filter(weights, widths, mode=modes)
+    return np.asarray(weights if weights.sum() > inside.sum() / 4 else inside)
 
 
 def _modelled(table: Floats) -> Floats:

@@ -66,9 +66,7 @@ def test_between_survey_lines_a_smooth_surface_stays_smooth():
 
 @pytest.mark.parametrize("shape", [(1, 1, 6000), (1, 150, 150), (30, 36, 40)])
 def test_with_no_data_the_variogram_is_the_images_and_little_is_pasted(shape, tmp_path):
-    logarithms = stable_field(
-        shape, (5, 4, 3)[: 3 if shape[0] > 1 else 2], np.random.default_rng(1)
-    )
+    logarithms = stable_field(shape, (5, 4, 3), np.random.default_rng(1))
     job = job_of(np.exp(2 * logarithms), count=4, derived=True)
     found = np.log(ensemble(job)).reshape(4, *shape) / 2
     for lag in (1, 2, 4, 8):
@@ -86,7 +84,7 @@ def test_the_report_finds_a_realisation_that_is_a_piece_of_the_image(tmp_path):
 
 def test_around_wells_the_mean_and_the_deviation_are_those_of_kriging():
     random, shape, length = np.random.default_rng(3), (36, 36), 8
-    image = stable_field((1, 300, 300), (length, length), random)[0]
+    image = stable_field((1, 300, 300), (length,) * 3, random)[0]
     image = (image - image.mean()) / image.std()
     wells, values = np.array([(8, 9), (10, 27), (26, 17), (29, 30)]), np.array([1.5, -1, 0.3, -1.2])
     hard = np.full(shape, np.nan)
