@@ -3,6 +3,9 @@
 The path is walked in stretches that double in length. The early ones decide the large structures,
 so their scans are longer. Between two stretches, the cells so far are moved to meet the blocks or
 the histogram. The cells still to come are then kriged from them, so the move leaves no seam.
+
+The path is random. Filling a gap from its edges inwards does a little better on some wide gaps, but
+makes the spread of smooth images far too small.
 """
 
 from collections.abc import Sequence
@@ -12,7 +15,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ...arrays import Booleans, Floats, Integers, Shape, volume_shape
 from ...conditioning.cell_values import CellValues
@@ -38,7 +40,6 @@ FIRST_STRETCH = 16  # cells
 CANDIDATES, MOST_EFFORT = 256, 16
 OVERHEAD = 1500  # candidates that cost as much as a cell's neighbours and kriging
 LEVEL_LAG, LEVEL_SHARE = 4, 10  # a pattern's level counts by so many times the variogram there
-SHORE = 32  # cells from the edge of a gap, within which the nearer ones tend to come first
 
 
 class Draft(NamedTuple):
@@ -66,7 +67,9 @@ class Drafting:
         self._variables, self._shape, self._image_of = variables, volume_shape(unknown), image_of
         self._data = data or [variable.cell_values() for variable in variables]
         self._cells = cells = np.flatnonzero(unknown)
-        self._lateness = np.ones(len(cells)) if data else _lateness(variables, cells)
+        self._is_late = np.ones(len(cells), np.bool_)
+        if data is None:  # cells at an abrupt bound come first, so that their neighbours follow
+            self._is_late = ~np.any([own.abrupt.ravel()[cells] for own in variables], axis=0)
         self._candidates = CANDIDATES * len(variables)
         layers, rows, columns = np.max([volume_shape(image) for image in images], axis=0).tolist()
         lags = [self._lags(job, variable, (layers, rows, columns)) for variable in variables]
@@ -85,7 +88,8 @@ class Drafting:
         """Return one draft, given each variable's aims for its blocks, and its histogram."""
         random, first = request.random, self._stages[0].workspace(self._data, request.random)
         works = [first, *(stage.sharing(first, random) for stage in self._stages[1:])]
-        path = self._cells[np.argsort(random.random(len(self._cells)) * self._lateness)]
+        order = random.permutation(len(self._cells))
+        path = self._cells[order[np.argsort(self._is_late[order], kind="stable")]]
         for (start, end), budget in zip(self._stretches, self._budgets, strict=True):
             stretch, tick = path[start:end], partial(_weighted, request.tick, self._cost(budget))
             for number, (stage, work) in enumerate(zip(self._stages, works, strict=True)):
@@ -122,21 +126,6 @@ class Drafting:
         domain = Domain(self._shape, self._cells, np.zeros((0, 3, 3)))
         sampling = replace(job.sampling, method="patch")
         return Stage(fields, domain, sampling, self._candidates * MOST_EFFORT, maker)
-
-
-def _lateness(variables: Sequence[ScoredVariable], cells: Integers) -> Floats:
-    """Return for some flat cells the factor by which each tends to come late on the path.
-
-    Cells at an abrupt bound come first, so that their neighbours follow them. A gap is filled from
-    its edges, which keeps the middle of a wide one from straying from the ground around it.
-    """
-    lateness = np.ones(len(cells))
-    known = np.all([variable.known for variable in variables], axis=0)
-    if (solid := ndimage.minimum_filter(known, 3, mode="nearest")).any():
-        distances = np.minimum(ndimage.distance_transform_edt(~solid).ravel()[cells] - 1, SHORE)
-        lateness[:] = np.square(np.square(np.maximum(distances, 1)))
-    lateness[np.any([variable.abrupt.ravel()[cells] for variable in variables], axis=0)] = 1e-9
-    return lateness
 
 
 def _steer(

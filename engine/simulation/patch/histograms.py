@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from ...arrays import Booleans, Floats, Shape, volume_shape
 from .scored_variable import ScoredVariable
-from .variograms import along_axes_at, share_within
+from .variograms import along_axes_at, variance_within
 
 LARGE = (0.75, 0.9)  # the shares of the image's variance within an area, between which it sets in
 SPARSE = 0.02  # the largest share of the cells with bounds
@@ -53,7 +53,7 @@ def histograms_for(
     area = _open_area(box, unknown, np.any([own.known & ~own.lone for own in simulated], axis=0))
     found: list[Histogram | None] = []
     for own in variables:
-        weight = np.interp(share_within(own.variogram, area), LARGE, (0, 1)) * (own in simulated)
+        weight = np.interp(_share_in(own, area), LARGE, (0, 1)) * (own in simulated)
         free = np.array([min(along_axes_at(own.variogram, n), 1) for n in range(FARTHEST)] + [1])
         weights = (weight * free).astype(np.float32)[distances.ravel()]
         rising = np.sort(own.image[~np.isnan(own.image)])
@@ -63,20 +63,24 @@ def histograms_for(
 
 
 def _open_area(shape: Shape, unknown: Booleans, solid: Booleans) -> Shape:
-    """Return the shape of the unknown cells' box, cut to the widest gap between solid data."""
+    """Return the shape of the unknown cells' box, cut to the longest way to solid data."""
     width = (
-        2 * int(ndimage.distance_transform_edt(~solid)[unknown].max())
-        if solid.any()
-        else max(shape)
+        int(ndimage.distance_transform_edt(~solid)[unknown].max()) if solid.any() else max(shape)
     )
     return min(shape[0], width), min(shape[1], width), min(shape[2], width)
+
+
+def _share_in(variable: ScoredVariable, shape: Shape) -> float:
+    """Return the share of a variable's variance in its image that a window has on average."""
+    whole = variance_within(variable.variogram, volume_shape(variable.image))
+    return variance_within(variable.variogram, shape) / whole if whole else 0.0
 
 
 def _likely_means(
     variable: ScoredVariable, simulated: Sequence[ScoredVariable], box: Shape
 ) -> tuple[float, float]:
     """Return the means from the image's to the hard data's, widened by that of chance in a box."""
-    chance = max(1 - share_within(variable.variogram, box), 0) ** 0.5
+    chance = max(1 - _share_in(variable, box), 0) ** 0.5
     if not variable.known.any():
         chance += max(abs(other.data_mean) for other in simulated)
     return min(variable.data_mean, 0) - chance, max(variable.data_mean, 0) + chance

@@ -14,7 +14,7 @@ from .scores import reproducible
 AREA = 4  # cells along each axis, within which patches count as the same place
 # Errors are divided by this power of a match's squared roughness, plus this share of the usual.
 # With no such division, realisations lose a tenth to a third of their slope.
-ROUGH_BONUS, SMOOTHEST = 0.5, 0.02
+ROUGH_BONUS, SMOOTHEST = 0.53, 0.02
 
 
 def patch_images(images: Floats, sides: Integers) -> PatchImages:

@@ -99,8 +99,8 @@ def along_axes_at(table: Floats, lag: int) -> float:
     return float(table[tuple(ends[middle > 0].T)].mean()) if middle.any() else 1.0
 
 
-def share_within(table: Floats, shape: Shape) -> float:
-    """Return the share of the image's variance that lies within a window of some shape."""
+def variance_within(table: Floats, shape: Shape) -> float:
+    """Return the mean variance within a window of some shape, given a variogram."""
     mean = table
     for length, size in zip(shape, table.shape, strict=True):
         lags = np.arange(1 - length, length)

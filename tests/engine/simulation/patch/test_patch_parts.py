@@ -18,7 +18,7 @@ from terraloom.engine.simulation.patch.resizing import Rimmed, resized
 from terraloom.engine.simulation.patch.scored_variable import ScoredVariable
 from terraloom.engine.simulation.patch.scores import Scores
 from terraloom.engine.simulation.patch.tiling import Tiling
-from terraloom.engine.simulation.patch.variograms import share_within, variogram_table
+from terraloom.engine.simulation.patch.variograms import variance_within, variogram_table
 
 FIELD = smooth_field((1, 60, 70))
 SHAPES = {"plain": FIELD, "skewed": np.exp(2 * FIELD), "spiked": np.maximum(FIELD, 0.3)}
@@ -62,7 +62,7 @@ def test_survey_lines_get_the_variogram_of_the_whole_field():
 def test_the_variance_within_a_window_is_the_mean_variogram_of_its_pairs():
     table, cells = variogram_table(FIELD), np.argwhere(np.ones((5, 7)))
     rows, columns = (cells[:, None] - cells).T + np.array([30, 35])[:, None, None]
-    assert share_within(table, (1, 5, 7)) == pytest.approx(table[0, rows, columns].mean(), 1e-5)
+    assert variance_within(table, (1, 5, 7)) == pytest.approx(table[0, rows, columns].mean(), 1e-5)
 
 
 @settings(max_examples=20)
