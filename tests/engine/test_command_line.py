@@ -37,7 +37,7 @@ def test_a_run_shows_progress_then_warnings_and_where_the_results_are(project, c
     [
         ([], "treshold = 0.1", "Did you mean 'threshold'?"),
         ([], 'hard = "lost.csv"', "lost.csv: there is no file"),
-        ([], 'blocks = "blocks.dat"', "blocks.dat, block 1"),
+        ([], 'blocks = "blocks.dat"\nthreshold = 0.1', "blocks.dat, block 1"),
         (["--threads", "0"], "", "threads is 0"),
         (["--scheduler", "pigeon://127.0.0.1"], "", "scheduler pigeon://127.0.0.1: "),
     ],

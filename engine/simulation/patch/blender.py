@@ -2,6 +2,7 @@
 
 import math
 from functools import reduce
+from typing import Any
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -38,7 +39,7 @@ class Blender:
         for axis in np.flatnonzero(frame.rim):
             np.moveaxis(neighbours, axis, 0)[[0, -1]] -= 1
         changes = np.diff(frame.around(self.free), prepend=False, append=False)
-        limits = np.array([variable.low, variable.high], np.float32)
+        limits: Any = np.array([variable.low, variable.high], np.float32)
         self._residuals = None
         if frame.shape == unknown.shape and variable.lone.any():
             self._residuals = Residuals(variable, unknown)

@@ -59,9 +59,9 @@ class BlockMeans:
         np.maximum.at(most.ravel(), self._rows.cells, self._target[self._blocks])
         return least, most
 
-    def drawn_aims(self, random: np.random.Generator) -> Floats:
+    def drawn_aims(self, generator: np.random.Generator) -> Floats:
         """Return an average for each block, within its interval and on average at its target."""
-        sides, shares = random.random((2, len(self.sizes)))
+        sides, shares = generator.random((2, len(self.sizes)))
         is_below = sides * (self._below + self._above) < self._above
         leeway = np.where(is_below, -self._below, self._above) * (self.sizes >= LARGE)
         return np.asarray(self._target + INNER * shares * leeway)

@@ -2,7 +2,8 @@
 
 Matching favours common patterns, so rare values fade, and with them the mean of a skewed variable.
 That is undone away from the data, in an area that is large beside the image's structures. A small
-area is left alone, since a part of the ground has less variance than the whole.
+area is left alone, since a part of the ground has less variance than the whole. So is an image whose
+halves differ: its trend is not simulated, and the trend's variance would go into the relief.
 """
 
 from collections.abc import Sequence
@@ -53,7 +54,10 @@ def histograms_for(
     area = _open_area(box, unknown, np.any([own.known & ~own.lone for own in simulated], axis=0))
     found: list[Histogram | None] = []
     for own in variables:
-        weight = np.interp(_share_in(own, area), LARGE, (0, 1)) * (own in simulated)
+        layers, rows, columns = np.minimum(area, (np.array(own.image.shape) + 1) // 2).tolist()
+        weight = np.interp(_share_in(own, (layers, rows, columns)), LARGE, (0, 1)) * (
+            own in simulated
+        )
         free = np.array([min(along_axes_at(own.variogram, n), 1) for n in range(FARTHEST)] + [1])
         weights = (weight * free).astype(np.float32)[distances.ravel()]
         rising = np.sort(own.image[~np.isnan(own.image)])

@@ -117,18 +117,19 @@ def faulty(project):
     return project
 
 
+DIRECT = {"tables": '[sampling]\nmethod = "direct"'}  # which cannot leave the image's range
 FACIES = {"image": '"facies.tif"'}
 # What the job file says, then a pattern of the source, the cause and the way out.
 BAD_INPUT = [
-    ('hard = "7.csv"', {}, r"7.csv, row 2: head 7 .* not in the training image .* Correct the"),
+    ('hard = "7.csv"', DIRECT, r"7.csv, row 2: head 7 .* not in the training image .* Correct the"),
     ('hard = "7.csv"', FACIES, r"7.csv, row 2: head 7 .* \(it has 0, 1, 2\)\. Correct the datum"),
-    ('inequalities = "high.geojson"', {}, r"high.geojson, feature 1: no value .* 500 .* Widen"),
+    ('inequalities = "high.geojson"', DIRECT, r"high.geojson, feature 1: no value .* 500 .* Widen"),
     ('inequalities = "codes.geojson"', FACIES, r"codes.geojson, feature 1: category 7 .* Correct"),
     ('inequalities = "crossed.geojson"', {}, r"crossed.geojson, feature 1: .* 105 is above.* Swap"),
     ('lower = "105.tif"\nupper = "95.tif"', {}, r"105.tif: .* above .* from 95.tif\. Correct"),
     ('hard = "100.csv"\nupper = "95.tif"', {}, r"100.csv, row 2: .* above .* 95.tif\. Correct"),
     ('blocks = "away.geojson"', {}, r"away.geojson, feature 1: .* off the grid.* check the CRS"),
-    ('blocks = "high.geojson"', {}, r"high.geojson, feature 1: .*500.*\. [A-Z]"),
+    ('blocks = "high.geojson"', DIRECT, r"high.geojson, feature 1: .*500.*\. [A-Z]"),
     ('blocks = "crossed.geojson"', {}, r"crossed.geojson: it has no column 'tolerance'.* Add one"),
     ('inequalities = "95.tif"', {}, r"95.tif: inequalities takes points.* as lower or upper"),
     ("", {"image": '"empty.tif"'}, r"empty.tif: the training image is empty.* Check its band"),

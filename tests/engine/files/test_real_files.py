@@ -88,18 +88,21 @@ def test_any_whole_numbers_serve_as_codes(project, codes):
     assert saved.distinct_values.tolist() == list(codes)
 
 
-def test_utm_coordinates_and_doubles_lose_no_digit(project):
+@pytest.mark.parametrize("method", ["direct", "patch"])
+def test_utm_coordinates_and_doubles_lose_no_digit(project, method):
     west, south, cell = 32512345.678, 9876543.211, 0.01
     image = 1e9 + 1e-4 * smooth_field(SHAPE)
     write_tiff(project / "fine.tif", image, west, south, cell, "EPSG:4647")
     datum = float(image.mean())
     (project / "wells.csv").write_text(f"x,y,head\n32512345.7081,9876543.2309,{datum!r}\n")
-    run(project.load('hard = "wells.csv"', "realisations = 1", image='"fine.tif"'), project / "out")
+    more = {"image": '"fine.tif"', "tables": f'[sampling]\nmethod = "{method}"'}
+    run(project.load('hard = "wells.csv"', "realisations = 1", **more), project / "out")
     with rasterio.open(project / "out" / "head" / "realisation_0001.tif") as file:
         assert file.transform == Affine(cell, 0, west, 0, -cell, south + SHAPE[0] * cell)
         values = file.read(1)
     assert values[-2, 3] == datum
-    assert np.isin(values, [*image.ravel(), datum]).all()
+    assert np.isin(values, [*image.ravel(), datum]).all() or method == "patch"
+    assert values.std() == pytest.approx(image.std(), rel=0.5)
 
 
 def test_a_run_and_its_writers_leave_the_callers_arrays_alone(tmp_path):

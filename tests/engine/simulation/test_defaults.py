@@ -28,7 +28,7 @@ def cleaned(image, passes, method=None, count=8, **arguments):
 
 def test_the_saved_job_holds_the_derived_settings_and_gives_the_same_values(tmp_path):
     image = smooth_field((400, 400), 2.0)
-    job = job_of(image, (30, 30), derived=True)
+    job = job_of(image, (30, 30), derived=True, job={"sampling": Sampling("direct")})
     run(job, tmp_path)
     saved = load_job(tmp_path / "job.toml")
     step = np.abs(np.diff(image)).mean() / np.ptp(image)

@@ -143,12 +143,23 @@ def test_a_layer_of_saved_blocks_has_their_own_names_alone(tmp_path, full, own):
     assert saved["properties"]["name"] == own
 
 
-def test_the_saved_job_spells_out_every_parameter(project):
-    run(project.load(top="realisations = 1", tables="[grid]\nsize = [8, 8]"), project / "out")
+@pytest.mark.parametrize(
+    ("method", "idle"), [("direct", ()), ("patch", ("threshold", "scan_fraction"))]
+)
+def test_the_saved_job_spells_out_every_parameter(project, method, idle):
+    settings = f'[grid]\nsize = [8, 8]\n[sampling]\nmethod = "{method}"'
+    run(project.load(top="realisations = 1", tables=settings), project / "out")
     saved = tomllib.loads((project / "out/job.toml").read_text())
     tables = saved | {"": saved, "variable": saved["variable"][0]}
     absent = {p.name for p in PARAMETERS if p.section in tables and p.name not in tables[p.section]}
-    assert absent == {"soft_radius", "candidates", "most_matches", "multiple_grids", "template"}
+    assert absent == {
+        "soft_radius",
+        "candidates",
+        "most_matches",
+        "multiple_grids",
+        "template",
+        *idle,
+    }
     assert {p.section for p in PARAMETERS} - tables.keys() == {"indirect"}  # none of them applies
 
 

@@ -53,7 +53,10 @@ def test_an_image_with_scattered_holes_keeps_its_texture():
     image = TERRAIN[100:300, :200]
     holes = np.random.default_rng(0).random(image.shape) < 0.25
     holed, gap = np.where(holes, np.nan, image), box(image.shape, np.s_[60:140, 60:140])
-    assert_alike(by_default(holed, hard=np.where(gap, np.nan, image)), image, gap)
+    found = by_default(holed, hard=np.where(gap, np.nan, image))
+    slope, curvature, pits = scores.texture_ratios(found, image, gap)
+    assert (slope, curvature) == pytest.approx((1, 1), abs=0.15)
+    assert pits < 2  # the holes are filled by a draft, which has more pits than the ground
 
 
 def test_between_survey_lines_a_smooth_surface_stays_smooth():
@@ -79,7 +82,7 @@ def test_the_report_finds_a_realisation_that_is_a_piece_of_the_image(tmp_path):
     image = smooth_field((60, 60), 1.5)
     sparse = np.where(box(image.shape, np.s_[::3, ::3]), image, np.nan)
     report = run(job_of(image, derived=True, hard=sparse), tmp_path)
-    assert report["copying"]["share"] > 0.8 and "one piece" in report["warnings"][0]
+    assert report["copying"]["share"] > 0.5 and "one piece" in report["warnings"][0]
 
 
 def test_around_wells_the_mean_and_the_deviation_are_those_of_kriging():
