@@ -3,6 +3,7 @@
 Bytes per cell are peaks measured with ``tracemalloc``, and a test holds them to that.
 """
 
+import math
 from typing import NamedTuple
 
 from ..arrays import as_numbers
@@ -11,6 +12,7 @@ from ..errors import InputError, Located, in_table, in_variable
 from ..memory import in_words, total_bytes, usable_bytes
 from .grid import MOST_CELLS, Grid
 from .indirect import Indirect
+from .methods import MOST_TURNED_CELLS, MOST_TURNED_COPIES, may_be_patch
 from .parameters import is_number
 from .parts import JobParts
 from .variable import MAPS, Variable
@@ -91,8 +93,21 @@ def _variable_footprint(variable: Variable, job: JobParts, cells: int) -> Footpr
     data = [kind.memory(variable) for kind in given_kinds(variable)]
     shared = 50 + 6 * channels + categories * limited + sum(part.shared for part in data)
     per_thread = max(50, 30 + 52 * channels) + sum(part.per_thread for part in data)
-    image = variable.image_cells * (110 + 34 * channels)
+    image: float = variable.image_cells * (110 + 34 * channels)
+    if may_be_patch(job):
+        shared, per_thread = shared + 130 + 135 * bool(variable.blocks), 125
+        image = 225 * variable.image_cells + _turned_cells(variable, job) * 250
     return Footprint(image, shared * cells, per_thread * cells, 8 * max(categories + 2, 5) * cells)
+
+
+def _turned_cells(variable: Variable, job: JobParts) -> float:
+    """Return at most how many cells the method ``patch`` has in its transformed training images."""
+    entries = (*job.transform.rotation, *job.transform.scale)
+    if all(map(is_number, entries)):
+        copies = 0 if job.transform.is_identity else 2 * math.prod(job.transform.scale)
+    else:
+        copies = 2 * MOST_TURNED_COPIES
+    return min(copies * variable.image_cells, max(MOST_TURNED_CELLS, 2 * variable.image_cells))
 
 
 def _coarse_channels(variable: Variable, job: JobParts) -> int:

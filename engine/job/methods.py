@@ -10,6 +10,9 @@ from .parts import JobParts
 
 DEFAULT_CANDIDATES = 1.2
 SHORTEST_SCALED = 8  # cells along an axis, of an image that ``patch`` shrinks
+# Of the copies of its training images that ``patch`` makes for a rotation or a scale. The cells are
+# those of all copies together, unless one image has more.
+MOST_TURNED_COPIES, MOST_TURNED_CELLS = 24, 4_000_000
 OWNERS = {
     "most_matches": "enesim",
     "multiple_grids": "snesim",
@@ -25,6 +28,14 @@ def loop_methods(job: JobParts) -> tuple[str, str]:
         method = job.sampling.method or _default_method(job)
         return method, method
     return "quick" if job.indirect else job.metropolis.proposals, job.metropolis.proposals
+
+
+def may_be_patch(job: JobParts) -> bool:
+    """Return whether the method is likely to be ``patch``, before the job's data are checked."""
+    if job.sampling.method is not None:
+        return job.sampling.method == "patch"
+    is_continuous = not any(variable.categorical for variable in job.variables)
+    return is_continuous and not job.indirect and not settings_of_direct_sampling(job)
 
 
 def may_leave_range(job: JobParts) -> bool:

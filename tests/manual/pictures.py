@@ -2,16 +2,18 @@
 
 import io
 import tempfile
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import LightSource, ListedColormap
 from matplotlib.figure import Figure
 from PIL import Image
 
 from support.project import read_tiff
-from terraloom.engine import load_job, run
+from terraloom.engine import Sampling, load_job, run, simulate
+from terraloom.resources.images import elevation_model
 
 from .pages import DOCS, beside_its_files, job_files, write_examples
 
@@ -48,6 +50,14 @@ class Picture:
             if colours is FACIES:
                 bar.set_ticks(range(3), labels=FACIES_NAMES)
         return row
+
+    def hillshades(self, height, panels):
+        """Draw three panels of (title, elevations), lit from the north-west."""
+        self.figure = Figure((WIDTH / DPI, height / DPI), DPI, layout="constrained")
+        for axes, (title, heights) in zip(self.figure.subplots(1, 3), panels, strict=True):
+            axes.imshow(LightSource().hillshade(heights, dx=80, dy=80), cmap="gray")
+            axes.set(xticks=[], yticks=[])
+            axes.set_title(title, fontsize=10)
 
     def save(self, path):
         self.figure.savefig(drawn := io.BytesIO(), format="png")
@@ -151,6 +161,15 @@ def indirect(picture):
     rays.images[0].colorbar.ax.set_visible(False)
     east, north = ((picture.job.indirect.rays - grid.origin) / grid.cell).T
     rays.plot(east - 0.5, len(truth) - north - 0.5, "0.2", linewidth=0.25)
+
+
+def gap(picture):
+    """The terrain that was cut out, and two ways to fill it."""
+    window, truth = np.s_[34:154, 10:170], elevation_model()[0]
+    direct = replace(picture.job, realisations=1, sampling=Sampling("direct"))
+    fills = picture.result("realisation_0001"), next(simulate(direct))["elevation"]
+    titles = ("The real ground", 'Filled by "patch"', 'Filled by "direct"')
+    picture.hillshades(215, zip(titles, (own[window] for own in (truth, *fills)), strict=True))
 
 
 def _spanning(values):

@@ -63,7 +63,11 @@ def test_the_forms_insist_on_their_numbers(seen):
 
 def test_the_dock_shows_bad_input(seen):
     assert "it has no training image" in seen["without_image"]
-    assert seen["impossible_bound"].startswith("Bounds: elevation, unsaved feature 2: no value")
+    assert seen["impossible_bound"].startswith("Bounds: elevation, ")
+    assert (
+        "above the upper bound 100 from Bounds: elevation, unsaved feature 2"
+        in seen["impossible_bound"]
+    )
 
 
 def test_settings_start_automatic_and_show_what_the_run_then_uses(seen, folder):
@@ -71,7 +75,8 @@ def test_settings_start_automatic_and_show_what_the_run_then_uses(seen, folder):
     parts = (job.variables[0], job.sampling, job.pyramid)
     for key, text in seen["automatic"].items():
         (used,) = (getattr(part, key) for part in parts if hasattr(part, key))
-        assert text == f"automatic ({used:g})"
+        assert text == "automatic" + ("" if used is None else f" ({used})")
+    assert seen["automatic"]["method"] == "automatic (patch)"
 
 
 def test_the_layers_lie_on_the_chosen_cells(seen, folder):

@@ -2,8 +2,8 @@
 
 Matching favours common patterns, so rare values fade, and with them the mean of a skewed variable.
 That is undone away from the data, in an area that is large beside the image's structures. A small
-area is left alone, since a part of the ground has less variance than the whole. So is an image whose
-halves differ: its trend is not simulated, and the trend's variance would go into the relief.
+area is left alone, since a part of the ground has less variance than the whole. So is an image
+whose halves differ: its trend is not simulated, and the trend's variance would go into the relief.
 """
 
 from collections.abc import Sequence

@@ -14,7 +14,8 @@ from .scores import reproducible
 AREA = 4  # cells along each axis, within which patches count as the same place
 # Errors are divided by this power of a match's squared roughness, plus this share of the usual.
 # With no such division, realisations lose a tenth to a third of their slope.
-ROUGH_BONUS, SMOOTHEST = 0.53, 0.02
+# In a volume more steps are shared between tiles, which smooths them.
+ROUGH_BONUS, SMOOTHEST = {1: 0.53, 2: 0.53, 3: 0.7}, 0.02
 
 
 def patch_images(images: Floats, sides: Integers) -> PatchImages:
@@ -44,7 +45,7 @@ def patch_images(images: Floats, sides: Integers) -> PatchImages:
         pitch=scaling.size,
         values=np.ascontiguousarray(features[..., 0].reshape(variables, -1)),
         summaries=summaries.swapaxes(0, 1).astype(np.float32, order="C"),
-        prices=_power(relative.ravel(), -ROUGH_BONUS),
+        prices=_power(relative.ravel(), -ROUGH_BONUS[len(axes)]),
         image_of=np.where(is_whole.T, np.arange(count, dtype=np.int8), np.int8(-1)).T.ravel(),
         areas=_areas(count, shape),
         scan=np.concatenate(scans).astype(np.int32),

@@ -15,7 +15,7 @@ from .resizing import Rimmed, resized, scaled_shape
 from .scale import Refined, Scale
 from .scored_variable import ScoredVariable
 
-SIDES = {1: 16, 2: 10, 3: 6}  # of a patch, by the number of axes
+SIDES = {1: 16, 2: 10, 3: 4}  # of a patch, by the number of axes
 SHORTEST_SIDE, FEWEST_PATCHES = 4, 50  # below which an image is no use at a scale
 
 

@@ -61,6 +61,10 @@ class ScoredVariable:
         self.abrupt = self.is_bounded & (self._is_cliff(self.low) | self._is_cliff(-self.high))
         self.lone = _thin(known) | (self.abrupt & _thin(self.is_bounded))
 
+    @property
+    def has_data(self) -> bool:
+        return bool(self.blocks or self.known.any() or self.is_bounded.any())
+
     def cell_values(self) -> CellValues:
         """Return the draft's data. The image's range limits a cell, but is no pattern node."""
         status = np.where(self.known, KNOWN, np.where(self.is_bounded, BOUNDED, FREE))

@@ -18,6 +18,7 @@ from .drafting import Drafting
 from .histograms import histograms_for
 from .pinholes import without_pinholes
 from .refinement import Refinement, cell_lengths
+from .relief import relief_for
 from .scored_variable import ScoredVariable
 from .turning import turned_images
 
@@ -47,6 +48,8 @@ class PatchSimulator(Simulator):
         self._histograms = histograms_for(variables, self._unknown)
         transforms = level_grids(job, [])[0].transforms
         transforms = transforms[self._cells] if len(transforms) > 1 else transforms
+        is_plain = not len(transforms) and not any(own.has_data for own in variables)
+        self._reliefs = [relief_for(own, self._unknown) if is_plain else None for own in variables]
         self._images, self._image_of = turned_images(without_pinholes(job, variables), transforms)
         images = [image.scores for image in self._images]
         if any(np.isnan(own).all() for image in images for own in image):
@@ -76,6 +79,9 @@ class PatchSimulator(Simulator):
             scores = self._toward_histograms(scores, tick)
         else:
             scores = refinement.corrected(scores, aims, tick)
+        for relief, own in zip(self._reliefs, scores, strict=True):
+            if relief:
+                relief.apply(own, self._unknown)
         originals = self._originals(sources) if request.traced else None
         return Outcome(self._on_grid(scores, aims, tick), originals)
 

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Floats, Integers, volume_shape
+from ...job.methods import MOST_TURNED_CELLS, MOST_TURNED_COPIES
 
-MOST_COPIES, FEWEST_COPIES = 36, 8
-MOST_CELLS = 6_000_000  # of all copies together, unless one image has more
+FEWEST_COPIES = 8  # that a map gets, however large the image
 CLOSE_ENOUGH = 0.08  # between two transforms: about 4.5 degrees, or 8% in scale
 MOST_COMPARED = 20_000  # cells of a map
 
@@ -32,13 +32,13 @@ def turned_images(scores: Floats, transforms: Floats) -> tuple[list[TurnedImage]
     if not len(transforms):
         return [TurnedImage(scores, np.arange(cells, dtype=np.int32))], np.zeros(1, np.int8)
     transforms = np.round(transforms, 6)
-    most = int(np.clip(MOST_CELLS // (2 * cells), FEWEST_COPIES, MOST_COPIES))
+    most = int(np.clip(MOST_TURNED_CELLS // (2 * cells), FEWEST_COPIES, MOST_TURNED_COPIES))
     chosen = _typical(transforms[:: -(-len(transforms) // MOST_COMPARED)], most)
     nearest, least = np.zeros(len(transforms), np.int8), np.full(len(transforms), np.inf)
     for number, matrix in enumerate(chosen):
         gaps = _gaps(transforms, matrix)
         nearest[gaps < least], least = number, np.minimum(gaps, least)
-    room = max(MOST_CELLS, 2 * cells) // len(chosen)
+    room = max(MOST_TURNED_CELLS, 2 * cells) // len(chosen)
     return [_turned(scores, matrix, room) for matrix in chosen], nearest
 
 

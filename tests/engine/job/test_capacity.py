@@ -69,6 +69,16 @@ def test_the_estimate_is_near_the_measured_peak(tmp_path, categories, image, gri
     assert 0.7 < (capacity.footprint(job).total() - capacity.PROGRAM_BYTES) / peak < 1.5
 
 
+@pytest.mark.parametrize(("image", "grid"), [(SMALL, LARGE), (LARGE, SMALL)])
+def test_the_estimate_for_patch_is_near_the_real_peak(tmp_path, image, grid):
+    run(job_of(image := smooth_field(image), (30, 30), derived=True), tmp_path / "compiling")
+    tracemalloc.start()
+    run(job := job_of(image, grid, derived=True), tmp_path / "out", 1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 0.7 < (capacity.footprint(job).total() - capacity.PROGRAM_BYTES) / peak < 1.5
+
+
 def test_threads_are_reduced_to_fit_the_memory(tmp_path, monkeypatch):
     job = job_of(smooth_field(SMALL), count=4)
     needed = capacity.footprint(job)

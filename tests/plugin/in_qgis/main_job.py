@@ -62,6 +62,7 @@ def set_up(dock, image):
     dock.folder.set_value(str(FOLDER / "results"))
     yield from settled(dock)
     seen["automatic"] = {
+        "method": dock.form.sampling.fields["method"].currentText(),
         "neighbours": page.fields["neighbours"].text(),
         "threshold": page.fields["threshold"].placeholderText(),
         "scan_fraction": dock.form.sampling.fields["scan_fraction"].placeholderText(),
@@ -74,7 +75,7 @@ def set_up(dock, image):
     bound = box(image, 100, 80, 120, 95)
     seen["empty_bound_accepted"] = yield from draw(draw_bound, bound, lower=650, upper=800)
     seen["clicked"] = {"block": block, "bound": bound}
-    yield from draw(draw_bound, box(image, 60, 110, 70, 120), upper=100)
+    yield from draw(draw_bound, box(image, 105, 84, 115, 92), upper=100)
     seen["impossible_bound"] = yield from press_run(dock)
     photograph("bad_input")
     iface.mainWindow().findChild(QAction, "mActionUndo").trigger()
