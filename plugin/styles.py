@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
+    QgsBilinearRasterResampler,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsFeatureRequest,
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
+    QgsHillshadeRenderer,
     QgsLineSymbol,
     QgsPalettedRasterRenderer,
     QgsRasterShader,
@@ -36,6 +38,7 @@ RESIDUALS = (  # in standard deviations: the limits, the label, the colour and t
     (2, 3, "2 to 3", "239,138,98,230", 0.35),
     (3, 1e300, "above 3: too fast", "178,24,43,255", 0.6),
 )
+METRES_PER_DEGREE = 100_000  # between a degree's length north and east, at middle latitudes
 SAMPLED_BANDS = 8
 ONE_BAND = ("singlebandgray", "singlebandpseudocolor", "paletted", "hillshade", "contour")
 
@@ -94,6 +97,21 @@ def colours_of(layer: Any, band: int = 1) -> QDomDocument | None:
 def colour_like(layer: Any, colours: QDomDocument) -> None:
     """Give a raster the colours that ``colours_of`` took from another."""
     layer.readSymbology(colours.documentElement(), "", QgsReadWriteContext())
+    if layer.renderer().type() == "hillshade":
+        _smoothen(layer)
+
+
+def hillshade(layer: Any) -> None:
+    """Light a raster of heights in metres from the north-west."""
+    renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
+    renderer.setZFactor(1 / METRES_PER_DEGREE if layer.crs().isGeographic() else 1)
+    layer.setRenderer(renderer)
+    _smoothen(layer)
+
+
+def _smoothen(layer: Any) -> None:
+    """Interpolate between cells, whose edges a hillshade would otherwise draw as a grid."""
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
 
 
 def colour_by_ramp(

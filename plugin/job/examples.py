@@ -25,6 +25,7 @@ class Example(NamedTuple):
     title: str
     story: str
     shows_image: bool = True
+    is_hillshaded: bool = False
 
 
 EXAMPLES = {
@@ -32,6 +33,7 @@ EXAMPLES = {
         "Fill a gap in a terrain model",
         "The terrain around the gap is both the training image and known data. Two maps bound the "
         "gap's heights, and two circles give averages. Press Run, then change a circle's target.",
+        is_hillshaded=True,
     ),
     "blocks": Example(
         "Honour averages over areas (blocks)",
@@ -70,6 +72,8 @@ def present(
         node = root.findLayer(layer)
         if isinstance(layer, QgsRasterLayer):
             _colour(layer, key, variable or job.variables[0])
+            if example and EXAMPLES[example].is_hillshaded and key in ("training_image", "hard"):
+                styles.hillshade(layer)
             node.setItemVisibilityChecked(key not in OUT_OF_SIGHT)
             node.setExpanded(key == "training_image")
         elif layer.isSpatial():

@@ -32,7 +32,7 @@ class Picture:
         self.folder, self.job = job_file.parent, load_job(job_file)
         self.variable = self.job.variables[0]
         self.report = run(self.job, self.folder / "out")
-        self.figure = None
+        self.figure, self.colours = None, 256
 
     def result(self, name):
         return read_tiff(self.folder / "out" / self.variable.name / f"{name}.tif")
@@ -54,6 +54,7 @@ class Picture:
     def hillshades(self, height, panels):
         """Draw three panels of (title, elevations), lit from the north-west."""
         self.figure = Figure((WIDTH / DPI, height / DPI), DPI, layout="constrained")
+        self.colours = 40
         for axes, (title, heights) in zip(self.figure.subplots(1, 3), panels, strict=True):
             axes.imshow(LightSource().hillshade(heights, dx=80, dy=80), cmap="gray")
             axes.set(xticks=[], yticks=[])
@@ -62,7 +63,7 @@ class Picture:
     def save(self, path):
         self.figure.savefig(drawn := io.BytesIO(), format="png")
         image = Image.open(drawn).convert("RGB")
-        image.quantize(256, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+        image.quantize(self.colours, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
 
 
 def hard(picture):
@@ -195,5 +196,9 @@ def _section(draw, page=None, position=0):
 
 
 SECTIONS = dict(
-    [*map(_section, (hard, bounds, blocks, soft, indirect)), _section(downscaling, "blocks", 1)]
+    [
+        *map(_section, (hard, bounds, blocks, soft, indirect)),
+        _section(downscaling, "blocks", 1),
+        _section(gap, "hard", 1),
+    ]
 )
