@@ -61,7 +61,7 @@ class Form(QWidget):
     def show_automatic(self, chosen: Any) -> None:
         """Say in the automatic fields what they come to. ``chosen`` has them as attributes."""
         for key, parameter in self.parameters.items():
-            if parameter.default is None and key != "kind":
+            if parameter.default is None and (key == "method" or not parameter.choices):
                 field = self.fields[key]
                 field.show_automatic(getattr(chosen, key, None) if field.is_automatic else None)
 

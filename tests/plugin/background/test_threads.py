@@ -36,7 +36,7 @@ def test_a_numba_that_fails_to_compile_is_shown_with_the_way_out(monkeypatch, qt
     def fail():
         raise UnusableNumba(f"Numba: version 9 cannot compile the engine. {WAY_OUT}")
 
-    monkeypatch.setattr(readiness, "_compile_default_method", fail)
+    monkeypatch.setattr(readiness, "_compile_default_methods", fail)
     ready = readiness.Readiness()
     qtbot.waitUntil(ready.banner.python_button.isVisible, timeout=60_000)
     assert ready.banner.text.text().startswith("Numba: version 9 cannot compile the engine. Update")

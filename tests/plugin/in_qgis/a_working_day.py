@@ -29,7 +29,7 @@ def is_compiling():
 
 
 def reload(moment):
-    old, start = {n: m for n, m in sys.modules.items() if "terraloom" in n}, time.monotonic()
+    old, start = {n: m for n, m in sys.modules.copy().items() if "terraloom" in n}, time.monotonic()
     reloadPlugin("terraloom")
     seen[moment] = {
         "gave_up": time.monotonic() - start
