@@ -11,6 +11,7 @@ from .grid import Grid
 from .variable import Variable
 
 ANOTHER_IMAGE = "or choose another training image"
+ONLY_PATCH = 'Only the method "patch" can go beyond, and a threshold or scan fraction turns it off.'
 
 
 class Limits(NamedTuple):
@@ -114,7 +115,7 @@ class _Faults:
                 variable.source("hard", cell),
                 f"{variable.name} {number(hard[cell])} "
                 f"{self._where(foreign)} is not in the training image{self._contents}. "
-                f"Correct the datum, {ANOTHER_IMAGE}.",
+                f"Correct the datum, {ANOTHER_IMAGE}.{self._other_method}",
             )
         for key, side, broken in (
             ("lower", "below", hard < self.low),
@@ -153,7 +154,7 @@ class _Faults:
                 sources,
                 f"no value of the training image{self._contents} meets "
                 f"{' and '.join(self._bound(key, cell) for key in keys)} {self._where(empty)}. "
-                f"Widen the bounds, {ANOTHER_IMAGE}.",
+                f"Widen the bounds, {ANOTHER_IMAGE}.{self._other_method}",
             )
 
     def beyond_range(self, key: str, outside: Booleans) -> str:
@@ -184,6 +185,10 @@ class _Faults:
             f"{self.grid.place(cell)}, against {' and '.join(others) or 'its own bounds'}. "
             "Correct one of them.",
         )
+
+    @property
+    def _other_method(self) -> str:
+        return "" if self.variable.categorical else f" {ONLY_PATCH}"
 
     @property
     def _contents(self) -> str:

@@ -9,8 +9,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from ..jit.vectors import address_of, call
 
 WIDTH = 32
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
@@ -45,11 +46,6 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
-    signature = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
-
-
 def _define(operation: Any, instruction: str) -> None:
     """Give vectors an operator, whose right side is a vector or a float."""
 
@@ -68,15 +64,6 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
     _define(getattr(operator, f"i{_name}"), _instruction)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    view = context.make_array(array_type)(context, builder, array)
-    if context.enable_boundscheck:
-        for lane in (0, WIDTH - 1):
-            place = builder.add(index, index.type(lane))
-            cgutils.do_boundscheck(context, builder, place, view.nitems)
-    return builder.bitcast(builder.gep(view.data, [index]), _VECTOR.as_pointer())
-
-
 @intrinsic
 def filled(_: Any, number: Any) -> Any:
     """Return a number in every lane."""
@@ -88,7 +75,9 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """Return ``array[index : index + WIDTH]`` of an array of float32."""
 
     def generate(context: Any, builder: Any, __: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values), align=4, typ=_VECTOR)
+        return builder.load(
+            address_of(_VECTOR, context, builder, array, *values), align=4, typ=_VECTOR
+        )
 
     return (FLOATS(array, types.intp), generate) if array.dtype == types.float32 else None
 
@@ -98,7 +87,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Set ``array[index : index + WIDTH]``."""
 
     def generate(context: Any, builder: Any, __: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, array, *values[:2]), align=4)
+        builder.store(values[2], address_of(_VECTOR, context, builder, array, *values[:2]), align=4)
 
     return types.void(array, types.intp, vector), generate
 
@@ -118,7 +107,7 @@ def positive_part(_: Any, vector: Any) -> Any:
 def square_root(_: Any, vector: Any) -> Any:
     """Return the root of each lane."""
     name = f"llvm.sqrt.v{WIDTH}f32"
-    return FLOATS(vector), lambda __, builder, ___, values: _call(builder, name, _VECTOR, *values)
+    return FLOATS(vector), lambda __, builder, ___, values: call(builder, name, _VECTOR, *values)
 
 
 @intrinsic

@@ -12,6 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from ..jit.vectors import address_of, call
+
 LANES = 128
 
 
@@ -45,11 +47,6 @@ def _spread(builder: Any, value: Any, like: Any) -> Any:
     return builder.shuffle_vector(first, like(None), _vector(32)(None))
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
-    signature = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
-
-
 def _lanewise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
     """Return an operation on a vector and either another vector or an integer."""
 
@@ -65,7 +62,7 @@ def _lanewise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
 def _named(name: str) -> Any:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         suffix = f"v{LANES}i{left.type.element.width}"
-        return _call(builder, f"llvm.{name}.{suffix}", left.type, left, right)
+        return call(builder, f"llvm.{name}.{suffix}", left.type, left, right)
 
     return _lanewise(emit)
 
@@ -77,13 +74,13 @@ def _high_half(builder: Any, left: Any, right: Any) -> Any:
 
 
 def _signed_gap(builder: Any, left: Any, right: Any) -> Any:
-    gap = _call(builder, f"llvm.ssub.sat.v{LANES}i8", left.type, left, right)
-    return _call(builder, f"llvm.abs.v{LANES}i8", left.type, gap, ir.IntType(1)(0))
+    gap = call(builder, f"llvm.ssub.sat.v{LANES}i8", left.type, left, right)
+    return call(builder, f"llvm.abs.v{LANES}i8", left.type, gap, ir.IntType(1)(0))
 
 
 def _signed_gap_to_interval(builder: Any, values: Any, low: Any, high: Any) -> Any:
-    above = _call(builder, f"llvm.smax.v{LANES}i8", values.type, values, low)
-    return builder.sub(above, _call(builder, f"llvm.smin.v{LANES}i8", values.type, values, high))
+    above = call(builder, f"llvm.smax.v{LANES}i8", values.type, values, low)
+    return builder.sub(above, call(builder, f"llvm.smin.v{LANES}i8", values.type, values, high))
 
 
 def _apart(builder: Any, left: Any, right: Any) -> Any:
@@ -104,7 +101,7 @@ def _halves(builder: Any, vector: Any) -> list[Any]:
 def _all_above(builder: Any, left: Any, right: Any) -> Any:
     while left.type.count > 32:  # fewer operations than comparing every lane
         count, left = left.type.count // 2, _halves(builder, left)
-        left = _call(
+        left = call(
             builder, f"llvm.umin.v{count}i{left[0].type.element.width}", left[0].type, *left
         )
         right = _halves(builder, right)[0]
@@ -146,14 +143,9 @@ def zero_bytes(_: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    view = context.make_array(array_type)(context, builder, array)
-    if context.enable_boundscheck:
-        for lane in (0, LANES - 1):
-            cgutils.do_boundscheck(
-                context, builder, builder.add(index, index.type(lane)), view.nitems
-            )
-    vector = _vector(array_type.dtype.bitwidth)
-    return builder.bitcast(builder.gep(view.data, [index]), vector.as_pointer())
+    return address_of(
+        _vector(array_type.dtype.bitwidth), context, builder, array_type, array, index
+    )
 
 
 @intrinsic
@@ -195,7 +187,7 @@ def next_at_most(_: Any, vector: Any, limit: Any, first: Any) -> Any:
             ">=", _vector(8)(list(range(LANES))), _spread(builder, values[2], _vector(8))
         )
         bits = builder.bitcast(builder.and_(low, later), mask)
-        lane = _call(builder, f"llvm.cttz.i{LANES}", mask, bits, ir.IntType(1)(0))
+        lane = call(builder, f"llvm.cttz.i{LANES}", mask, bits, ir.IntType(1)(0))
         return builder.trunc(lane, ir.IntType(64))
 
     return types.int64(vector, types.int64, types.int64), generate
@@ -208,7 +200,7 @@ def count_zeros(_: Any, vector: Any) -> Any:
     def generate(__: Any, builder: Any, ___: Any, values: Any) -> Any:
         mask = ir.IntType(LANES)
         bits = builder.bitcast(builder.icmp_unsigned("==", values[0], values[0].type(None)), mask)
-        return builder.trunc(_call(builder, f"llvm.ctpop.i{LANES}", mask, bits), ir.IntType(64))
+        return builder.trunc(call(builder, f"llvm.ctpop.i{LANES}", mask, bits), ir.IntType(64))
 
     return types.int64(vector), generate
 
@@ -226,7 +218,7 @@ def extent(_: Any, records: Any) -> Any:
             numbers = builder.load(address, align=1, typ=four)
             for name, end in ends.items():
                 builder.store(
-                    _call(builder, f"llvm.{name}.v4i32", four, builder.load(end), numbers), end
+                    call(builder, f"llvm.{name}.v4i32", four, builder.load(end), numbers), end
                 )
         corners = [
             [builder.extract_element(builder.load(end), ir.IntType(32)(n)) for n in range(4)]

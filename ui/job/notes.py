@@ -20,6 +20,7 @@ class _NoteFrame(QFrame):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.setFixedHeight(self.heightForWidth(self.width()))
+        self.layout().setGeometry(self.contentsRect())  # Qt has laid it out for the old height
 
 
 class Notes(QObject):

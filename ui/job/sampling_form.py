@@ -6,6 +6,7 @@ from ...engine.job import parameters
 from ...engine.job.methods import OWNERS
 from ...engine.job.settings import Metropolis
 from ..fields.form import Form
+from ..widgets import let_shrink
 
 CHAINS = parameters.parameters_of(Metropolis)
 
@@ -33,6 +34,7 @@ class SamplingForm(Form):
             parameters.P_INEQ,
             parameters.BLOCK_ERROR,
         )
+        let_shrink(self.fields["method"])  # which also says what automatic comes to
         for key in ("method", "proposals", "path"):
             self.fields[key].currentIndexChanged.connect(self._show_rows)
         self._show_rows()

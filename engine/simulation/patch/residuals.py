@@ -22,7 +22,7 @@ from ..stage import Stage
 from .scored_variable import ScoredVariable, folded
 from .variograms import sill_of
 
-REACH = 4  # cells from a datum, beyond which the field is not changed
+REACH = 7  # cells from a datum, beyond which the field is not changed
 NEIGHBOURS = 16
 
 
@@ -33,7 +33,7 @@ class Residuals:
         self._variable, shape = variable, volume_shape(unknown)
         near = ndimage.maximum_filter(variable.lone, 2 * REACH + 1)
         self._cells = np.flatnonzero(near & unknown & ~variable.known & ~variable.lone)
-        zeros = np.zeros([8 * REACH if length > 1 else 1 for length in shape])
+        zeros = np.zeros([5 * REACH if length > 1 else 1 for length in shape])
         lags = Search().lags(shape, volume_shape(zeros))
         field = Field(variable.variable, 0, [[Channel(zeros, 0)]], 1, NEIGHBOURS, lags, True)
         table = variable.variogram

@@ -10,17 +10,16 @@ of scores, and so keeps its share.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import special
 
 from ...arrays import Floats
+from .ties import is_stepped, neighbouring, predictability, surroundings, unrounded
 
 SKEWS = (0.75, 1.5)  # between which the scores turn from standardised into normal
 SPIKES = (0.04, 0.08)  # likewise: the largest share of one value, less that of the next ones
 LEAST_SPIKE = 0.01
 EVENNESS = 0.6  # the share of the scale of equal steps, beside the normal scores
-STEPPED, UNROUNDING = 0.35, 0.35  # the share of equal neighbours, and the most that a value moves
 MOST_KNOTS = 2000
-SURROUNDINGS = (3, 9, 27, 81)  # the widths, in cells, over which a spike's cells are compared
 
 
 def reproducible(numbers: Floats) -> Floats:
@@ -61,31 +60,24 @@ class Scores:
         is_second = np.append(False, knots[1:] == knots[:-1])
         edges = np.where(is_second, lasts[knots], firsts[knots])
         ranks = np.where(is_spike[knots], edges, (firsts + lasts)[knots] / 2)
-        points = values[np.unique(knots)]
-        plain = (1 - self.normality) * self._standard(points)
-        if self.normality:
-            even = _evened(image, points, values[is_spike])
-            each = np.interp(values, points, even)
-            mean = (shares * each).sum()
-            deviation = np.sqrt((shares * np.square(each - mean)).sum())
-            plain += self.normality * EVENNESS * (even - mean) / deviation
-        self._plain, self._affine = (points, plain), (0.0, 1.0)
+        self._plain = self._without_ranks(image, values, shares, np.unique(knots), values[is_spike])
+        self._affine = 0.0, 1.0
         self._spikes = [
-            _Spike(values[n], firsts[n], lasts[n], np.sort(_surroundings(image, values[n])[0]))
+            _Spike(values[n], firsts[n], lasts[n], np.sort(surroundings(image, values[n])[0]))
             for n in np.flatnonzero(is_spike)
         ]
         if self.normality:
             evenly = (np.arange(MOST_KNOTS) + 0.5) / MOST_KNOTS
             sample = self._blend(values[np.searchsorted(below[1:], evenly * below[-1])], evenly)
             self._affine = round(float(sample.mean()), 4), round(float(sample.std()), 4) or 1.0
-        self._is_stepped = _is_stepped(image, values[is_spike])
+        self._is_stepped = is_stepped(image, values[is_spike])
         scores = self._blend(values[knots], ranks)
         # Beyond the image's range, a score is a standard deviation.
         self._values = np.concatenate(
             [values[:1] - self.deviation, values[knots], values[-1:] + self.deviation]
         )
         self._scores = np.concatenate([scores[:1] - 1, scores, scores[-1:] + 1])
-        self._order = _predictability(self._middles(image)) if self._spikes else 1.0
+        self._order = predictability(self._middles(image)) if self._spikes else 1.0
 
     def of_map(self, values: Floats) -> Floats:
         """Return the scores of a map, with NaN where it has no value.
@@ -95,9 +87,9 @@ class Scores:
         """
         scores = self._middles(values)
         if self._is_stepped:
-            scores = self.at_most(_unrounded(values))
+            scores = self.at_most(unrounded(values))
         for value, first, last, known in self._spikes:
-            own, informed = _surroundings(values, value)
+            own, informed = surroundings(values, value)
             ranks = np.searchsorted(known, own, "left") + np.searchsorted(known, own, "right")
             ordered = special.ndtri((ranks + 1) / (2 * len(known) + 2))
             chance = np.random.default_rng(0).standard_normal(len(own))
@@ -129,6 +121,20 @@ class Scores:
         knots = np.unique(np.clip([*wanted, *spikes, *spikes - 1, *spikes + 1], 0, len(ranks) - 1))
         return np.repeat(knots, 1 + is_spike[knots])
 
+    def _without_ranks(
+        self, image: Floats, values: Floats, shares: Floats, knots: np.ndarray, spikes: Floats
+    ) -> tuple[Floats, Floats]:
+        """Return the values at the knots, and the part of their scores that is no normal score."""
+        points = values[knots]
+        plain = (1 - self.normality) * self._standard(points)
+        if self.normality:
+            even = _evened(image, points, spikes)
+            each = np.interp(values, points, even)
+            mean = (shares * each).sum()
+            deviation = np.sqrt((shares * np.square(each - mean)).sum())
+            plain += self.normality * EVENNESS * (even - mean) / deviation
+        return points, plain
+
     def _standard(self, values: Floats | float) -> Floats:
         return np.asarray((values - self._mean) / self.deviation)
 
@@ -148,34 +154,9 @@ class Scores:
         return scores
 
 
-def _neighbouring(image: Floats, spikes: Floats) -> tuple[Floats, Floats]:
-    """Return the mean and the gap of every two adjacent cells, but for those within a spike."""
-    lines = [np.moveaxis(image, axis, 0) for axis in range(3)]
-    levels = np.concatenate([((own[1:] + own[:-1]) / 2).ravel() for own in lines])
-    steps = np.concatenate([np.abs(own[1:] - own[:-1]).ravel() for own in lines])
-    kept = ~np.isnan(steps) & ~((steps == 0) & np.isin(levels, spikes))
-    return levels[kept], steps[kept]
-
-
-def _is_stepped(image: Floats, spikes: Floats) -> bool:
-    """Return whether an image has whole numbers that are so coarse as to make terraces."""
-    if not np.array_equal(image, np.rint(image), equal_nan=True):
-        return False
-    steps = _neighbouring(image, spikes)[1]
-    return bool((steps == 0).sum() > STEPPED * len(steps))
-
-
-def _unrounded(values: Floats) -> Floats:
-    """Return values moved towards their neighbours' mean, by less than rounding would undo."""
-    known = ~np.isnan(values)
-    parts = (np.nan_to_num(values), known.astype(np.float64))
-    sums, weights = (ndimage.uniform_filter(part, 3, mode="nearest") for part in parts)
-    return np.clip(sums / np.where(known, weights, 1), values - UNROUNDING, values + UNROUNDING)
-
-
 def _evened(image: Floats, points: Floats, spikes: Floats) -> Floats:
     """Return rising values on a scale on which neighbouring cells differ alike at every level."""
-    levels, steps = _neighbouring(image, spikes)
+    levels, steps = neighbouring(image, spikes)
     if not steps.any():
         return points
     bins = np.searchsorted(
@@ -187,29 +168,6 @@ def _evened(image: Floats, points: Floats, spikes: Floats) -> Floats:
     )
     usual = np.interp((points[1:] + points[:-1]) / 2, levels[steps > 0], steps[steps > 0])
     return np.append(0, np.cumsum(np.diff(points) / usual))
-
-
-def _surroundings(values: Floats, spike: float) -> tuple[Floats, Floats]:
-    """Return how high the cells around each of a spike's lie, and the share of them known."""
-    signs, known = np.nan_to_num(np.sign(values - spike)), np.float64(~np.isnan(values))
-    cells, heights, informed = values == spike, 0.0, []
-    for width in SURROUNDINGS:
-        sums, weights = (
-            ndimage.uniform_filter(part, width, mode="nearest") for part in (signs, known)
-        )
-        heights = heights + sums[cells] / weights[cells] / width
-        informed.append(weights[cells])
-    return np.round(heights, 9), np.round(informed[0], 9)
-
-
-def _predictability(scores: Floats) -> float:
-    """Return the correlation of the cells with the means of the cells around them."""
-    around = 3.0**scores.ndim * ndimage.uniform_filter(np.nan_to_num(scores), 3, mode="mirror")
-    around -= np.nan_to_num(scores) * 3.0 ** np.equal(scores.shape, 1).sum()
-    own, around = (part[~np.isnan(scores)] for part in (scores, around))
-    own, around = own - own.mean(), around - around.mean()
-    scale = np.sqrt(np.square(own).sum() * np.square(around).sum())
-    return round(float(np.clip((own * around).sum() / (scale or 1), 0, 1)), 4)
 
 
 def _along(points: Floats, knots: Floats, heights: Floats) -> Floats:

@@ -4,7 +4,7 @@ import pytest
 
 pytest.importorskip("qgis")
 
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QComboBox, QLabel
 
 from support.project import SOUTH, WEST
 from terraloom.engine.errors import InputError, Place, place_of
@@ -98,8 +98,11 @@ def test_a_note_that_moves_takes_no_height_from_the_fields(desk, qtbot):
     desk.dock.show()
     notes, text = Notes(desk.dock), "Category 4 is not in the training image. "
     for key, length in (("blocks", 6), ("inequalities", 3), ("hard", 9)):
-        notes.show([located(desk.dock, text * length, Place("variable", "head", key))])
+        place = Place("variable", "head", key)
+        notes.show([located(desk.dock, text * times, place) for times in (length, 2)])
         qtbot.wait(100)
+        for label in notes.frames[0].findChildren(QLabel):
+            assert label.height() >= label.heightForWidth(label.width())
         assert (frame := notes.frames[0]).height() == frame.heightForWidth(frame.width())
         for box in filter(QComboBox.isVisible, desk.form.findChildren(QComboBox)):
             assert box.height() >= box.minimumSizeHint().height()
