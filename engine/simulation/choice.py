@@ -11,7 +11,6 @@ from ..job.methods import loop_methods
 from .indirect_simulator import IndirectSimulator
 from .metropolis import Chains, Prior
 from .multiple_grids import MultipleGrids
-from .patch.simulator import PatchSimulator
 from .pyramid.level_settings import LevelReduction
 from .pyramid.simulator import PyramidSimulator
 from .pyramid.variable_pyramid import VariablePyramid
@@ -47,6 +46,12 @@ def _sequential(inputs: Inputs) -> Simulator:
     return _under_indirect_data(inputs, _levels(inputs))
 
 
+def _patches(inputs: Inputs) -> Simulator:
+    from .patch.simulator import PatchSimulator  # which other methods need not wait for
+
+    return PatchSimulator(inputs.job, inputs.pyramids, inputs.reductions)
+
+
 def _multiple_grids(inputs: Inputs) -> Simulator:
     job = inputs.job
     return MultipleGrids(job.grid, job.sampling, inputs.pyramids[0], inputs.soft, inputs.warnings)
@@ -64,7 +69,7 @@ def _chains(inputs: Inputs) -> Simulator:
 
 
 SIMULATORS: dict[str, Callable[[Inputs], Simulator]] = {
-    "patch": lambda inputs: PatchSimulator(inputs.job, inputs.pyramids, inputs.reductions),
+    "patch": _patches,
     "direct": _sequential,
     "quick": _sequential,
     "enesim": _sequential,

@@ -8,13 +8,14 @@ The path is random. Filling a gap from its edges inwards does a little better on
 makes the spread of smooth images far too small.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ...arrays import Booleans, Floats, Integers, Shape, volume_shape
 from ...conditioning.cell_values import CellValues
@@ -38,6 +39,7 @@ FIRST_STRETCH = 16  # cells
 # Candidates for each variable in the last stretch, and how many times as many in the first ones.
 # With far more, the early cells piece the image together again, and realisations are alike.
 CANDIDATES, MOST_EFFORT = 256, 16
+SHOWN_AT = 5  # halvings of the path, at which a preview gets its first picture
 OVERHEAD = 1500  # candidates that cost as much as a cell's neighbours and kriging
 LEVEL_LAG, LEVEL_SHARE = 4, 10  # a pattern's level counts by so many times the variogram there
 
@@ -65,7 +67,7 @@ class Drafting:
         data: Sequence[CellValues] | None = None,
     ) -> None:
         self._variables, self._shape, self._image_of = variables, volume_shape(unknown), image_of
-        self._data = data or [variable.cell_values() for variable in variables]
+        self._data = data
         self._cells = cells = np.flatnonzero(unknown)
         self._is_late = np.ones(len(cells), np.bool_)
         if data is None:  # cells at an abrupt bound come first, so that their neighbours follow
@@ -84,9 +86,19 @@ class Drafting:
         pairs = zip(self._stretches, self._budgets, strict=True)
         return sum((last - first) * self._cost(budget) for (first, last), budget in pairs)
 
-    def draft(self, request: Request, aims: Aims, histograms: Sequence[Histogram | None]) -> Draft:
-        """Return one draft, given each variable's aims for its blocks, and its histogram."""
-        random, first = request.random, self._stages[0].workspace(self._data, request.random)
+    def draft(
+        self,
+        request: Request,
+        aims: Aims,
+        histograms: Sequence[Histogram | None],
+        show: Callable[[Floats], None] | None = None,
+    ) -> Draft:
+        """Return one draft, given each variable's aims for its blocks, and its histogram.
+
+        ``show`` gets a rough picture of the scores early on.
+        """
+        random, data = request.random, self._data or (own.cell_values() for own in self._variables)
+        first = self._stages[0].workspace(list(data), random)
         works = [first, *(stage.sharing(first, random) for stage in self._stages[1:])]
         order = random.permutation(len(self._cells))
         path = self._cells[order[np.argsort(self._is_late[order], kind="stable")]]
@@ -100,6 +112,8 @@ class Drafting:
             for parts in zip(self._variables, so_far, aims, histograms, strict=True):
                 if end < len(path):
                     _steer(*parts)
+            if show is not None and end == len(path) >> SHOWN_AT > 0:
+                show(np.array([_filled(own.values.reshape(self._shape)) for own in so_far]))
         scores: Any = np.array([own.values[0] for own in so_far], np.float32)
         return Draft(scores.reshape(-1, *self._shape), first.pattern.sources)
 
@@ -126,6 +140,13 @@ class Drafting:
         domain = Domain(self._shape, self._cells, np.zeros((0, 3, 3)))
         sampling = replace(job.sampling, method="patch")
         return Stage(fields, domain, sampling, self._candidates * MOST_EFFORT, maker)
+
+
+def _filled(scores: Floats) -> Floats:
+    """Return scores in which each cell without one has that of the nearest cell."""
+    return np.asarray(
+        scores[tuple(ndimage.distance_transform_edt(np.isnan(scores), None, False, True))]
+    )
 
 
 def _steer(

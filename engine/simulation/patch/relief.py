@@ -34,7 +34,7 @@ class Relief(NamedTuple):
 
 def relief_for(variable: ScoredVariable, unknown: Booleans) -> Relief | None:
     """Return a variable's relief, unless it is skewed: its histogram is then what counts."""
-    if variable.scores.normality:
+    if variable.scores.normality > 0.5:
         return None
     area = unknown.sum() / np.count_nonzero(~np.isnan(variable.image))
     return Relief(_squares(variable.image), min(float(area) / FULL_AREA, 1))

@@ -42,7 +42,7 @@ class PatchSimulator(Simulator):
             halo = 2 * np.ceil(HALO * lengths[0]).astype(np.int64) + 1
             unknown &= ndimage.maximum_filter(job.grid.active, halo)
         box = _box_around(unknown, pyramids)
-        self._cells = np.arange(unknown.size, dtype=np.int64).reshape(unknown.shape)[box].ravel()
+        self._cells = np.arange(unknown.size, dtype=np.int32).reshape(unknown.shape)[box].ravel()
         self._unknown, self._active = np.ascontiguousarray(unknown[box]), job.grid.active[box]
         self._variables = variables = [self._scored(pyramid) for pyramid in pyramids]
         self._histograms = histograms_for(variables, self._unknown)
@@ -67,14 +67,18 @@ class PatchSimulator(Simulator):
         return self._drafting.work + sum(scale.work for scale in self._refinement.scales)
 
     def simulate(self, request: Request) -> Outcome:
-        """Return a realisation. ``glimpse`` is shown its draft."""
+        """Return a realisation. ``glimpse`` is shown the start of its draft."""
         tick, refinement = request.tick, self._refinement
         aims = [v.blocks.drawn_aims(request.random) if v.blocks else None for v in self._variables]
-        scores, sources = self._drafting.draft(request, aims, self._histograms)
-        scores = self._toward_histograms(np.nan_to_num(scores), tick)
-        if refinement.scales:
+
+        def show(scores: Floats) -> None:
             if request.glimpse is not None:
                 request.glimpse(self._on_grid(scores, [None] * len(aims), tick))
+
+        early = show if request.glimpse else None
+        scores, sources = self._drafting.draft(request, aims, self._histograms, early)
+        scores = self._toward_histograms(np.nan_to_num(scores), tick)
+        if refinement.scales:
             scores, (sources, *_) = refinement.refined(scores, aims, request)
             scores = self._toward_histograms(scores, tick)
         else:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
-from scipy import ndimage, optimize
+import scipy  # its optimisers load on first use
+from scipy import ndimage
 
 from ...arrays import Floats, Integers, Shape
 from ...physics.variogram_map import variogram_map
@@ -58,7 +59,7 @@ def _modelled(table: Floats) -> Floats:
     fitted, structures = usable[ranks], list(_structures(table.shape))
     columns = np.transpose([_gaussian(lags[:, fitted], *own) for own in structures])
     weights = 1 / (np.sqrt(lengths[fitted]) * measured[fitted])
-    sills, _ = optimize.nnls(
+    sills, _ = scipy.optimize.nnls(
         columns * weights[:, None], measured[fitted] * weights, maxiter=100_000
     )
     sills = [float(f"{sill:.3g}") for sill in sills.round(8)]

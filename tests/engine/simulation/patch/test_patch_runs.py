@@ -79,6 +79,14 @@ def test_threads_that_share_a_realisation_give_its_values():
     assert np.array_equal(plan.realise(1, threads=3)["v"], plan.realise(1)["v"])
 
 
+def test_a_preview_gets_an_early_picture_within_the_bounds_and_the_same_values():
+    plan, pictures = Plan(default_job(lower=LOWER)), []
+    final = plan.realise(0, glimpse=lambda values: pictures.append(values["v"]))["v"]
+    (early,) = pictures
+    assert np.isfinite(early).all() and not (early < LOWER).any()
+    assert np.array_equal(final, plan.realise(0)["v"])
+
+
 def test_a_resumed_run_and_its_saved_job_give_the_same_files(tmp_path):
     job = default_job(
         np.exp(IMAGE), count=4, lower=LOWER + 1, blocks=[Block(np.arange(150), 2, 0.1)]
