@@ -21,7 +21,7 @@ from ..background.failures import Failure
 from ..background.launching import job_of
 from ..background.runner import Request, Runner
 from ..job.snapshot import without_layers
-from .stored_shapes import plain
+from .attributes import plain
 
 if TYPE_CHECKING:
     from ...engine.conditioning.block_reach import Reach

@@ -7,9 +7,10 @@ import json
 from typing import Any
 
 from qgis.core import QgsFeature, QgsGeometry
-from qgis.PyQt.QtCore import QDate, QDateTime, QObject, Qt, QTime
+from qgis.PyQt.QtCore import QObject
 
 from ...ui.layers.legend_order import ROLE
+from .attributes import plain
 
 SHAPES = "terraloom/shapes"
 
@@ -70,15 +71,6 @@ def put_shapes(layer: Any, shapes: list[dict[str, Any]]) -> None:
 def features_in_order(layer: Any) -> list[Any]:
     """Return a layer's features, with unsaved ones last, where saving them will put them."""
     return sorted(layer.getFeatures(), key=lambda feature: max(-feature.id(), 0))
-
-
-def plain(value: Any) -> Any:
-    """Return an attribute as None, a number or text."""
-    if value is None or (hasattr(value, "isNull") and value.isNull()):
-        return None
-    if isinstance(value, QDate | QDateTime | QTime):
-        return value.toString(Qt.DateFormat.ISODate)
-    return value if isinstance(value, (int, float)) else str(value)
 
 
 def _is_drawn(layer: Any) -> bool:

@@ -17,7 +17,8 @@ from ...ui.layers.loading import crs_text
 from ...ui.layers.raster_sources import gdal_source, nodata_rules
 from ...ui.places import errors_at
 from ...ui.translation import tr
-from ..drawing.stored_shapes import features_in_order, plain
+from ..drawing.attributes import plain
+from ..drawing.stored_shapes import features_in_order
 
 PASSED_ON = ("active_min", "active_max")  # options that the dock has no box for
 FOUND_BY_NAME = ("name", *PASSED_ON)

@@ -108,7 +108,7 @@ def answer():
 
 
 def main():
-    from terraloom.plugin.drawing.stored_shapes import plain
+    from terraloom.plugin.drawing.attributes import plain
     from terraloom.ui.translation import counted, tr
 
     paths = [*ROOT.glob("ui/**/*.py"), *ROOT.glob("plugin/**/*.py")]

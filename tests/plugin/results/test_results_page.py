@@ -14,7 +14,7 @@ from support.images import facies, smooth_field
 from support.jobs import box
 from support.project import CELL, CRS, SOUTH, WEST, read_tiff
 from support.scenarios import SHARED_PLUGINS, Profile
-from terraloom.engine import Block, Grid, Job, Variable, run
+from terraloom.engine import Block, Grid, Job, Sampling, Variable, run
 
 SHAPE = (3, 16, 20)
 DOCS = SHARED_PLUGINS / "terraloom" / "docs"
@@ -43,7 +43,8 @@ def stack(folder):
 @pytest.fixture(scope="module")
 def seen(folder, stack):
     run(Job(Variable("facies", facies((30, 30), (1, 2, 5))), realisations=3), folder / "made")
-    run(Job(Variable("wall", smooth_field((60, 70))), Grid((50, 40)), 4), folder / "copied")
+    wall, by_cells = Variable("wall", smooth_field((60, 70))), Sampling("direct")
+    run(Job(wall, Grid((50, 40)), 4, sampling=by_cells), folder / "copied")
     return Profile(folder).play("results_page")
 
 
