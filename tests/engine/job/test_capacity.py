@@ -3,13 +3,14 @@
 import shutil
 import subprocess
 import sys
-import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
 
 from support.images import ROOT, facies, smooth_field
 from support.jobs import job_of
+from support.memory import peak_bytes
 from support.project import refusal
 from terraloom.engine import Block, Indirect, Sampling, run
 from terraloom.engine.data.blocks import MOST_BLOCKS
@@ -38,11 +39,12 @@ def test_a_mistyped_size_is_refused_under_a_cap_of_4_gb(project, size, data):
 
 def test_nothing_is_allocated_for_a_job_that_cannot_fit(monkeypatch):
     monkeypatch.setattr(capacity, "total_bytes", lambda: 4e9)
-    tracemalloc.start()
-    message = refusal(job_of, facies(SMALL, range(12)), (3000, 3000), lower=1)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 1e6 and 'categories = "ordered"' in message
+
+    def refused(_):
+        message = refusal(job_of, facies(SMALL, range(12)), (3000, 3000), lower=1)
+        assert 'categories = "ordered"' in message
+
+    assert peak_bytes(refused) < 1e6
 
 
 def test_a_training_image_that_cannot_fit_is_named(monkeypatch):
@@ -62,21 +64,17 @@ def test_the_estimate_is_near_the_measured_peak(tmp_path, categories, image, gri
         "job": {"sampling": Sampling(scan_fraction=0.01)},
     }
     run(job_of(image, (4, 4)), tmp_path / "compiling")
-    tracemalloc.start()
-    run(job := job_of(image, grid, levels=levels, **settings), tmp_path / "out", 1)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert 0.7 < (capacity.footprint(job).total() - capacity.PROGRAM_BYTES) / peak < 1.5
+    job = partial(job_of, image, grid, levels=levels, **settings)
+    peak = peak_bytes(lambda attempt: run(job(), tmp_path / f"out_{attempt}", 1))
+    assert 0.7 < (capacity.footprint(job()).total() - capacity.PROGRAM_BYTES) / peak < 1.5
 
 
 @pytest.mark.parametrize(("image", "grid"), [(SMALL, LARGE), (LARGE, SMALL)])
 def test_the_estimate_for_patch_is_near_the_real_peak(tmp_path, image, grid):
     run(job_of(image := smooth_field(image), (30, 30), derived=True), tmp_path / "compiling")
-    tracemalloc.start()
-    run(job := job_of(image, grid, derived=True), tmp_path / "out", 1)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert 0.7 < (capacity.footprint(job).total() - capacity.PROGRAM_BYTES) / peak < 1.5
+    job = partial(job_of, image, grid, derived=True)
+    peak = peak_bytes(lambda attempt: run(job(), tmp_path / f"out_{attempt}", 1))
+    assert 0.7 < (capacity.footprint(job()).total() - capacity.PROGRAM_BYTES) / peak < 1.5
 
 
 def test_threads_are_reduced_to_fit_the_memory(tmp_path, monkeypatch):

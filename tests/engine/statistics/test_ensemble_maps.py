@@ -9,6 +9,7 @@ from scipy import stats
 
 from support.images import facies, smooth_field
 from support.jobs import box, job_of
+from support.memory import peak_bytes
 from support.project import read_tiff
 from terraloom.engine import run
 from terraloom.engine.simulation.plan import Plan
@@ -70,9 +71,9 @@ def test_a_run_never_holds_the_ensemble_in_memory(tmp_path, monkeypatch):
         if activity.startswith("Realisation") and not tracemalloc.is_tracing():
             tracemalloc.start()
 
-    try:
-        run(job_of(image, shape, count=count), tmp_path / "out", 1, progress=start_measuring)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+    def ensemble(attempt):
+        job = job_of(image, shape, count=count)
+        run(job, tmp_path / f"out_{attempt}", 1, progress=start_measuring)
+
+    peak = peak_bytes(ensemble, traced_from_start=False)
     assert maps.STRIP_BYTES < peak < 0.6 * 8 * count * np.prod(shape)
