@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .job.grid import Grid
     from .job.indirect import Indirect
     from .job.job import Job
+    from .job.proportions import Curve
     from .job.settings import Metropolis, Pyramid, Sampling, Transform
     from .job.variable import Variable
     from .running import run
@@ -24,6 +25,7 @@ __all__ = [
     "Block",
     "Cancelled",
     "Comparison",
+    "Curve",
     "Grid",
     "Indirect",
     "Inequality",
@@ -48,6 +50,7 @@ _MODULES = {
     "job.grid": ("Grid",),
     "job.indirect": ("Indirect",),
     "job.job": ("Job",),
+    "job.proportions": ("Curve",),
     "job.settings": ("Metropolis", "Pyramid", "Sampling", "Transform"),
     "job.variable": ("Variable",),
     "running": ("run",),

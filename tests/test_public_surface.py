@@ -16,6 +16,7 @@ ERRORS = {"Cancelled": Exception, "InputError": ValueError, "InputWarning": User
 SIGNATURES = {  # "=" marks an argument with a default
     "Block": "cells target tolerance name= active_min= active_max=",
     "Comparison": "title x reference ensemble",
+    "Curve": "elevations shares",
     "Grid": "size origin= cell= crs= mask=",
     "Indirect": "values sd physics= rays= cells= matrix= variable= secondary_nodes= pilots= "
     "refinements= kriging_neighbours= covariance_sd= covariance_lengths= covariance_rotation= "
@@ -30,7 +31,7 @@ SIGNATURES = {  # "=" marks an argument with a default
     "cleaning_passes=",
     "Transform": "rotation= scale=",
     "Variable": "name training_image kind= neighbours= threshold= hard= lower= upper= "
-    "inequalities= blocks= category_values= search_radius= search_rotation= soft=",
+    "inequalities= blocks= category_values= search_radius= search_rotation= soft= proportions=",
     "compare": "job realisations",
     "load_job": "path",
     "run": "job folder threads= *resume= *scheduler= *progress= *cancelled=",

@@ -8,6 +8,7 @@ from .blocks import Blocks
 from .inequalities import Inequalities
 from .kind import DataKind
 from .maps import HardData, LowerMap, UpperMap
+from .proportions import Proportions
 from .soft import SoftProbabilities
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ DATA_KINDS: list[DataKind] = [
     Inequalities(),
     Blocks(),
     SoftProbabilities(),
+    Proportions(),
 ]
 
 

@@ -41,6 +41,9 @@ class Variable:
         soft: probabilities, as an array on the grid for each category: stacked with the lowest
             code first, or in a dictionary by code. Of two categories one is enough, and an array
             alone is then the higher code's.
+        proportions: targets for the categories' shares, in a dictionary by code or a list with the
+            lowest code first. Each is a number, an array on the grid, a map for every layer, or a
+            ``Curve``. Or "data" or "image", which for a continuous variable mean the histogram.
 
     The other arguments are those of the job file.
     """
@@ -59,6 +62,7 @@ class Variable:
     search_radius: Any = None
     search_rotation: float = declared(parameters.SEARCH_ROTATION)
     soft: Any = None
+    proportions: Any = None
     # The data of kinds that have no argument of their own, by key.
     _data: Mapping[str, Any] = field(default_factory=dict, repr=False, kw_only=True)
     _origins: Sequence[Origin] = field(default=(), repr=False, kw_only=True)

@@ -46,10 +46,11 @@ def find_header(
     found = list(_headers(lines, label, marks or ([x_name] if x_name else AXES["x"])))
     tables = [table for table in found if len(table.names) > 1] or (found[:1] if marks else [])
     if not tables and marks:
+        key = "z" if "z" in marks else "value"
         raise InputError.about(
             label,
             f"no header line names the column '{marks[0]}'. Start the table with a line "
-            'that names its columns, or pick another with { path = "…", value = "…" }.',
+            f'that names its columns, or pick another with {{ path = "…", {key} = "…" }}.',
         )
     if not tables:
         raise InputError.about(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from ...arrays import Floats
 from ...errors import InputError, listing
 from ...job.soft import is_enough
 from ..formats.features import AXES, Features
-from ..formats.text import parse_number, plain_name
+from ..formats.text import parse_number, plain_name, positions
+
+if TYPE_CHECKING:  # the dock loads this module without rasterio
+    from ..formats.rasters import Raster
 
 NUMBERED = re.compile(r"(\D*?)(-?)(\d+)(?:\.0)?(\D*)")
 PROBABILITY = re.compile(r"(p|pr|prob\w*|pct|percent\w*)([\W\d_]|$)", re.IGNORECASE)
@@ -74,6 +77,19 @@ def shares(features: Features, name: Any) -> Floats:
     columns = [(own, plain if other is cells else other) for own, other in features.columns]
     signed = [before is not after for before, after in zip(cells, plain, strict=True)]
     return replace(features, columns=columns).numbers(name) / np.where(signed, 100, 1)
+
+
+def band_number(raster: "Raster", entry: Any) -> int:
+    """Return the number of the band that a number or a name stands for."""
+    if type(entry) is int:
+        return entry
+    if len(found := positions(str(entry), raster.names)) != 1:
+        raise InputError.about(
+            raster.label,
+            f"it has {'more than one' if found else 'no'} band named '{entry}' "
+            f"(it has {listing(filter(None, raster.names)) or 'no names'}). Give its number.",
+        )
+    return found[0] + 1
 
 
 def _without_sign(cell: Any) -> Any:

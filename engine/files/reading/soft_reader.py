@@ -1,7 +1,6 @@
 """Turning sources of probabilities into a variable's soft data on the grid."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +12,9 @@ from ...job.soft import Namer, at_cell, by_category, in_percent, multiplied, pro
 from ..formats.features import Features
 from ..formats.missing import without_codes
 from ..formats.rasters import Raster
-from ..formats.text import positions
 from .data_reader import DataReader
-from .soft_columns import candidate_fields, default_columns, shares
-from .sources import Source
+from .soft_columns import band_number, candidate_fields, default_columns, shares
+from .sources import Source, with_band
 
 PICKING = 'pick them with { path = "…", columns = { 0 = "…", 1 = "…" } }'
 ONE_EACH = 'Give a raster of one category as { path = "…", category = 1 }.'
@@ -61,7 +59,7 @@ class SoftReader:
         return multiplied(cells, values, self.grid, lambda datum: _datum_name(origins, datum))
 
     def _whole(self, source: Source) -> _Part:
-        found = _picking(source, 1).open(self.reader.name, [])
+        found = with_band(source, 1).open(self.reader.name, [])
         if isinstance(found, Features):
             self.warnings += found.notes
             return self._features(found, source)
@@ -74,7 +72,9 @@ class SoftReader:
             names = [name or f"band {n}" for n, name in enumerate(found.names, 1)]
             asked = {code: n + 1 for code, n in self._default(source.label, names, advice).items()}
             self._lone += [source.label] * (count == 1 and self.codes[-1] in asked)
-        bands = {code: _picking(source, _band(found, entry)) for code, entry in asked.items()}
+        bands = {
+            code: with_band(source, band_number(found, entry)) for code, entry in asked.items()
+        }
         return self._rasters(source.label, bands)
 
     def _bands_are_layers(self, raster: Raster) -> bool:
@@ -194,23 +194,6 @@ def _category_groups(sources: list[Source]) -> Iterator[list[Source]]:
         group[source.options["category"]] = source
     if group:
         yield list(group.values())
-
-
-def _picking(source: Source, band: int) -> Source:
-    options = {key: value for key, value in source.options.items() if key != "value"}
-    return replace(source, options=options | {"band": band})
-
-
-def _band(raster: Raster, entry: Any) -> int:
-    if type(entry) is int:
-        return entry
-    if len(found := positions(str(entry), raster.names)) != 1:
-        raise InputError.about(
-            raster.label,
-            f"it has {'more than one' if found else 'no'} band named '{entry}' "
-            f"(it has {listing(filter(None, raster.names)) or 'no names'}). Give its number.",
-        )
-    return found[0] + 1
 
 
 def _datum_name(origins: list[Origin], datum: int) -> str:

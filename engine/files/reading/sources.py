@@ -154,6 +154,12 @@ class Source:
         return read_table(lines, label, self.options.get("x"), self.header)
 
 
+def with_band(source: Source, band: int) -> Source:
+    """Return a source that picks one band, whatever it picked before."""
+    options = {key: value for key, value in source.options.items() if key != "value"}
+    return replace(source, options=options | {"band": band})
+
+
 def _is_ascii_grid(path: Path) -> bool:
     try:
         return text_grids.is_ascii_grid(decoded(read_bytes(path, "", 2000)).split("\n"))
