@@ -4,7 +4,8 @@ import argparse
 import gc
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
@@ -13,11 +14,13 @@ from tqdm import tqdm
 from . import engine
 from .engine.errors import FileInUse, way_out
 from .engine.jit.numba_versions import UnusableNumba
+from .engine.validation import settings as validation
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 CHECKING = ("Connecting to the cluster", "Preparing")  # bad input may still stop the run in these
 KEPT = " Any finished realisations are in {}; --resume adds the rest."
+VALIDATE = "hide hard data, simulate, and score the result against them"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -56,12 +59,65 @@ def _parser() -> argparse.ArgumentParser:
     figures = commands.add_parser("figures", help="plot a run against its training image and data")
     figures.add_argument("out", type=Path, metavar="DIR", help="the run's output folder")
     figures.set_defaults(action=_figures)
+    _add_validation(commands.add_parser("validate", help=VALIDATE, allow_abbrev=False))
     return parser
+
+
+def _add_validation(command: argparse.ArgumentParser) -> None:
+    command.add_argument("job", type=Path, help="the job file (TOML)")
+    command.add_argument("--out", type=Path, required=True, metavar="DIR", help="the output folder")
+    for parameter, letter in ((validation.FOLDS, "K"), (validation.REALISATIONS, "N")):
+        words = f"{parameter.label.lower()}; default: {parameter.default}"
+        command.add_argument(
+            f"--{parameter.name}", type=int, default=parameter.default, metavar=letter, help=words
+        )
+    words = "another training image to rank with the job's own; may be repeated"
+    command.add_argument("--image", action="append", default=[], metavar="PATH", help=words)
+    command.add_argument("--threads", type=int, metavar="N", help="default: one per processor")
+    command.set_defaults(action=_validate)
 
 
 def _run(options: argparse.Namespace) -> None:
     _import_engine()
     job = engine.load_job(options.job)
+    with _progress_bar() as progress:
+        report = engine.run(
+            job,
+            options.out,
+            options.threads,
+            resume=options.resume,
+            scheduler=options.scheduler,
+            progress=progress,
+        )
+    _warn(report["warnings"])
+    if fit := report.get("indirect"):
+        print(f"Indirect data: median WRMSE {fit['median_wrmse']:.2f}, where 1 is the noise level")
+    print(f"Results and report.json are in {options.out}")
+
+
+def _validate(options: argparse.Namespace) -> None:
+    _import_engine()
+    from .engine.validation.summary import summary_lines
+
+    job = engine.load_job(options.job)
+    with _progress_bar() as progress:
+        report = engine.validate(
+            job,
+            options.out,
+            options.threads,
+            folds=options.folds,
+            realisations=options.realisations,
+            images=options.image,
+            progress=progress,
+        )
+    _warn(report["warnings"])
+    print(*summary_lines(report), sep="\n")
+    print(f"The surprises, the plots and {validation.REPORT} are in {options.out}")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """Give a function for the engine's progress. The bar appears once the input is checked."""
     tqdm.set_lock(threading.RLock())  # its own would load multiprocessing
     bars: list[tqdm] = []
 
@@ -82,22 +138,15 @@ def _run(options: argparse.Namespace) -> None:
             bars[0].update(min(fraction, 1.0) - bars[0].n)
 
     try:
-        report = engine.run(
-            job,
-            options.out,
-            options.threads,
-            resume=options.resume,
-            scheduler=options.scheduler,
-            progress=progress,
-        )
+        yield progress
     finally:
         for bar in bars:
             bar.close()
-    for warning in report["warnings"]:
+
+
+def _warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
         print(f"terraloom: warning: {warning}", file=sys.stderr)
-    if fit := report.get("indirect"):
-        print(f"Indirect data: median WRMSE {fit['median_wrmse']:.2f}, where 1 is the noise level")
-    print(f"Results and report.json are in {options.out}")
 
 
 def _import_engine() -> None:

@@ -1,7 +1,7 @@
 """Terraloom's Python API. The names in ``__all__`` are public; the modules below are not.
 
 Names load on first use, so that the plugin can read the parameters without Numba or rasterio.
-Only ``run`` and ``simulate`` need Numba.
+Only ``run``, ``simulate`` and ``validate`` need Numba.
 """
 
 from importlib import import_module
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .running import run
     from .simulation.ensemble import simulate
     from .statistics.comparison import Comparison, compare
+    from .validation.validating import validate
 
 __all__ = [
     "Block",
@@ -41,6 +42,7 @@ __all__ = [
     "load_job",
     "run",
     "simulate",
+    "validate",
 ]
 
 _MODULES = {
@@ -56,6 +58,7 @@ _MODULES = {
     "running": ("run",),
     "simulation.ensemble": ("simulate",),
     "statistics.comparison": ("Comparison", "compare"),
+    "validation.validating": ("validate",),
 }
 
 

@@ -36,11 +36,14 @@ SIGNATURES = {  # "=" marks an argument with a default
     "load_job": "path",
     "run": "job folder threads= *resume= *scheduler= *progress= *cancelled=",
     "simulate": "job threads= *progress= *cancelled=",
+    "validate": "job folder= threads= *folds= *realisations= *images= *progress= *cancelled=",
 }
 USAGE = {
-    "": "[-h] {run,figures} ...",
+    "": "[-h] {run,figures,validate} ...",
     "run": "run [-h] --out DIR [--threads N] [--resume] [--scheduler ADDRESS] job",
     "figures": "figures [-h] DIR",
+    "validate": "validate [-h] --out DIR [--folds K] [--realisations N] [--image PATH] "
+    "[--threads N] job",
 }
 
 

@@ -98,6 +98,7 @@ class Origin(NamedTuple):
     label: str
     cells: Integers
     rows: Any = None  # per cell, such as "row 14"
+    names: Any = None  # per cell, from the source's column "name"
 
     def name(self, position: int) -> str:
         """Return the source of one of the cells, with its row."""

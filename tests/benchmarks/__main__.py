@@ -14,6 +14,7 @@ from . import (
     skewed,
     speed,
     start_up,
+    validation,
 )
 
 SECTIONS = {
@@ -29,6 +30,7 @@ SECTIONS = {
     "walker_lake": skewed.walker_lake,
     "rain": skewed.rain,
     "noisy_cases": skewed.noisy_cases,
+    "validation": validation.verdicts_rankings_and_time,
     "patch_cost": fidelity.cost,
     "defaults": defaults.cost,
     "image_size": defaults.image_size,

@@ -61,7 +61,7 @@ class DataReader:
         result = np.full(self.grid.cell_count, np.nan)
         result[cells[kept]] = values[kept]
         chosen = np.split(kept, np.cumsum([len(part[0]) for part in parts])[:-1])
-        for source, (cells, values, rows), used in zip(sources, parts, chosen, strict=True):
+        for source, (cells, values, rows, names), used in zip(sources, parts, chosen, strict=True):
             if (
                 key not in ("lower", "upper")
                 and (lost := np.flatnonzero(values != result[cells])).size
@@ -75,9 +75,8 @@ class DataReader:
                         f"({where}), against {number(result[cells[lost[0]]])}.",
                     )
                 )
-            self.origins.append(
-                Origin(key, source.label, cells[used], None if rows is None else rows[used])
-            )
+            details = (None if column is None else column[used] for column in (rows, names))
+            self.origins.append(Origin(key, source.label, cells[used], *details))
         return result.reshape(self.grid.shape)
 
     def inequalities(self, source: Source) -> list[Inequality]:
@@ -124,7 +123,7 @@ class DataReader:
                 )
         return covers
 
-    def _cell_values(self, key: str, source: Source) -> tuple[Integers, Floats, Any]:
+    def _cell_values(self, key: str, source: Source) -> tuple[Integers, Floats, Any, Any]:
         found = source.open(self.name, self.warnings)
         if isinstance(found, Raster):
             if key == "hard" and len(found.values) == 1 < self.grid.volume[0]:
@@ -137,7 +136,7 @@ class DataReader:
             cells = np.flatnonzero(~np.isnan(values))
             if not cells.size:
                 self.warnings.append(about(source.label, "it has no value on the grid."))
-            return cells, values[cells], None
+            return cells, values[cells], None, None
         names = (self.name, "value") if key == "hard" else (key, self.name, "value")
         values = self.numbers(found, source, "value", *names, required=True)
         if (blank := np.flatnonzero(np.isnan(values))).size:
@@ -155,7 +154,9 @@ class DataReader:
         row = np.repeat(np.arange(len(covers)), [len(cover.cells) for cover in covers])
         cells = np.concatenate([np.zeros(0, np.int64), *(cover.cells for cover in covers)])
         given = ~np.isnan(values[row])
-        return cells[given], values[row][given], np.array(found.rows, object)[row][given]
+        row, titles = row[given], found.find("name")
+        named = np.array(titles, object)[row] if titles else None
+        return cells[given], values[row], np.array(found.rows, object)[row], named
 
     def resampled(self, raster: Raster, source: Source, kind: str | None) -> Floats:
         """Return a source's raster on the grid, flat."""

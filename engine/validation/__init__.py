@@ -1,0 +1,1 @@
+"""Validation: hiding some hard data, simulating without them, and scoring the result."""
