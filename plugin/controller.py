@@ -33,6 +33,7 @@ from .results.own_runs import OwnRuns
 from .results.ray_layers import TableRays
 from .results.run_folders import next_run_folder, report_of
 from .results.run_summary import summary_of
+from .validation.controller import ValidationController
 
 RESULTS, SCHEDULER = "terraloom_results", "terraloom/scheduler"
 # Those that note the blank dock come before the settings that fill it in.
@@ -41,6 +42,7 @@ FEATURES: tuple[Callable[[QgisInterface, Dock, FeatureHost], Feature], ...] = (
     StoredSettings,
     Checks,
     ResultsController,
+    ValidationController,
     DrawingController,
     LivePreview,
     Help,

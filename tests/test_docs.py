@@ -131,8 +131,16 @@ def test_a_command_runs_but_for_its_scheduler(item, examples, in_empty_folder):
     job.write_text(SMALL_JOB)
     if options.command == "figures":
         engine.run(engine.load_job(job), options.out)
+    if options.command == "validate":
+        job.write_text(SMALL_JOB.replace(" }]", ', hard = "two_wells.csv" }]'))
+        Path("two_wells.csv").write_text("x,y,facies\n2600055,1200055,0\n2600155,1200125,2\n")
+        for image in options.image:
+            shutil.copy("channels.tif", image)
     assert main(shlex.split(re.sub(r"--scheduler \S+", "", line))) == 0
-    assert json.loads((options.out / "report.json").read_text())["status"] == "complete"
+    if options.command == "validate":
+        assert json.loads((options.out / "validation.json").read_text())["folds"] == 2
+    else:
+        assert json.loads((options.out / "report.json").read_text())["status"] == "complete"
 
 
 @for_each(lambda page: commands(page, "(?:srun )?dask"))

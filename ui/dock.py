@@ -27,6 +27,7 @@ from .fields.pickers import Picker
 from .job.job_form import JobForm
 from .message_box import MessageBox, Severity
 from .translation import tr
+from .validation.validation_page import ValidationPage
 from .widgets import group, plain_label, side_by_side
 
 MESSAGE_LINES = (4, 6)  # as a rule, and at most
@@ -59,7 +60,7 @@ class Dock(QgsDockWidget):
         self.resume_button.hide()
         self.problems_button = QToolButton(toolTip=tr("Go to the first of them"), visible=False)
         self.estimate, self.activity, self.progress = plain_label(), plain_label(), QProgressBar()
-        self.message = MessageBox()
+        self.message, self.validation = MessageBox(), ValidationPage()
         self.tabs, self._results, self._run_extras = QTabWidget(), QWidget(), QHBoxLayout()
         self.scroll = _scrolling(self.form)
         self.setWidget(self._arranged())
@@ -100,7 +101,7 @@ class Dock(QgsDockWidget):
         self.folder.lineEdit().setPlaceholderText(str(folder))
 
     def show_running(self, running: bool) -> None:
-        for widget in (self.run_button, self.resume_button):
+        for widget in (self.run_button, self.resume_button, self.validation.button):
             widget.setEnabled(not running)
         self.form.indirect.covariance.fit_button.setEnabled(not running)
         for action in (self.open_job_action, self.save_job_action):
@@ -138,7 +139,7 @@ class Dock(QgsDockWidget):
         metrics, (usual, most) = self.fontMetrics(), MESSAGE_LINES
         room, wrapping = QRect(0, 0, self.width() - 40, 0), Qt.TextFlag.TextWordWrap
         needed = metrics.boundingRect(room, wrapping, self.message.toPlainText()).height()
-        lines = min(round(needed / metrics.lineSpacing()), most) * self.tabs.currentIndex()
+        lines = min(round(needed / metrics.lineSpacing()), most) * bool(self.tabs.currentIndex())
         self.message.setFixedHeight(max(lines, usual) * (metrics.lineSpacing() + 1) + 10)
 
     def _job_tab(self) -> QWidget:
@@ -158,6 +159,7 @@ class Dock(QgsDockWidget):
     def _arranged(self) -> QWidget:
         self.tabs.addTab(self._job_tab(), tr("Job"))
         self.tabs.addTab(self._results, tr("Results"))
+        self.tabs.addTab(_scrolling(self.validation), tr("Validation"))
         _column(self._results)
         self._running, content = QWidget(), QWidget()
         bar = side_by_side(self.progress)

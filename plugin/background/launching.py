@@ -23,18 +23,25 @@ def job_of(description: dict[str, Any]) -> "Job":
     return build_job(_with_sources(description), Path())
 
 
-def launch(job: dict[str, Any] | Path, folder: Path, monitor: Monitor, **options: Any) -> None:
-    """Run a job file, or tables whose layers have been copied. The options are the engine's."""
+def launch(
+    job: dict[str, Any] | Path, folder: Path, monitor: Monitor, action: str = "run", **options: Any
+) -> None:
+    """Run or validate a job file, or tables whose layers have been copied.
+
+    ``action`` names the engine's function. The options are its own, and may hold copied layers.
+    """
+    options = _with_sources(options)
     if path := chosen_python():
         sent = job.absolute() if isinstance(job, Path) else _with_sources(job)
-        run_in(python_at(path), sent, folder.absolute(), monitor, **options)
+        run_in(python_at(path), sent, folder.absolute(), monitor, action, **options)
         return
     from ...engine.files.job_file import load_job
 
     require_kernels()
     reading = partial(load_job, job) if isinstance(job, Path) else partial(job_of, job)
     read = monitor.waiting_for(reading, tr("Reading the data"))
-    engine.run(read, folder, progress=monitor.progress, cancelled=monitor.cancelled, **options)
+    watching = {"progress": monitor.progress, "cancelled": monitor.cancelled}
+    getattr(engine, action)(read, folder, **watching, **options)
 
 
 def _with_sources(description: dict[str, Any]) -> dict[str, Any]:

@@ -54,10 +54,20 @@ def survey_of(python: Python, monitor: Monitor, trial: Path | None = None) -> Su
 
 
 def run_in(
-    python: Python, job: dict[str, Any] | Path, folder: Path, monitor: Monitor, **options: Any
+    python: Python,
+    job: dict[str, Any] | Path,
+    folder: Path,
+    monitor: Monitor,
+    action: str,
+    **options: Any,
 ) -> None:
-    """Run a job file, or a job's tables with their sources. The options are the engine's."""
-    request = {"job": packed(job), "folder": str(folder), "options": options}
+    """Hand a job file, or tables with their sources, to the engine's function ``action``."""
+    request = {
+        "job": packed(job),
+        "folder": str(folder),
+        "action": action,
+        "options": packed(options),
+    }
     try:
         found = _survey(python, ask(python, request, monitor))
     except UnusableNumba as error:

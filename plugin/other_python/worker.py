@@ -71,11 +71,10 @@ def _serve(request: dict[str, Any], link: _Link) -> dict[str, Any]:
     lacks_one = set(found["lacking"]) & set(found["required"])
     if not (found["is_forbidden"] or found["faults"] or lacks_one):
         job = monitor.waiting_for(partial(_job, request["job"]), "Reading the data")
-        running = monitor.waiting_for(
-            partial(import_module, "...engine.running", __package__), "Starting"
-        )
+        engine = import_module("...engine", __package__)
+        action = monitor.waiting_for(partial(getattr, engine, request["action"]), "Starting")
         watching = {"progress": link.report, "cancelled": link.closed.is_set}
-        running.run(job, Path(request["folder"]), **watching, **request["options"])
+        action(job, Path(request["folder"]), **watching, **wire.unpacked(request["options"]))
     return found
 
 

@@ -9,6 +9,7 @@ from .gslib import ExportGslib, ImportGslib
 from .run_job import RunJob
 from .simulate import Simulate
 from .statistics import EnsembleStatistics
+from .validate import Validate
 
 ICON = Path(__file__).parents[2] / "resources" / "icon.svg"
 
@@ -33,5 +34,5 @@ class Provider(QgsProcessingProvider):
         return False
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (RunJob, Simulate, EnsembleStatistics, ImportGslib, ExportGslib):
+        for algorithm in (RunJob, Simulate, Validate, EnsembleStatistics, ImportGslib, ExportGslib):
             self.addAlgorithm(algorithm())

@@ -5,7 +5,6 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterFile,
     QgsProcessingParameterString,
 )
 
@@ -31,11 +30,7 @@ class RunJob(RunningAlgorithm):
         ]
 
     def initAlgorithm(self, _: Any = None) -> None:
-        files = tr("Job files (*.toml);;All files (*.*)")
-        self.add(
-            QgsProcessingParameterFile("JOB", tr("Job file"), fileFilter=files),
-            tr("A TOML file. The paths in it are relative to its folder."),
-        )
+        self.add_job_file()
         self.add(
             QgsProcessingParameterBoolean("RESUME", tr("Resume"), False),
             tr("Completes or extends the run of this job that the output folder holds."),

@@ -1,4 +1,4 @@
-"""What the two algorithms that simulate share: the output folder, and its results."""
+"""What the algorithms that simulate share: the output folder, and its results."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputRasterLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
     QgsProcessingUtils,
@@ -25,18 +26,23 @@ if TYPE_CHECKING:
 TEMPORARY = "toolbox_"
 
 
-class RunningAlgorithm(Algorithm):
-    """An algorithm that runs a job into an output folder."""
+class FolderAlgorithm(Algorithm):
+    """An algorithm that hands a job to the engine, which writes into an output folder."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.options: dict[str, Any] = {}  # for the engine's ``run``
+        self.options: dict[str, Any] = {}  # for the engine's ``run`` or ``validate``
         self.job: dict[str, Any] | Path = {}  # tables whose layers have been copied, or a file
-        self._load = False
-        self._results: Results | None = None
-        self._closed_maps: ClosedMaps | None = None
+        self.load = False
 
-    def add_run_parameters(self) -> None:
+    def add_job_file(self) -> None:
+        files = tr("Job files (*.toml);;All files (*.*)")
+        self.add(
+            QgsProcessingParameterFile("JOB", tr("Job file"), fileFilter=files),
+            tr("A TOML file. The paths in it are relative to its folder."),
+        )
+
+    def add_folder_parameters(self, loading_help: str) -> None:
         whole = QgsProcessingParameterNumber.Type.Integer
         self.add(
             QgsProcessingParameterNumber("THREADS", tr("Threads"), whole, None, True, 1),
@@ -45,14 +51,11 @@ class RunningAlgorithm(Algorithm):
         )
         load = QgsProcessingParameterBoolean("LOAD_RESULTS", tr("Add the results as layers"), False)
         load.setGuiDefaultValueOverride(True)
-        self.add(load, tr("Adds a group of layers to the open project, as the dock does."))
+        self.add(load, loading_help)
         self.add(
             QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")),
             tr("A new or empty folder. Results are never overwritten."),
         )
-        self.addOutput(QgsProcessingOutputFile("REPORT", tr("Report")))
-        self.addOutput(QgsProcessingOutputRasterLayer("FIRST_REALISATION", tr("First realisation")))
-        self.addOutput(QgsProcessingOutputMultipleLayers("ALL_REALISATIONS", tr("Realisations")))
 
     def prepare_work(self, values: Values, context: Any) -> None:
         if not (folder := self.parameterAsFileOutput(values, "OUTPUT", context)):
@@ -61,7 +64,29 @@ class RunningAlgorithm(Algorithm):
         if _is_temporary(values.get("OUTPUT") or QgsProcessing.TEMPORARY_OUTPUT):
             self.destination = self.destination.with_name(_temporary_name())
         self.options["threads"] = self.parameterAsInt(values, "THREADS", context) or None
-        self._load = self.parameterAsBoolean(values, "LOAD_RESULTS", context)
+        self.load = self.parameterAsBoolean(values, "LOAD_RESULTS", context)
+
+    def obstacle(self) -> str | None:
+        from ..packages.dependencies import why_no_run
+
+        return why_no_run(by_hand=True)
+
+
+class RunningAlgorithm(FolderAlgorithm):
+    """An algorithm that runs a job into an output folder."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._results: Results | None = None
+        self._closed_maps: ClosedMaps | None = None
+
+    def add_run_parameters(self) -> None:
+        self.add_folder_parameters(
+            tr("Adds a group of layers to the open project, as the dock does.")
+        )
+        self.addOutput(QgsProcessingOutputFile("REPORT", tr("Report")))
+        self.addOutput(QgsProcessingOutputRasterLayer("FIRST_REALISATION", tr("First realisation")))
+        self.addOutput(QgsProcessingOutputMultipleLayers("ALL_REALISATIONS", tr("Realisations")))
 
     def close_maps(self, context: Any) -> None:
         """Let go of the maps that the run is to replace. Windows replaces no file that is open."""
@@ -70,11 +95,6 @@ class RunningAlgorithm(Algorithm):
 
         if may_touch_layers(context) and self.destination in runs_in_project():
             self._closed_maps = ClosedMaps(self.destination)
-
-    def obstacle(self) -> str | None:
-        from ..packages.dependencies import why_no_run
-
-        return why_no_run(by_hand=True)
 
     def work(self, progress: Progress) -> Values:
         from ...engine.files.output.folder import read_json
@@ -91,7 +111,7 @@ class RunningAlgorithm(Algorithm):
             progress.feedback.pushInfo(line)
         for warning in report["warnings"]:
             progress.feedback.pushWarning(warning)
-        results = open_results(folder)[0] if self._load else read_results(folder)
+        results = open_results(folder)[0] if self.load else read_results(folder)
         self._results, first = results, results.ensemble()
         paths = [str(first.path(number)) for number in first.numbers]
         return {
@@ -109,7 +129,7 @@ class RunningAlgorithm(Algorithm):
                 self._closed_maps.reopen()
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> Values:
-        if self._load and self._results:
+        if self.load and self._results:
             from .loading import may_touch_layers, show_run
 
             if may_touch_layers(context):

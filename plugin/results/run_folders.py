@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 
-def next_run_folder(parent: Path) -> Path:
-    """Return a folder whose number is above that of every earlier run."""
-    return parent / f"run_{max(_by_number(parent), default=0) + 1:03d}"
+def next_run_folder(parent: Path, word: str = "run") -> Path:
+    """Return a folder whose number is above that of every earlier one with the same word."""
+    return parent / f"{word}_{max(_by_number(parent, word), default=0) + 1:03d}"
 
 
 def run_folders(parent: Path) -> list[Path]:
@@ -24,6 +24,6 @@ def report_of(folder: Path) -> dict[str, Any] | None:
         return None
 
 
-def _by_number(parent: Path) -> dict[int, Path]:
-    found = (re.fullmatch(r"run_([0-9]+)", path.name) for path in parent.glob("run_*"))
+def _by_number(parent: Path, word: str = "run") -> dict[int, Path]:
+    found = (re.fullmatch(rf"{word}_([0-9]+)", path.name) for path in parent.glob(f"{word}_*"))
     return {int(match[1]): parent / match[0] for match in found if match}

@@ -53,7 +53,7 @@ class PlotView(QWidget):
         if figure is None:
             self.list_plots([])
         else:
-            self.canvas = _canvas(figure)
+            self.canvas = canvas_of(figure)
             self.canvas.setFixedHeight(HEIGHT)
             self._rows.insertWidget(2, self.canvas)
             self.drawn.emit()
@@ -65,12 +65,13 @@ class PlotView(QWidget):
         window = QDialog(self, windowTitle=title)
         window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         width, height = figure.bbox.size
-        QVBoxLayout(window).addWidget(_canvas(figure))
+        QVBoxLayout(window).addWidget(canvas_of(figure))
         window.resize(int(width) + 20, int(height) + 20)
         window.show()
 
 
-def _canvas(figure: Any) -> Any:
+def canvas_of(figure: Any) -> Any:
+    """Return a widget that shows a Matplotlib figure."""
     from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg  # it is slow to import
 
     return FigureCanvasQTAgg(figure)

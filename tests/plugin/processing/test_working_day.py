@@ -193,7 +193,7 @@ def test_bad_input_is_a_message(seen, case, words):
 
 def test_every_algorithm_and_parameter_has_help_and_is_in_the_manual(seen):
     page = (ROOT / "docs" / "processing.md").read_text()
-    assert len(seen["algorithms"]) == 5
+    assert len(seen["algorithms"]) == 6
     for name, algorithm in seen["algorithms"].items():
         assert algorithm["help"] and f"`terraloom:{name}`" in page
         for parameter, help_text in algorithm["parameters"].items():

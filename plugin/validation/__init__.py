@@ -1,0 +1,1 @@
+"""Validating the dock's job, and showing the result."""
