@@ -41,6 +41,29 @@ def declustered_weights(known: Booleans, active: Booleans) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
+def effective_count(weights: Floats) -> float:
+    """Return how many data of equal weight would give a mean as surely as some weighted ones."""
+    return round(1 / float(np.square(weights).sum()), 6)
+
+
+def standard_error(boreholes: Integers, values: Floats, weights: Floats, variance: float) -> float:
+    """Return the error of a weighted mean, from the scatter between the values' boreholes.
+
+    It is at least that of independent values with some variance.
+    """
+    terms = np.bincount(boreholes, weights * (values - (weights * values).sum()))
+    return float(np.sqrt(max(np.square(terms).sum(), variance / effective_count(weights))))
+
+
+def even_sample(values: Floats, count: int, weights: Floats | None = None) -> Floats:
+    """Return the values at some evenly spaced ranks, rising, of values that may have weights."""
+    ranks = (np.arange(count) + 0.5) / count
+    if weights is None:
+        return np.asarray(np.sort(values)[(ranks * len(values)).astype(np.int64)])
+    order = np.argsort(values, kind="stable")
+    return np.asarray(values[order[np.searchsorted(weights[order].cumsum(), ranks)]])
+
+
 def _are_boreholes(known: Booleans, layers: Integers) -> bool:
     """Return whether, in most layers with data, most data have another just above or below."""
     beside = np.zeros_like(known)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Booleans, Floats, as_volume
+from ..arrays import Booleans, Floats, Integers, as_volume
 from ..job.grid import Grid
 from ..job.proportions import as_field
 from ..job.variable import Variable
@@ -60,3 +60,9 @@ def weighted_data(variable: Variable, active: Booleans) -> tuple[Floats, Floats]
         return np.zeros(0), np.zeros(0)
     known = ~np.isnan(hard := as_volume(variable.hard))
     return hard[known], declustered_weights(known, active)
+
+
+def boreholes_of(variable: Variable) -> Integers:
+    """Return for each of a variable's hard data the flat cell of the map above which it lies."""
+    _, rows, columns = variable.grid.volume
+    return np.asarray(np.flatnonzero(~np.isnan(variable.hard)) % (rows * columns))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..arrays import Floats, Integers, as_numbers, as_volume
 from ..errors import InputError, Located, Place, in_variable, listing, number
 from . import parameters
 from .data import Block, Inequality, Origin
-from .grid import per_axis
+from .grid import Grid, per_axis
 from .parameters import check_parameters, declared, is_number, settle
 
 MOST_CATEGORIES = 255
@@ -154,6 +154,11 @@ class Variable:
                 "continuous. Give what is known as bounds (lower, upper or inequalities), or set "
                 'kind = "categorical".',
             )
+
+    @property
+    def grid(self) -> Grid:
+        """The grid on which the data of a job's variable lie."""
+        return cast(Grid, self._grid)
 
     def centres(self, cells: Integers) -> Floats:
         """Return where some cells of a job's variable lie."""

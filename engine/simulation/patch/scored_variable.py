@@ -12,6 +12,7 @@ from ...job.variable import Variable
 from ...search.simulation_grid import BOUNDED, FREE, KNOWN
 from ..simulator import Tick
 from .block_means import BlockMeans
+from .data_histogram import with_data_histogram
 from .scores import Scores
 from .variograms import along_axes_at, variogram_table
 
@@ -24,6 +25,8 @@ class ScoredVariable:
     """Arrays cover the box of the grid that is simulated, with the axes layer, row and column.
 
     Attributes:
+        active: the cells inside the mask.
+        is_held: whether its proportions ask for a histogram, which ``image`` then has.
         known: the cells with hard data.
         low, high: the scores that each cell may have. They are equal in a known cell.
         abrupt: the cells whose bound is much tighter than a neighbour's.
@@ -37,6 +40,15 @@ class ScoredVariable:
         self, variable: Variable, limits: Limits, active: Booleans, blocks: BlockMeans | None
     ) -> None:
         (image,), values = variable.images, variable.distinct_values
+        self.active, self.is_held = (
+            active,
+            not (variable.categorical or variable.proportions is None),
+        )
+        lowest, highest = values[0], values[-1]
+        if self.is_held and variable.proportions == "data":
+            image = with_data_histogram(image, variable)
+            lowest = min(np.nanmin(image), np.nanmin(variable.hard))
+            highest = max(np.nanmax(image), np.nanmax(variable.hard))
         self.variable, self.scores, self.blocks = variable, Scores(image), blocks
         self.image = self.scores.of_map(image)
         self.variogram = variogram_table(self.image)
@@ -46,8 +58,8 @@ class ScoredVariable:
         high = np.where(active | known, limits.high, np.inf)
         self.is_bounded = ~known & (np.isfinite(low) | np.isfinite(high))
         least, most = blocks.widest(volume_shape(active)) if blocks else (np.inf, -np.inf)
-        floor = -self._ceiling(-np.minimum(high, least), -values[0])
-        ceiling = self._ceiling(np.maximum(low, most), values[-1])
+        floor = -self._ceiling(-np.minimum(high, least), -lowest)
+        ceiling = self._ceiling(np.maximum(low, most), highest)
         self.leaves_range = bool(np.ndim(floor) or np.ndim(ceiling))
         self._least, self._most = np.maximum(low, floor), np.minimum(high, ceiling)
         self._is_whole = bool((values == np.rint(values)).all()) and len(values) > 1
@@ -63,7 +75,8 @@ class ScoredVariable:
 
     @property
     def has_data(self) -> bool:
-        return bool(self.blocks or self.known.any() or self.is_bounded.any())
+        """Whether anything is asked of the variable, besides the look of its image."""
+        return bool(self.is_held or self.blocks or self.known.any() or self.is_bounded.any())
 
     def cell_values(self) -> CellValues:
         """Return the draft's data. The image's range limits a cell, but is no pattern node."""
