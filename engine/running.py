@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .arrays import Floats
 from .cluster.client import Cluster, connected
 from .errors import Cancelled
 from .files.job_description import FORMAT
@@ -19,6 +20,7 @@ from .monitor import Monitor
 from .simulation.convergence import ChainRecord, chain_diagnostics, chain_warnings
 from .simulation.ensemble import compile_kernels, in_order, thread_count, threads_for
 from .simulation.plan import Plan, Realisation, Result
+from .statistics.balance import Balance
 from .statistics.copying import copying_summary, copying_warnings, largest_patch
 from .statistics.fit import Fit, Measures
 from .statistics.indirect_fit import IndirectFit, IndirectMeasures
@@ -77,9 +79,13 @@ class _Run:
         self.job, self.output, self.monitor, self.cluster = job, output, monitor, cluster
         self.seconds: dict[str, float] = {}
         self.measures: dict[int, list[Measures]] = {}
+        self.averages: dict[int, list[Floats]] = {}
         self.maps: dict[str, list[str]] = {variable.name: [] for variable in job.variables}
         with self._timing("preparing"):
             self.plan = monitor.waiting_for(partial(Plan, job), "Preparing")
+            self.balances = monitor.waiting_for(
+                lambda: [Balance(job, variable) for variable in job.variables], "Preparing"
+            )
         self.threads, self.warnings = threads, self.plan.warnings
         self.fits = [
             Fit(pyramid.variable, job.grid.active, {"blocks": next(iter(pyramid.blocks), None)})
@@ -162,6 +168,8 @@ class _Run:
             self.simulated = int((sources >= 0).sum())
         if self.indirect:
             self.misfits[index] = self.indirect.measure(realisation, result.misfit_curve)
+        pairs = zip(self.balances, self.job.variables, strict=True)
+        self.averages[index] = [own.measure(realisation[variable.name]) for own, variable in pairs]
         self.measures[index] = [fit.measure(realisation[fit.variable.name]) for fit in self.fits]
 
     def _write_maps(self, indices: Sequence[int]) -> None:
@@ -194,9 +202,10 @@ class _Run:
             chains = chain_diagnostics(list(self.chains.values()), self.job.metropolis.burn_in)
             diagnostics["metropolis"] = chains
             warnings += chain_warnings(chains)
-        for number, fit in enumerate(self.fits):
+        for number, (fit, balance) in enumerate(zip(self.fits, self.balances, strict=True)):
             summary = fit.summary([self.measures[index][number] for index in finished])
-            warnings += fit.warnings(summary)
+            summary[balance.key] = balance.summary([self.averages[n][number] for n in finished])
+            warnings += fit.warnings(summary) + balance.warnings(summary[balance.key])
             name, values = fit.variable.name, fit.variable.distinct_values
             contents = {"kind": fit.variable.kind, "range": [values[0], values[-1]]}
             if fit.variable.categorical:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ..files.reading.data_reader import DataReader
     from ..files.reading.sources import Source
     from ..job.grid import Grid
+    from ..job.limits import Limits
     from ..job.variable import Variable
 
 RASTER, POINTS, LINES, POLYGONS, TABLE = "raster", "points", "lines", "polygons", "table"
@@ -150,6 +151,10 @@ class DataKind(ABC):
     def memory(self, variable: Variable) -> CellBytes:
         """Return the memory that a variable's data add to a run. They are not yet placed."""
         return CellBytes()
+
+    def conflicts(self, variable: Variable, limits: Limits) -> list[str]:
+        """Return warnings on placed data that the rest make unlikely, or refuse the impossible."""
+        return []
 
     def constraint(self) -> type[Constraint] | None:
         """Return the class that steers the sequential loop by these data, if they need one."""

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..errors import about
 from ..job.parameters import is_number
-from .kind import RASTER, TABLE, CellBytes, DataKind
+from .kind import RASTER, TABLE, CellBytes, DataFit, DataKind
 
 if TYPE_CHECKING:
-    from ..arrays import Floats
+    from ..arrays import Booleans, Floats
     from ..files.output.input_writer import InputWriter
     from ..files.reading.data_reader import DataReader
     from ..files.reading.sources import Source
     from ..job.grid import Grid
+    from ..job.limits import Limits
     from ..job.variable import Variable
 
 
@@ -35,7 +39,8 @@ class Proportions(DataKind):
         from ..job.proportions import WORDS
 
         def part(own: Any) -> Any:
-            is_plain = is_number(own) or isinstance(own, bool | float | list) or own is None
+            is_quoted = isinstance(own, str) and re.fullmatch(r"[\d\s.,%-]+", own)
+            is_plain = is_quoted or isinstance(own, Real | list) or own is None
             return own if is_plain else sources_of(own)[0]  # ``placed`` refuses what is no share
 
         if isinstance(entry, str) and entry.strip().lower() in WORDS:
@@ -87,3 +92,21 @@ class Proportions(DataKind):
         if not variable.categorical or not np.iterable(entries) or all(map(is_number, entries)):
             return CellBytes()
         return CellBytes(shared=40 * len(variable.distinct_values))
+
+    def conflicts(self, variable: Variable, limits: Limits) -> list[str]:
+        from ..conditioning.proportion_conflicts import conflicts
+
+        return conflicts(variable, limits)
+
+    def fit(self, variable: Variable, active: Booleans, prepared: Any) -> DataFit | None:
+        from ..statistics.proportion_fit import HistogramFit, ShareFit
+
+        if not self.is_given(variable):
+            return None
+        return ShareFit(variable) if variable.categorical else HistogramFit(variable)
+
+    def warnings(self, summary: Any, variable: Variable) -> list[str]:
+        from ..statistics.proportion_fit import missed_targets
+
+        fact = missed_targets(summary, variable.categorical)
+        return [about(variable.source(self.key), fact)] if fact else []

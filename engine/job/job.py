@@ -49,8 +49,13 @@ class Job(JobParts):
             settle(self, indirect=placed_indirect(self.indirect, self.variables, grid))
         _check_axes(self)
         check_method(self)
+        conflicts = []
         for variable in self.variables:
-            cell_limits(variable, grid, may_leave_range(self))
+            limits = cell_limits(variable, grid, may_leave_range(self))
+            conflicts += [w for k in given_kinds(variable) for w in k.conflicts(variable, limits)]
+        # A job made by ``replace`` brings along the conflicts of the job that it was made from.
+        read = [warning for warning in self._warnings if warning not in self._conflicts]
+        settle(self, _warnings=(*read, *conflicts), _conflicts=tuple(conflicts))
 
 
 def _placed(variable: Variable, grid: Grid) -> Variable:

@@ -23,4 +23,5 @@ class JobParts:
     transform: Transform = field(default_factory=Transform)
     metropolis: Metropolis = field(default_factory=Metropolis)
     indirect: Indirect | None = None
-    _warnings: Sequence[str] = field(default=(), repr=False, kw_only=True)  # from reading files
+    _warnings: Sequence[str] = field(default=(), repr=False, kw_only=True)  # on its input
+    _conflicts: Sequence[str] = field(default=(), repr=False, kw_only=True)  # those from its checks

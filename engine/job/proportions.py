@@ -181,7 +181,7 @@ def placed_map(given: Any, code: int, grid: Grid, source: str) -> Floats:
 def _checked_word(variable: Variable, source: str) -> str:
     if (word := str(variable.proportions).strip().lower()) not in WORDS:
         raise InputError.about(
-            source, f'it is {word!r}. Give "data", "image" or shares, or name files in a job file.'
+            source, f'it is {word!r}. Give "data", "image" or shares by code, as in {{ 1 = 0.3 }}.'
         )
     hard = np.nan if variable.hard is None else variable.hard
     if word == "data" and np.isnan(as_numbers(hard, variable.source("hard"))).all():

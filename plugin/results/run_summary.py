@@ -8,6 +8,7 @@ from ...ui.translation import counted, tr
 from .indirect_summary import fit_in_words
 
 Report = dict[str, Any]
+MOST_SHARES = 6
 
 
 def summary_of(report: Report, folder: Path) -> str:
@@ -20,7 +21,7 @@ def summary_of(report: Report, folder: Path) -> str:
     if "indirect" in report:
         lines += fit_in_words(report["indirect"])
     for name, fit in report["variables"].items():
-        lines += [f"{name}: {fact}" for fact in _facts(fit)]
+        lines += [f"{name}: {fact}" for fact in (*_facts(fit), *_averages(fit))]
     if copying := report.get("copying"):
         lines.append(_largest_patch(copying))
     if chains := report.get("metropolis"):
@@ -43,6 +44,30 @@ def _facts(fit: Report) -> Iterator[str]:
             "the category that soft data favour occurs {:.0%} of the time, for a mean "
             "probability of {:.0%} ({})."
         ).format(favoured["frequency"], favoured["probability"], _cells(favoured["cells"]))
+
+
+def _averages(fit: Report) -> Iterator[str]:
+    """Yield the shares or the mean beside the image's and the data's. Older reports have none."""
+    if mean := fit.get("mean"):
+        yield tr("mean {}.").format(_beside(mean, ".4g"))
+    for row in fit.get("shares", ())[:MOST_SHARES]:
+        yield tr("category {}: {}.").format(row["category"], _beside(row, ".1%"))
+    if (more := len(fit.get("shares", ())) - MOST_SHARES) > 0:
+        yield counted(more, "{} more category is in report.json.", "{} more are in report.json.")
+    if targets := fit.get("proportions"):
+        parts = [targets, *targets["parts"]]
+        misses = zip(
+            *([miss > own["tolerance"] for miss in own["misses"]] for own in parts), strict=True
+        )
+        met = sum(not any(own) for own in misses)
+        yield tr("{} of {} realisations meet the proportions.").format(met, len(targets["misses"]))
+
+
+def _beside(row: Report, form: str) -> str:
+    ensemble, image, data = (f"{row[key] or 0:{form}}" for key in ("ensemble", "image", "data"))
+    if row["data"] is None:
+        return tr("{} (image {})").format(ensemble, image)
+    return tr("{} (image {}, data {})").format(ensemble, image, data)
 
 
 def _cells(count: int) -> str:

@@ -1,16 +1,19 @@
 """Turning rasters and tables by elevation into the targets for a variable's proportions."""
 
+import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError, about, counted, in_row, listing
+from ...errors import InputError, about, counted, in_row, listing, number
 from ...job.data import Origin
 from ...job.proportions import (
     KEY,
     Curve,
+    as_field,
     by_code,
     check_categorical,
     check_shares,
@@ -40,6 +43,8 @@ class ProportionReader:
         """Return a described entry with a map or a ``Curve`` in place of each source."""
         if not (sources := list(sources_in(entry))):
             return entry
+        if isinstance(entry, Source) and _is_mistyped_word(entry):
+            return str(entry.label)  # which the job refuses as one
         label = listing(dict.fromkeys(source.label for source in sources))
         check_categorical(self.variable, label)
         self.reader.origins.append(Origin(KEY, label, np.zeros(0, np.int64)))
@@ -119,9 +124,11 @@ class ProportionReader:
         return found
 
     def _columns(self, table: Features, source: Source) -> list[str]:
+        """Return the columns of numbers, and those named for a category whatever they hold."""
         if not table.rows:
             raise InputError.about(source.label, "it has no rows. Add one for each elevation.")
-        return candidate_fields(table, source.options, 0)
+        numeric, names = candidate_fields(table, source.options, 0), (n for n, _ in table.columns)
+        return [n for n in names if n in numeric or code_in(n, self._codes) in self._codes]
 
     def _matched(self, source: Source, names: list[str], noun: str = "column") -> dict[int, int]:
         """Return the position of each category's column or band, by the codes in their names."""
@@ -170,4 +177,18 @@ class ProportionReader:
                     in_row(label, table.rows[rows[0]]),
                     f"it has no {noun}. Fill that in, or remove the row.",
                 )
-        return placed_curve(Curve(heights, values), code, self.grid, label)
+        curve = placed_curve(Curve(heights, values), code, self.grid, label)
+        layers = self.grid.active.any(axis=(1, 2))
+        if missed := int(np.isnan(as_field(curve, self.grid)[layers]).sum()):
+            fact = (
+                f"it runs from z = {number(heights.min())} to {number(heights.max())}, which "
+                f"leaves {missed} of the {layers.sum()} layers without its shares. To cover them, "
+                "add rows."
+            )
+            self.warnings.append(about(label, fact))
+        return curve
+
+
+def _is_mistyped_word(source: Source) -> bool:
+    path = source.content
+    return isinstance(path, Path) and source.label.isalpha() and not os.path.lexists(path)
