@@ -16,9 +16,12 @@ from ...engine.errors import InputError
 from ...engine.files.formats.text import plain_name
 from ...engine.job.indirect import Indirect
 from ...engine.job.parameters import parameters_of
+from ...engine.job.proportions import KEY as PROPORTIONS
+from ...engine.job.proportions import by_code
 from ...engine.job.variable import Variable
 from ...ui.dock import Dock
 from ...ui.fields.pickers import LayerChoice, Picker
+from ...ui.fields.proportions_field import ProportionsField
 from ...ui.job.grid_page import DEPTH_KEYS
 from ...ui.job.job_form import TRANSFORMS
 from ...ui.job.variable_page import VariablePage
@@ -29,7 +32,7 @@ from ...ui.layers.raster_sources import nodata_rules
 from ...ui.translation import tr
 from .linked_tables import gives_same_data, linked_table, without_axes
 from .reading import RASTER, SHAPES, FileSource, OpenedJob
-from .snapshot import PASSED_ON
+from .snapshot import PASSED_ON, replaced
 
 
 class AddedLayer(NamedTuple):
@@ -73,11 +76,24 @@ class JobLayers:
             raise InputError(tr(fault).format(image.path.name))
         page.set_value({"search_radius": variable.search_radius})
         page.set_value({"category_values": variable.category_values or {}})
-        for kind in DATA_KINDS:
+        self._proportions(page.fields[PROPORTIONS], table.get(PROPORTIONS), variable)
+        for kind in (kind for kind in DATA_KINDS if kind.key != PROPORTIONS):
             for source in _listed(table.get(kind.key)):
                 picker = page.fields[kind.key].free_picker()
                 if not self._as_linked(picker, source, kind, variable):
                     self._choose(picker, source, kind.key, variable)
+
+    def _proportions(self, field: ProportionsField, entry: Any, variable: Variable) -> None:
+        if isinstance(entry, FileSource):
+            field.set_value(entry.entry)
+        elif not isinstance(entry, dict | list) or not entry:
+            field.set_value(entry or None)
+        else:
+            shares = by_code(entry, variable, variable.label)
+            field.set_value(replaced(shares, FileSource, lambda source: source.entry))
+            for code, source in shares.items():
+                if isinstance(source, FileSource) and source.kind == RASTER:
+                    self._choose(field.row(code).map, source, PROPORTIONS, variable)
 
     def _sources(self, table: str, key: str) -> list[Any]:
         return _listed(self._tables.get(table, {}).get(key))

@@ -45,7 +45,7 @@ LEAST = {"BLOCKS_TOLERANCE": 0}
 
 def add_data(algorithm: Algorithm) -> None:
     """Add the parameters of each kind of data: its layers, their fields, and any numbers."""
-    for kind in DATA_KINDS:
+    for kind in _kinds():
         for name, sort in _layer_ids(kind).items():
             is_second = name != kind.key.upper()
             title = tr("{} as a raster").format(tr(kind.title)) if is_second else tr(kind.title)
@@ -66,7 +66,7 @@ def read_data(algorithm: Algorithm, values: Values, context: Any) -> Values:
     from ...ui.fields.pickers import LayerChoice
 
     table: Values = {}
-    for kind in DATA_KINDS:
+    for kind in _kinds():
         for name, sort in _layer_ids(kind).items():
             if (layer := chosen_layer(algorithm, values, name, context)) is None:
                 continue
@@ -97,6 +97,11 @@ def chosen_layer(algorithm: Algorithm, values: Values, name: str, context: Any) 
         message = tr("{}: QGIS cannot open '{}'. Choose a layer, or check the path.")
         raise InputError(message.format(name, source))
     return layer
+
+
+def _kinds() -> list[DataKind]:
+    """Return the kinds of data that are layers alone. Proportions have parameters of their own."""
+    return [kind for kind in DATA_KINDS if kind.key != "proportions"]
 
 
 def _columns(kind: DataKind) -> list[Column]:

@@ -15,6 +15,7 @@ from ...engine.errors import InputError
 from ...ui.translation import tr
 from .algorithm import Values
 from .data import add_data, chosen_layer, read_data
+from .proportions import add_proportions, read_proportions
 from .running import RunningAlgorithm
 from .settings import add_settings, read_settings
 
@@ -55,6 +56,7 @@ class Simulate(RunningAlgorithm):
         )
         add_settings(self)
         add_data(self)
+        add_proportions(self)
         real = QgsProcessingParameterNumber.Type.Double
         self.add(
             QgsProcessingParameterNumber("ROTATION", tr("Rotation"), real, 0.0),
@@ -79,6 +81,7 @@ class Simulate(RunningAlgorithm):
         layered = self.parameterAsBoolean(values, "BANDS_AS_LAYERS", context)
         tables = read_settings(self, values, context)
         variable = tables.pop("variable") | read_data(self, values, context)
+        variable |= read_proportions(self, values, context)
         variable["name"] = self.parameterAsString(values, "VARIABLE", context)
         variable["training_image"] = LayerChoice(image, {} if layered else band)
         like, mask = (chosen_layer(self, values, name, context) for name in ("GRID", "MASK"))

@@ -15,7 +15,7 @@ from .values import NumberField
 class NumberOrMap(QWidget, Field):
     """One number for the whole grid, unless a raster is chosen."""
 
-    def __init__(self, label: str, default: float) -> None:
+    def __init__(self, label: str, default: float | None) -> None:
         super().__init__()
         self.number, self.map = NumberField(default), Picker(RASTERS, empty="or a raster")
         self._default = default
@@ -24,6 +24,10 @@ class NumberOrMap(QWidget, Field):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(side_by_side(self.number, self.map))
+
+    @property
+    def is_empty(self) -> bool:
+        return self.map.is_free and self.number.is_automatic
 
     def value(self) -> Any:
         found = self.map.value() or self.number.value()

@@ -17,6 +17,7 @@ from ..fields.form import Form
 from ..fields.path_field import PathField
 from ..fields.picker_list import PickerList
 from ..fields.pickers import LayerChoice, Picker
+from ..fields.proportions_field import ProportionsField
 from ..fields.soft_picker import SoftPicker
 from ..fields.values import (
     AUTOMATIC,
@@ -182,6 +183,7 @@ class VariablePage(QWidget):
         own = "categorical" if self.categorical else "continuous"
         for kind in DATA_KINDS:
             self._data.show_row(kind.key, own in kind.variable_kinds)
+        self.fields["proportions"].offer_categories(self.categorical)
         self._soft_group.setHidden(not self.categorical)
         for key in self._soft_file.fields:
             self._soft_file.show_row(key, self.categorical)
@@ -200,12 +202,16 @@ class VariablePage(QWidget):
 
 
 def _data_form(codes: Callable[[], Floats]) -> Form:
-    """Return a row for each kind of data. Only soft data have a picker of their own."""
+    """Return a row for each kind of data. Soft data and proportions have fields of their own."""
     form = Form("variable")
     for kind in DATA_KINDS:
         picker = partial(SoftPicker, codes) if kind.key == "soft" else Picker
-        sources = PickerList(partial(picker, filters_for(kind.takes), *kind.columns))
-        form.add(kind.key, kind.title, sources, kind.help)
+        field = (
+            ProportionsField(codes)
+            if kind.key == "proportions"
+            else PickerList(partial(picker, filters_for(kind.takes), *kind.columns))
+        )
+        form.add(kind.key, kind.title, field, kind.help)
     return form
 
 

@@ -135,6 +135,25 @@ JOBS = {
         multiple_grids = 2
         template = 20
     """,
+    "proportions": """
+        [[variable]]
+        name = "numbers"
+        training_image = "volume.tif"
+        proportions = [0.55, 0.45]
+        [[variable]]
+        name = "maps"
+        training_image = "volume.tif"
+        proportions = { 0 = "p.tif", 1 = { path = "curve.csv", value = "sand" } }
+        [[variable]]
+        name = "table"
+        training_image = "volume.tif"
+        proportions = { path = "curve.csv", columns = { 0 = "sand" } }
+        [[variable]]
+        name = "histogram"
+        kind = "continuous"
+        training_image = "volume.tif"
+        proportions = "image"
+    """,
 }
 
 
@@ -157,6 +176,7 @@ def files(project):
         "facies.gslib": f"40 30 1\n1\nfacies\n{codes}\n",
         "wells.csv": f"x;y;head;p\n{WEST + 15};{SOUTH + 25};99,5;0,7\n",
         "rays.csv": f"sx,sy,rx,ry,value,mean\n{WEST},{SOUTH},{WEST + 90},{SOUTH},9000,100\n",
+        "curve.csv": "z,sand\n-100,0.6\n100,0.6\n",
         "blocks.dat": "1\n2\n101 1 0 1\n0 0 0\n1 0 0\n",
         "area.geojson": as_geojson([area], CRS),
         "pit.geojson": as_geojson([(square(8.501, 47.001, 0.004), {"allowed": "1"})], None),
@@ -202,6 +222,8 @@ def plain(entry):
         return {n: plain(getattr(entry, n)) for n in names if n != "name" or not is_datum}
     if isinstance(entry, list | tuple):
         return [plain(part) for part in entry]
+    if isinstance(entry, dict):
+        return {key: plain(part) for key, part in entry.items()}
     entry = entry.toarray() if hasattr(entry, "toarray") else entry
     return np.nan_to_num(entry, nan=-1e9).tolist() if isinstance(entry, np.ndarray) else entry
 
