@@ -23,7 +23,7 @@ CATEGORICAL_THRESHOLD = 0.03  # under one neighbour on a map, so only coarse lev
 THRESHOLD_PER_STEP = 0.15  # of the mean difference between adjacent cells
 SCAN_FRACTION, MOST_SCANNED = 0.3, 20_000  # of the image, and in cells
 LEVELS = (2, 4)
-PATCH_NEIGHBOURS, PATCH_LEVELS = 24, (1, 4)
+PATCH_NEIGHBOURS, PATCH_LEVELS = {"continuous": 24, "categorical": 60}, (1, 4)
 PATCH_SPAN = 16.0  # cells of the coarsest level, within which the variogram reaches half its sill
 FEWEST_TILES = 16  # blocks, for them to count as a downscaling
 REACH, FULL_REACH = 0.15, 0.5
@@ -38,7 +38,7 @@ def with_defaults(job: Job) -> Job:
     fact = 'method = "patch" does not use it. Remove it, or use method = "direct".'
     reach = job.pyramid.reach
     if reach is None:
-        categorical = all(variable.categorical for variable in variables)
+        categorical = all(variable.categorical for variable in variables) and not _is_patch(job)
         is_map = min(job.grid.volume) == 1
         reach = REACH if categorical and is_map and job.pyramid.levels is None else FULL_REACH
     pyramid = replace(job.pyramid, reach=reach)
@@ -56,7 +56,7 @@ def default_levels(job: Job) -> int:
     if job.indirect or job.sampling.method in ("snesim", "metropolis"):
         return 0
     factor = max(job.pyramid.factors(0))
-    if _is_patch(job):
+    if _is_patch(job) and not any(variable.categorical for variable in job.variables):
         return _levels_of_patch(job, factor)
     thinnest = min(_half_range(variable) for variable in job.variables)
     return int(np.clip(round(math.log(thinnest, factor)), *LEVELS))
@@ -66,7 +66,8 @@ def neighbours_and_threshold(variable: Variable, job: Job) -> tuple[int, float]:
     """Return a variable's neighbours and threshold: its own, or those that suit its image."""
     neighbours, threshold = variable.neighbours, variable.threshold
     if neighbours is None and _is_patch(job):
-        neighbours = PATCH_NEIGHBOURS
+        neighbours = PATCH_NEIGHBOURS[str(variable.kind)]
+        neighbours *= 2 if variable.categorical and min(job.grid.volume) > 1 else 1
     if neighbours is None:  # a small image has one match for a large pattern, and gets copied
         cells = len(variable.image_values)
         neighbours = int(np.clip(round(cells ** (1 / 3)), *NEIGHBOURS))

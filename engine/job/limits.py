@@ -28,6 +28,7 @@ def cell_limits(variable: Variable, grid: Grid, may_leave_range: bool = False) -
 
     Only the training image's own values count, unless the method ``may_leave_range``.
     """
+    may_leave_range = may_leave_range and not variable.categorical
     low, high = _map(variable.lower, grid, -np.inf), _map(variable.upper, grid, np.inf)
     maps = variable.hard, variable.lower, variable.upper
     if not variable.inequalities and all(values is None for values in maps):

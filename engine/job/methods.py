@@ -1,5 +1,6 @@
 """What each method can be combined with."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +14,7 @@ SHORTEST_SCALED = 8  # cells along an axis, of an image that ``patch`` shrinks
 # Of the copies of its training images that ``patch`` makes for a rotation or a scale. The cells are
 # those of all copies together, unless one image has more.
 MOST_TURNED_COPIES, MOST_TURNED_CELLS = 24, 4_000_000
+MOST_COMBINATIONS = 255  # of the categories of joint variables, for ``patch``
 OWNERS = {
     "most_matches": "enesim",
     "multiple_grids": "snesim",
@@ -34,8 +36,7 @@ def may_be_patch(job: JobParts) -> bool:
     """Return whether the method is likely to be ``patch``, before the job's data are checked."""
     if job.sampling.method is not None:
         return job.sampling.method == "patch"
-    is_continuous = not any(variable.categorical for variable in job.variables)
-    return is_continuous and not job.indirect and not settings_of_direct_sampling(job)
+    return not (job.indirect or settings_of_direct_sampling(job) or _has_only_soft_data(job))
 
 
 def may_leave_range(job: JobParts) -> bool:
@@ -52,7 +53,13 @@ def settings_of_direct_sampling(job: JobParts) -> list[Located]:
 def _default_method(job: JobParts) -> str:
     if job.indirect:
         return "quick"
-    return "direct" if settings_of_direct_sampling(job) or any(_faults(job, "patch")) else "patch"
+    return "patch" if may_be_patch(job) and not any(_faults(job, "patch")) else "direct"
+
+
+def _has_only_soft_data(job: JobParts) -> bool:
+    """Return whether there are soft data, which direct sampling weighs best, and no proportions."""
+    is_soft = any(variable.soft is not None for variable in job.variables)
+    return is_soft and all(variable.proportions is None for variable in job.variables)
 
 
 def check_method(job: JobParts) -> None:
@@ -107,9 +114,14 @@ def _faults(job: JobParts, method: str) -> Iterator[tuple[str, str]]:
 
 
 def _beyond_patch(job: JobParts) -> Iterator[tuple[str, str]]:
+    categorical = [variable for variable in job.variables if variable.categorical]
+    if math.prod(len(variable.distinct_values) for variable in categorical) > MOST_COMBINATIONS:
+        cells = np.array([variable.images[0].ravel() for variable in categorical]).T
+        if len(np.unique(cells[~np.isnan(cells).any(axis=1)], axis=0)) > MOST_COMBINATIONS:
+            yield f"with over {MOST_COMBINATIONS} combinations of categories", "Merge some"
     for variable in job.variables:
-        if variable.categorical:
-            yield f"with {variable.label}, which is categorical", "Choose a continuous image"
+        if categorical and variable.blocks and not variable.categorical:
+            yield f"with blocks of {variable.label} beside a categorical variable", "Remove them"
         if any((block.active_min, block.active_max) != (0, 1) for block in variable.blocks):
             yield "with blocks that have active_min or active_max", "Remove those"
     if job.sampling.block_error == "paper":

@@ -114,8 +114,8 @@ NEIGHBOURS = Parameter(
     name="neighbours",
     label="Neighbours (N)",
     help="How many informed cells around a cell make its pattern. More keep larger structures, "
-    "and take longer. By default 24 for patch. Otherwise 30, or 45 in a volume, and fewer for a "
-    "small image or with indirect data.",
+    "and take longer. With patch, by default 24 for values, and 60 for categories or 120 in a "
+    "volume. Otherwise 30, or 45 in a volume, and fewer for a small image or with indirect data.",
     default=None,
     limits=(1, 256),
 )
@@ -144,7 +144,7 @@ METHOD = Parameter(  # Processing stores a choice's number, so a new one goes la
     name="method",
     label="Method",
     help='How values are drawn from the training image. "patch" makes a draft and refines it patch '
-    'by patch, for continuous variables. "direct" takes the first good match, "quick" one of the '
+    'by patch. "direct" takes the first good match, "quick" one of the '
     'best few, "enesim" counts the matches, and "snesim" looks categories up in a search tree. '
     '"metropolis" follows soft and indirect data most exactly, and is far slower. By default '
     '"patch" where it can run the job and no threshold or scan fraction is set, "quick" with '
@@ -221,8 +221,8 @@ CLEANING_PASSES = Parameter(
     name="cleaning_passes",
     label="Cleaning passes",
     help="How many times the cells whose surroundings the training image never shows are simulated "
-    "again, which removes specks. For patch, each is one more round of refinement. By default 1, "
-    "or 0 for Metropolis.",
+    "again, which removes specks. For patch on values, each is one more round of refinement. By "
+    "default 1, or 0 for Metropolis.",
     default=None,
     limits=(0, 100),
 )
@@ -287,8 +287,8 @@ LEVELS = Parameter(
     help="How many coarser versions of the map are simulated first, which keeps large structures. "
     "0 turns the pyramid off. By default 2 to 4 by the size of the structures, and 0 with "
     "indirect data, SNESIM or Metropolis. A small image or grid gets fewer, with a warning if more "
-    "were asked for. For patch, the level at which refinement starts: by default 1, and more for "
-    "wide structures or a downscaling.",
+    "were asked for. For patch, the level at which refinement starts: without categories by "
+    "default 1, and more for wide structures or a downscaling.",
     default=None,
     limits=(0, 10),
 )
@@ -306,7 +306,8 @@ REACH = Parameter(
     label="Reach",
     help="How far the coarsest level looks for neighbours, as a share of the training image's "
     "side. Farther keeps larger structures, but copies them, and from the image's middle. By "
-    "default 0.15 for a map of categories with automatic levels, and otherwise 0.5.",
+    "default 0.5, or 0.15 for a map of categories with automatic levels and a method other than "
+    "patch.",
     default=None,
     limits=(0.01, 0.5),
 )
@@ -315,7 +316,7 @@ CATEGORIES = Parameter(
     name="categories",
     label="Categories",
     help='How categories are smoothed for coarse levels: as "indicators", one image each, or '
-    '"ordered" in one image, which is faster but can lose rare or thin ones.',
+    '"ordered" in one image, which is faster but can lose rare or thin ones. Patch smooths none.',
     default="indicators",
     choices=("indicators", "ordered"),
 )

@@ -49,9 +49,8 @@ class Pattern(NamedTuple):
     weight_count: Integers  # one element
     tables: Floats  # (table, category), at most 1; the last entry is for a hole or off the image
     likelihood: Records  # one element
-    sources: (
-        Integers  # per cell of the grid: the cell that it copies, counted over all images, or -1
-    )
+    tilts: Floats  # per category, for a draft: what is added to the logarithm of its odds
+    sources: Integers  # per cell of the grid: the cell that it copies, over all images, or -1
 
 
 def empty_pattern(
@@ -68,6 +67,7 @@ def empty_pattern(
         weight_count=np.zeros(1, np.int64),
         tables=tables,
         likelihood=np.zeros(1, LIKELIHOOD),
+        tilts=np.zeros(0),
         sources=np.full(cells, -1, np.int32),
     )
 

@@ -47,9 +47,15 @@ def _sequential(inputs: Inputs) -> Simulator:
 
 
 def _patches(inputs: Inputs) -> Simulator:
-    from .patch.simulator import PatchSimulator  # which other methods need not wait for
+    from .facies.simulator import FaciesSimulator  # which other methods need not wait for
+    from .mixed.simulator import MixedSimulator
+    from .patch.simulator import PatchSimulator
 
-    return PatchSimulator(inputs.job, inputs.pyramids, inputs.reductions)
+    is_categorical = [variable.categorical for variable in inputs.job.variables]
+    if not any(is_categorical):
+        return PatchSimulator(inputs.job, inputs.pyramids, inputs.reductions)
+    simulator = FaciesSimulator if all(is_categorical) else MixedSimulator
+    return simulator(inputs.job, inputs.pyramids, inputs.reductions, inputs.soft)
 
 
 def _multiple_grids(inputs: Inputs) -> Simulator:

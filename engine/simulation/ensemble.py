@@ -128,10 +128,17 @@ def in_order(
 
 def compile_kernels(job: Job, monitor: Monitor) -> None:
     """Compile what a job runs, or load it from the cache, while the caller can still cancel."""
-    for method in dict.fromkeys(loop_methods(job)):
+    for method in _loops(job):
         activity = "Starting" if is_cached(method) else "Compiling the engine (first run only)"
         physics = job.indirect.physics if job.indirect and method == "quick" else None
         awaited(_compilation(method, physics), partial(monitor.report, 0.0, activity))
+
+
+def _loops(job: Job) -> list[str]:
+    """Return the names of a job's compiled loops: its methods, and "facies" for patch's other."""
+    if loop_methods(job)[0] == "patch":
+        return sorted({"facies" if own.categorical else "patch" for own in job.variables})
+    return list(dict.fromkeys(loop_methods(job)))
 
 
 def _compilation(method: str, physics: str | None) -> "Future[Any]":
@@ -161,6 +168,9 @@ def _warm_up(method: str, physics: str | None) -> None:
     if method == "patch":  # which needs room for patches
         image, block = np.random.default_rng(0).random((20, 20)), Block([0, 1], 0.5, 0.1)
         job = Job(Variable("first", image, blocks=[block]), Grid((4, 4)))
+    if method == "facies":  # which mends a regular image, and must settle a block against it
+        image, block = np.indices((40, 40))[0] // 4 % 2, Block(range(16), 0.3125, 0.01)
+        job, method = Job(Variable("first", image, blocks=[block]), Grid((16, 16))), "patch"
     job = replace(job, sampling=Sampling(method))
     with rare_collections(), blaming_numba():
         Plan(job).realise(0)

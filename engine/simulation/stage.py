@@ -42,7 +42,10 @@ PLAIN = RunOptions()
 
 
 class Stage:
-    """Simulates some fields at some cells, given what is known of all fields."""
+    """Simulates some fields at some cells, given what is known of all fields.
+
+    With a ``name`` for its compiled loop, the caller gives each workspace its conditions.
+    """
 
     def __init__(
         self,
@@ -51,10 +54,11 @@ class Stage:
         sampling: Sampling,
         budget: int,
         maker: SamplerMaker | None = None,
+        name: str | None = None,
     ) -> None:
-        self.domain, self._sampling = domain, sampling
-        self._layouts = _layouts_of(fields)
-        self._image_cells = max(layout.values.shape[1] for layout in self._layouts)
+        self.domain, self._sampling, self._name = domain, sampling, name
+        self.layouts = _layouts_of(fields)
+        self._image_cells = max(layout.values.shape[1] for layout in self.layouts)
         self._padded = padded_shape(domain.shape, np.concatenate([field.lags for field in fields]))
         self._lags = lag_table([field.lags for field in fields], domain.shape)
         self._offsets = flat_offsets(self._padded, self._lags["lag"])
@@ -68,14 +72,16 @@ class Stage:
             lag += len(field.lags)
         self._channels = list(itertools.pairwise(context.first_channels))
         self._constraints: list[Constraint] = []
-        for constraint in constraints_for([field.variable for field in fields]):
+        for constraint in constraints_for([field.variable for field in fields]) if not name else ():
             first_table = sum(len(earlier.tables) for earlier in self._constraints)
             self._constraints.append(constraint(context._replace(first_table=first_table)))
-        self._tables = joined_tables([own.tables for own in self._constraints])
+        self._tables = joined_tables(
+            [own.tables for own in self._constraints] or [Constraint.tables]
+        )
         self._penalties = sum(own.penalties for own in self._constraints)
         self._weights = sum(own.weights for own in self._constraints)
         maker = maker or partial(sampler_maker, sampling)
-        self._samplers = [maker(layout, budget) for layout in self._layouts]
+        self._samplers = [maker(layout, budget) for layout in self.layouts]
         self._nodes = sum(field.compared * field.neighbours for field in fields)
         work = (budget if sampling.method == "patch" else self._image_cells) * (
             self._nodes / 32 + self._penalties
@@ -113,8 +119,8 @@ class Stage:
     ) -> None:
         """Simulate some cells, in their order, on up to so many threads."""
         starts = random.integers(self._image_cells, size=len(cells), dtype=np.int64)
-        if len(self._layouts) > 1:
-            sizes = np.array([layout.values.shape[1] for layout in self._layouts], np.int64)
+        if len(self.layouts) > 1:
+            sizes = np.array([layout.values.shape[1] for layout in self.layouts], np.int64)
             starts %= sizes[self.domain.image_of.take(cells, mode="clip")]
         threads = min(threads, len(cells) // FEWEST_STEPS)
         if threads < 2 or not self._can_share(work):
@@ -129,11 +135,11 @@ class Stage:
     def _walk_share(
         self, work: loop.Workspace, path: loop.Path, tick: Callable[[int], None]
     ) -> None:
-        walk, first = loop.compiled_walk(self._loop_name()), 0
+        walk, first = loop.compiled_walk(self._name or self._loop_name()), 0
         while first < len(path.cells):
             part = slice(first, first + self._cells_per_call * path.share.threads)
             share = path.share._replace(first=first)
-            steps = walk(self._layouts, work, loop.Path(path.cells[part], path.starts[part], share))
+            steps = walk(self.layouts, work, loop.Path(path.cells[part], path.starts[part], share))
             first += steps
             tick(steps)
             if not steps:
@@ -142,7 +148,7 @@ class Stage:
     def _loop_name(self) -> str:
         """Return a name that differs between any two sets of types that the loop is called with."""
         unusual = [type(own).__name__ for own in self._constraints[len(USUAL) :]]
-        images = [str(len(self._layouts))] * (len(self._layouts) > 1)
+        images = [str(len(self.layouts))] * (len(self.layouts) > 1)
         return "_".join([str(self._sampling.method), *unusual, *images])
 
     def _can_share(self, work: loop.Workspace) -> bool:
@@ -171,7 +177,7 @@ class Stage:
     ) -> loop.Workspace:
         """Return a thread's room for one realisation."""
         pattern = empty_pattern(
-            channels=len(self._layouts[0].channels),
+            channels=len(self.layouts[0].channels),
             nodes=self._nodes,
             penalties=self._penalties,
             weights=self._weights,

@@ -171,6 +171,6 @@ def _compile_default_methods() -> None:
     from ...engine import Job, Sampling, Variable
     from ...engine.simulation.ensemble import compile_kernels
 
-    for method in ("patch", "direct"):
-        image = Variable("first", np.eye(2), "continuous")
+    for kind, method in (("categorical", "patch"), ("continuous", "patch"), (None, "direct")):
+        image = Variable("first", np.eye(2), kind)
         compile_kernels(Job(image, sampling=Sampling(method)), Monitor())

@@ -15,7 +15,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ...arrays import Booleans, Floats, Integers, Shape, volume_shape
 from ...conditioning.cell_values import CellValues
@@ -30,6 +29,7 @@ from ..pyramid.level_settings import within_reach
 from ..simulator import Request, Tick
 from ..stage import Stage
 from .block_means import Aims
+from .box import filled_by_nearest
 from .histograms import Histogram
 from .scored_variable import ScoredVariable
 from .variograms import along_axes_at, sill_of, variogram_table
@@ -113,7 +113,9 @@ class Drafting:
                 if end < len(path):
                     _steer(*parts)
             if show is not None and end == len(path) >> SHOWN_AT > 0:
-                show(np.array([_filled(own.values.reshape(self._shape)) for own in so_far]))
+                show(
+                    np.array([filled_by_nearest(own.values.reshape(self._shape)) for own in so_far])
+                )
         scores: Any = np.array([own.values[0] for own in so_far], np.float32)
         return Draft(scores.reshape(-1, *self._shape), first.pattern.sources)
 
@@ -140,13 +142,6 @@ class Drafting:
         domain = Domain(self._shape, self._cells, np.zeros((0, 3, 3)))
         sampling = replace(job.sampling, method="patch")
         return Stage(fields, domain, sampling, self._candidates * MOST_EFFORT, maker)
-
-
-def _filled(scores: Floats) -> Floats:
-    """Return scores in which each cell without one has that of the nearest cell."""
-    return np.asarray(
-        scores[tuple(ndimage.distance_transform_edt(np.isnan(scores), None, False, True))]
-    )
 
 
 def _steer(

@@ -12,7 +12,9 @@ from ...job.variable import Variable
 from ...search.simulation_grid import BOUNDED, FREE, KNOWN
 from ..simulator import Tick
 from .block_means import BlockMeans
+from .box import thin
 from .data_histogram import with_data_histogram
+from .precision import Precision
 from .scores import Scores
 from .variograms import along_axes_at, variogram_table
 
@@ -40,12 +42,9 @@ class ScoredVariable:
         self, variable: Variable, limits: Limits, active: Booleans, blocks: BlockMeans | None
     ) -> None:
         (image,), values = variable.images, variable.distinct_values
-        self.active, self.is_held = (
-            active,
-            not (variable.categorical or variable.proportions is None),
-        )
+        self.active, self.is_held = active, variable.proportions is not None
         lowest, highest = values[0], values[-1]
-        if self.is_held and variable.proportions == "data":
+        if variable.proportions == "data":
             image = with_data_histogram(image, variable)
             lowest = min(np.nanmin(image), np.nanmin(variable.hard))
             highest = max(np.nanmax(image), np.nanmax(variable.hard))
@@ -62,16 +61,13 @@ class ScoredVariable:
         ceiling = self._ceiling(np.maximum(low, most), highest)
         self.leaves_range = bool(np.ndim(floor) or np.ndim(ceiling))
         self._least, self._most = np.maximum(low, floor), np.minimum(high, ceiling)
-        self._is_whole = bool((values == np.rint(values)).all()) and len(values) > 1
-        with np.errstate(over="ignore"):
-            exact = np.concatenate([values, low[known]])
-            self._is_single = bool((exact.astype(np.float32) == exact).all())
+        self._precision = Precision(values, low[known])
         hard = self.scores.of_map(np.where(known, low, np.nan))
         self.low = np.where(known, hard, self.scores.at_least(self._least))
         self.high = np.where(known, hard, self.scores.at_most(self._most))
         self.data_mean = round(float(hard[known].mean()), 6) if known.any() else 0.0
         self.abrupt = self.is_bounded & (self._is_cliff(self.low) | self._is_cliff(-self.high))
-        self.lone = _thin(known) | (self.abrupt & _thin(self.is_bounded))
+        self.lone = thin(known) | (self.abrupt & thin(self.is_bounded))
 
     @property
     def has_data(self) -> bool:
@@ -90,18 +86,14 @@ class ScoredVariable:
         With the ``aims`` of its blocks, their averages are brought into their intervals too.
         """
         values, cells = self._least.copy(), ~self.known
-        least, most = self._least[cells], self._most[cells]
         found = self.scores.values(folded(scores[cells], self.low[cells], self.high[cells]))
-        if self._is_whole:
-            has_room = np.ceil(least) <= np.floor(most)
-            least, most = np.where(has_room, [np.ceil(least), np.floor(most)], [least, most])
-        values[cells] = np.clip(np.rint(found) if self._is_whole else found, least, most)
+        found, least, most = self._precision.whole(found, self._least[cells], self._most[cells])
+        values[cells] = found
         if self.blocks and aims is not None:
             low, high = values.copy(), values.copy()
             low[cells], high[cells] = least, most
-            self.blocks.settle(values, (low, high), aims, self._is_whole, tick)
-        if self._is_single:
-            values[cells] = _as_float32(values[cells], least, most)
+            self.blocks.settle(values, (low, high), aims, self._precision.is_whole, tick)
+        values[cells] = self._precision.single(values[cells], least, most)
         return values
 
     def _ceiling(self, demands: Floats, highest: float) -> Any:
@@ -126,25 +118,8 @@ class ScoredVariable:
         return floors - lowest > CLIFF * self.step
 
 
-def _thin(cells: Booleans) -> Booleans:
-    """Return the cells that lie in no full window of three cells along each axis."""
-    return (
-        np.asarray(cells & ~ndimage.grey_opening(cells, 3, mode="nearest"))
-        if cells.any()
-        else cells
-    )
-
-
 def folded(scores: Floats, low: Floats, high: Floats) -> Floats:
     """Return scores mirrored into their bounds, where clipping would leave a flat."""
     scores, half = scores.astype(np.float64), (high - low) / 2
     scores = np.where(scores < low, low + np.minimum(low - scores, half), scores)
     return np.where(scores > high, high - np.minimum(scores - high, half), scores)
-
-
-def _as_float32(values: Floats, least: Floats, most: Floats) -> Floats:
-    """Return values that float32 holds exactly, rounded towards the inside of their bounds."""
-    single = values.astype(np.float32)
-    single = np.where(single < least, np.nextafter(single, np.float32(np.inf)), single)
-    single = np.where(single > most, np.nextafter(single, np.float32(-np.inf)), single)
-    return np.clip(single.astype(np.float64), least, most)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from ...arrays import Booleans, Floats, Integers, volume_shape
+from ...arrays import Floats, Integers, volume_shape
 from ...conditioning.cell_values import CellValues
 from ...errors import InputError, in_table
 from ...job.job import Job
 from ...job.limits import Limits
 from ..pyramid.level_settings import LevelReduction, level_grids
-from ..pyramid.variable_pyramid import VariablePyramid
 from ..simulator import Outcome, Request, Simulator, Tick
 from .block_means import Aims, BlockMeans
+from .box import VariableData, box_around
 from .drafting import Drafting
 from .histograms import histograms_for
 from .pinholes import without_pinholes
@@ -23,7 +23,6 @@ from .scored_variable import ScoredVariable
 from .turning import turned_images
 
 HALO = 4  # cells of the coarsest scale outside a mask, which are simulated and then dropped
-MARGIN = 250  # cells around the unknown ones, beyond which no datum is a neighbour
 
 
 class PatchSimulator(Simulator):
@@ -32,7 +31,7 @@ class PatchSimulator(Simulator):
     can_trace = True
 
     def __init__(
-        self, job: Job, pyramids: Sequence[VariablePyramid], reductions: Sequence[LevelReduction]
+        self, job: Job, pyramids: Sequence[VariableData], reductions: Sequence[LevelReduction]
     ) -> None:
         self._job, self._limits = job, [pyramid.limits for pyramid in pyramids]
         lengths = list(cell_lengths(reductions))
@@ -41,7 +40,7 @@ class PatchSimulator(Simulator):
         if job.grid.mask is not None:
             halo = 2 * np.ceil(HALO * lengths[0]).astype(np.int64) + 1
             unknown &= ndimage.maximum_filter(job.grid.active, halo)
-        box = _box_around(unknown, pyramids)
+        box = box_around(unknown, pyramids)
         self._cells = np.arange(unknown.size, dtype=np.int32).reshape(unknown.shape)[box].ravel()
         self._unknown, self._active = np.ascontiguousarray(unknown[box]), job.grid.active[box]
         self._variables = variables = [self._scored(pyramid) for pyramid in pyramids]
@@ -89,7 +88,7 @@ class PatchSimulator(Simulator):
         originals = self._originals(sources) if request.traced else None
         return Outcome(self._on_grid(scores, aims, tick), originals)
 
-    def _scored(self, pyramid: VariablePyramid) -> ScoredVariable:
+    def _scored(self, pyramid: VariableData) -> ScoredVariable:
         ends = (pyramid.limits.low, pyramid.limits.high)
         low, high = (end[self._cells].reshape(self._unknown.shape) for end in ends)
         blocks = BlockMeans(pyramid.blocks[0], self._cells) if pyramid.blocks else None
@@ -126,13 +125,3 @@ class PatchSimulator(Simulator):
                 there = sources[own]
             found[self._cells[own]] = image.originals[there]
         return found
-
-
-def _box_around(unknown: Booleans, pyramids: Sequence[VariablePyramid]) -> tuple[slice, ...]:
-    """Return the part of the grid that has the unknown cells, their neighbours and the blocks."""
-    needed = unknown.copy()
-    for pyramid in pyramids:
-        if pyramid.blocks:
-            needed.ravel()[pyramid.blocks[0].weights.indices] = True
-    (box,) = ndimage.find_objects(needed.view(np.uint8)) or [(slice(0, 1),) * 3]
-    return tuple(slice(max(own.start - MARGIN, 0), own.stop + MARGIN) for own in box)

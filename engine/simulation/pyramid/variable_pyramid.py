@@ -49,7 +49,7 @@ class VariablePyramid:
         self.limits = limits = soft.narrowed(
             cell_limits(variable, job.grid, is_open), variable, job.grid, warnings
         )
-        warnings += range_warnings(variable, job.grid, limits) if is_open else []
+        warnings += range_warnings(variable, job.grid, limits) if limits.may_leave_range else []
         build = _categorical_levels if variable.categorical else _continuous_levels
         finest, numeric = build(variable, limits, job, steps)
         self.levels, self.smoothable = [finest], [numeric.images]

@@ -41,8 +41,9 @@ def test_the_saved_job_holds_the_derived_settings_and_gives_the_same_values(tmp_
 def test_larger_structures_get_more_levels_and_smaller_images_fewer_neighbours():
     images = [facies((400, 400), (0, 1), length) for length in (2, 9, 30)]
     assert [Plan(job_of(image, (90, 90), derived=True)).levels for image in images] == [2, 3, 4]
-    assert Plan(job_of(BLOBS[:80, :100], derived=True)).job.variables[0].neighbours == 20
-    volume = Plan(job_of(facies((20, 20, 20)), derived=True)).job
+    direct = {"derived": True, "job": {"sampling": Sampling("direct")}}
+    assert Plan(job_of(BLOBS[:80, :100], **direct)).job.variables[0].neighbours == 20
+    volume = Plan(job_of(facies((20, 20, 20)), **direct)).job
     assert (volume.variables[0].neighbours, volume.pyramid.reach) == (30, 0.5)
 
 

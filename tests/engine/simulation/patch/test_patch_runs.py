@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from support.images import ROOT, facies, smooth_field
+from support.images import ROOT, smooth_field
 from support.jobs import box, ensemble, job_of
 from support.project import refusal
 from support.runs import contents
@@ -30,7 +30,6 @@ def method_of(job):
 
 
 BEYOND_PATCH = {
-    "categorical": {"image": facies((40, 40))},
     "active_min": {"blocks": [Block([0, 1, 2], 0.0, 0.5, active_min=0.5)]},
     "block_error": {"job": {"sampling": Sampling(block_error="paper")}},
     "unilateral": {"job": {"sampling": Sampling(path="unilateral")}},

@@ -1,0 +1,1 @@
+"""The method ``patch`` for categorical variables."""

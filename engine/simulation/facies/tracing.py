@@ -1,0 +1,37 @@
+"""The source map of categories, in which a piece of the training image shows as one.
+
+A cell is drawn from any of the many places that match it, so a copied piece has scattered sources.
+Its own shift is still the commonest among them. Far from any border two fields agree by chance, so
+such cells keep their own sources.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from ...arrays import Floats, Integers
+
+SHIFTS = 8
+WINDOWS = {1: 41, 2: 13, 3: 7}  # cells along each axis that must all agree, by the number of axes
+
+
+def coherent(sources: Integers, field: Floats, image: Floats) -> Integers:
+    """Return flat sources, which are -1 for none, with one shift where a field is its image."""
+    sources, found = sources.reshape(field.shape), sources.reshape(field.shape).copy()
+    is_drawn, span = sources >= 0, np.add(image.shape, field.shape).tolist()
+    shifts = np.subtract(np.unravel_index(sources[is_drawn], image.shape), np.nonzero(is_drawn))
+    keys = np.full(field.shape, -1, np.int64)
+    keys[is_drawn] = np.ravel_multi_index(tuple(shifts), span, mode="wrap")
+    kinds, examples, counts = np.unique(keys[is_drawn], return_index=True, return_counts=True)
+    numbers = np.arange(image.size, dtype=np.int32).reshape(image.shape)
+    window = WINDOWS[max(int(np.greater(field.shape, 1).sum()), 1)]
+    tells = ndimage.morphological_gradient(np.nan_to_num(field), window) > 0
+    for kind in np.argsort(-counts, kind="stable")[:SHIFTS][::-1]:
+        shift = shifts[:, examples[kind]]
+        first, last = np.maximum(-shift, 0), np.minimum(field.shape, image.shape - shift)
+        here, there = (tuple(map(slice, first + by, last + by)) for by in (0, shift))
+        agrees = ndimage.grey_opening(field[here] == image[there], window, mode="nearest")
+        agrees &= tells[here]
+        labels, count = ndimage.label(agrees)
+        is_piece = np.bincount(labels[keys[here] == kinds[kind]], minlength=count + 1) > 1
+        np.copyto(found[here], numbers[there], where=is_piece[labels] & agrees & is_drawn[here])
+    return found.ravel()

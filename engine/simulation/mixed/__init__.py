@@ -1,0 +1,1 @@
+"""The method ``patch`` for jobs with both categorical and continuous variables."""
