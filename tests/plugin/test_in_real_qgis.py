@@ -75,7 +75,7 @@ def test_settings_start_automatic_and_show_what_the_run_then_uses(seen, folder):
     parts = (job.variables[0], job.sampling, job.pyramid)
     for key, text in seen["automatic"].items():
         (used,) = (getattr(part, key) for part in parts if hasattr(part, key))
-        assert text == "automatic" + ("" if used is None else f" ({used})")
+        assert text == ("not used by patch" if used is None else f"automatic ({used})")
     assert seen["automatic"]["method"] == "automatic (patch)"
 
 

@@ -83,6 +83,11 @@ class Form(QWidget):
             widget.setHidden(not shown)
         field.setProperty("unused", not shown)
 
+    def enable_row(self, key: str, enabled: bool) -> None:
+        """Let a field be edited, or grey it out. Either way it stays in the table."""
+        for widget in (self.fields[key], self._labels[key][1]):
+            widget.setEnabled(enabled)
+
     def in_use(self) -> list[str]:
         """Return the keys of the fields that are not hidden by ``show_row``."""
         return [key for key, field in self.fields.items() if not field.property("unused")]

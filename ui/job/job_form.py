@@ -33,6 +33,7 @@ TRANSFORMS = {
     ),
 }
 IN_DEPTH = ("dip", "plunge", "z")
+IGNORED_BY_PATCH = ("preference", "soft_neighbours", "soft_radius", "categories")
 
 
 class JobForm(QWidget):
@@ -122,6 +123,17 @@ class JobForm(QWidget):
             page.search.show_automatic(variable)
         self.sampling.show_automatic(job and job.sampling)
         self.pyramid.show_automatic(job and job.pyramid)
+        self._mark_unused(job is not None and job.sampling.method == "patch")
+
+    def _mark_unused(self, is_patch: bool) -> None:
+        """Grey out what ``patch`` ignores, but leave open what would choose direct sampling."""
+        for form in (self.sampling, self.pyramid):
+            for key in form.fields.keys() & IGNORED_BY_PATCH:
+                form.enable_row(key, not is_patch)
+        if is_patch:
+            thresholds = [page.fields["threshold"] for page in self.variables]
+            for field in (*thresholds, self.sampling.fields["scan_fraction"]):
+                field.setPlaceholderText(tr("not used by patch"))
 
     def _fill_settings(self) -> None:
         self.pyramid.add_parameters(

@@ -17,6 +17,7 @@ from support.jobs import box, ensemble
 from support.project import CRS, SHAPE, SOUTH, WEST
 from terraloom.engine import InputError
 from terraloom.engine.job.parameters import PARAMETERS
+from terraloom.engine.job.defaults import with_defaults
 from terraloom.ui.fields.form import Form
 from terraloom.ui.fields.pickers import LayerChoice
 
@@ -275,6 +276,18 @@ def test_settings_show_and_count_only_while_they_apply(desk):
     )
     form.set_value({"path": None})
     assert not form.fields["preference"].isHidden()
+
+
+def test_what_patch_does_not_use_is_marked_until_a_threshold_chooses_direct_sampling(desk):
+    categorical(desk, facies(SHAPE, (0, 1)))
+    threshold, fraction = desk.page.fields["threshold"], desk.form.sampling.fields["scan_fraction"]
+    smoothing = desk.form.pyramid.fields["categories"]
+    desk.form.show_automatic(with_defaults(desk.job()))
+    assert {threshold.placeholderText(), fraction.placeholderText()} == {"not used by patch"}
+    assert (threshold.isEnabled(), smoothing.isEnabled()) == (True, False)
+    threshold.setText("0.1")
+    desk.form.show_automatic(with_defaults(desk.job()))
+    assert (fraction.placeholderText(), smoothing.isEnabled()) == ("automatic (0.3)", True)
 
 
 RAY = f"LineString({WEST} {SOUTH + 5}, {WEST + 400} {SOUTH + 100})"
