@@ -1,5 +1,6 @@
 """A run's report in words."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,21 +13,21 @@ MOST_SHARES = 6
 
 
 def summary_of(report: Report, folder: Path) -> str:
-    """Return what a user wants to know first of a run."""
-    count, seconds = len(report["realisations"]), sum(report["timings"].values())
+    """Return what a user wants to know first of a run. Only its first lines are in view."""
+    count, seconds = len(report["realisations"]), max(sum(report["timings"].values()), 1)
     finished = counted(count, "{} realisation", "{} realisations")
     lines = [
         tr("{} {}: {}, {:.0f} s.").format(folder.name, tr(report["status"]), finished, seconds)
     ]
     if "indirect" in report:
         lines += fit_in_words(report["indirect"])
+    lines += [tr("Warning: {}").format(warning) for warning in report["warnings"]]
     for name, fit in report["variables"].items():
         lines += [f"{name}: {fact}" for fact in (*_facts(fit), *_averages(fit))]
     if copying := report.get("copying"):
         lines.append(_largest_patch(copying))
     if chains := report.get("metropolis"):
         lines.append(_chain_summary(chains))
-    lines += [tr("Warning: {}").format(warning) for warning in report["warnings"]]
     return "\n".join(lines)
 
 
@@ -44,16 +45,6 @@ def _facts(fit: Report) -> Iterator[str]:
             "the category that soft data favour occurs {:.0%} of the time, for a mean "
             "probability of {:.0%} ({})."
         ).format(favoured["frequency"], favoured["probability"], _cells(favoured["cells"]))
-
-
-def _averages(fit: Report) -> Iterator[str]:
-    """Yield the shares or the mean beside the image's and the data's. Older reports have none."""
-    if mean := fit.get("mean"):
-        yield tr("mean {}.").format(_beside(mean, ".4g"))
-    for row in fit.get("shares", ())[:MOST_SHARES]:
-        yield tr("category {}: {}.").format(row["category"], _beside(row, ".1%"))
-    if (more := len(fit.get("shares", ())) - MOST_SHARES) > 0:
-        yield counted(more, "{} more category is in report.json.", "{} more are in report.json.")
     if targets := fit.get("proportions"):
         parts = [targets, *targets["parts"]]
         misses = zip(
@@ -63,11 +54,34 @@ def _averages(fit: Report) -> Iterator[str]:
         yield tr("{} of {} realisations meet the proportions.").format(met, len(targets["misses"]))
 
 
+def _averages(fit: Report) -> Iterator[str]:
+    """Yield the shares or the mean beside the image's and the data's. Older reports have none."""
+    if mean := fit.get("mean"):
+        yield tr("mean {}.").format(_beside(mean, ".4g"))
+    for row in fit.get("shares", ())[:MOST_SHARES]:
+        share = _beside(row | {"target": _target(fit, row["category"])}, ".1%")
+        yield tr("category {}: {}.").format(row["category"], share)
+    if (more := len(fit.get("shares", ())) - MOST_SHARES) > 0:
+        yield counted(more, "{} more category is in report.json.", "{} more are in report.json.")
+
+
+def _target(fit: Report, category: int) -> float | None:
+    """Return a category's target, unless that is for only a part of the grid."""
+    targets = fit.get("proportions")
+    if not targets or not all(
+        math.isclose(targets["ensemble"][str(row["category"])], row["ensemble"], abs_tol=1e-4)
+        for row in fit["shares"]
+    ):
+        return None
+    return float(targets["target"][str(category)])
+
+
 def _beside(row: Report, form: str) -> str:
-    ensemble, image, data = (f"{row[key] or 0:{form}}" for key in ("ensemble", "image", "data"))
-    if row["data"] is None:
-        return tr("{} (image {})").format(ensemble, image)
-    return tr("{} (image {}, data {})").format(ensemble, image, data)
+    names = {"target": tr("target"), "image": tr("image"), "data": tr("data")}
+    others = (
+        f"{name} {row[key]:{form}}" for key, name in names.items() if row.get(key) is not None
+    )
+    return f"{row['ensemble']:{form}} ({', '.join(others)})"
 
 
 def _cells(count: int) -> str:

@@ -110,6 +110,21 @@ def test_the_summary_tells_of_soft_data_and_of_the_chains(tmp_path, chains, r_ha
     assert f"{report['metropolis']['acceptance_rate']:.0%} of steps accepted. {r_hat}" in summary
 
 
+def test_the_summary_starts_with_warnings_and_gives_each_share_its_target(tmp_path):
+    variable = Variable("v", facies((30, 30), (0, 1), length=1), proportions={1: 0.4})
+    report = run(Job(variable, realisations=1), tmp_path) | {"warnings": ["look"], "timings": {}}
+    first, second, *rest = summary_of(report, tmp_path).splitlines()
+    assert first.endswith("1 realisation, 1 s.") and second == "Warning: look"
+    assert "meet the proportions" in rest[0]
+    assert "(target 60.0%, image " in rest[1] and "(target 40.0%, image " in rest[2]
+
+
+def test_the_summary_does_not_set_the_whole_grid_beside_a_target_for_half_of_it(tmp_path):
+    west = np.broadcast_to(np.where(np.arange(30) < 15, 0.7, np.nan), (30, 30))
+    variable = Variable("v", facies((30, 30), (0, 1), length=1), proportions={1: west})
+    assert "(target" not in summary_of(run(Job(variable, realisations=1), tmp_path), tmp_path)
+
+
 def test_a_new_run_never_takes_an_earlier_ones_number(tmp_path):
     for name in ("run_002", "run_011", "run_old"):
         (tmp_path / name).mkdir()
