@@ -8,6 +8,7 @@ LABELS = {
     "continuous": ("probability of a central band", "share of hidden data inside"),
     "categorical": ("probability given to a category", "how often it was there"),
 }
+OVERCONFIDENT = {"continuous": "below the line", "categorical": "flatter than the line"}
 
 
 def reliability_figure(name: str, found: dict[str, Any]) -> Any:
@@ -17,7 +18,8 @@ def reliability_figure(name: str, found: dict[str, Any]) -> Any:
     for label, colour, marker in (("kriging", REFERENCE, "x"), ("realisations", ENSEMBLE, "o")):
         curve = found["reliability"][label]
         axes.plot(curve["forecast"], curve["observed"], color=colour, marker=marker, label=label)
-    axes.text(0.98, 0.03, "below the line: overconfident", color="grey", ha="right")
+    hint = f"{OVERCONFIDENT[found['kind']]}: overconfident"
+    axes.text(0.98, 0.03, hint, color="grey", ha="right")
     axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
     axes.legend(loc="upper left")
     return figure

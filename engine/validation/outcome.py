@@ -45,7 +45,8 @@ class Outcome:
 
     def figures(self, found: scores.Scores) -> dict[str, Any]:
         """Return the score and the verdict, as the report has them."""
-        return {"score": float(found.score.mean())} | judged(found, self.places, self._kind)
+        verdict = judged(found, self.places, self._kind, self._variable.categorical)
+        return {"score": float(found.score.mean())} | verdict
 
     def report(self, ensemble: Floats, found: scores.Scores) -> dict[str, Any]:
         """Return the variable's part of the report."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .verdict import FEWEST_PLACES
+from .verdict import FEWEST_PLACES, band_holds
 
 
 def summary_lines(report: dict[str, Any]) -> list[str]:
@@ -30,7 +30,8 @@ def figure_lines(found: dict[str, Any]) -> list[str]:
     if found["spread"] is not None:
         interval = " ({:.2f} to {:.2f})".format(*found["spread_interval"]) * has_enough
         lines.append(f"Spread {found['spread']:.2f}{interval}; ideally 1")
-    return [*lines, f"The 5 to 95% band holds {found['coverage']:.0%}; ideally 90%"]
+    held = band_holds(found["kind"] == "categorical")
+    return [*lines, f"The {held} {found['coverage']:.0%}; ideally 90%"]
 
 
 def ranking_lines(report: dict[str, Any]) -> list[str]:

@@ -50,10 +50,17 @@ def spread_of(scores: Scores, places: Integers) -> Estimate | None:
     return Estimate(spread, low, spread * factor)
 
 
-def judged(scores: Scores, places: Integers, kind: str) -> dict[str, Any]:
+def band_holds(is_categorical: bool) -> str:
+    """Return the words for the central band, with their verb. Categories have no quantiles."""
+    return "likeliest categories hold" if is_categorical else "5 to 95% band holds"
+
+
+def judged(
+    scores: Scores, places: Integers, kind: str, is_categorical: bool = False
+) -> dict[str, Any]:
     """Return the spread, the coverage, the verdict and its sentence, as the report has them."""
     spread, coverage = spread_of(scores, places), mean_of(scores.inside(BAND), places)
-    verdict, sentence = _verdict(spread, coverage, int(places.max()) + 1, kind)
+    verdict, sentence = _verdict(spread, coverage, int(places.max()) + 1, kind, is_categorical)
     return {
         "spread": spread and spread.value,
         "spread_interval": spread and [spread.low, spread.high],
@@ -64,7 +71,9 @@ def judged(scores: Scores, places: Integers, kind: str) -> dict[str, Any]:
     }
 
 
-def _verdict(spread: Estimate | None, coverage: Estimate, count: int, kind: str) -> tuple[str, str]:
+def _verdict(
+    spread: Estimate | None, coverage: Estimate, count: int, kind: str, is_categorical: bool
+) -> tuple[str, str]:
     hidden = counted(count, f"hidden {kind}")
     unknown = f"{hidden} cannot tell whether the uncertainty can be trusted"
     if count < FEWEST_PLACES:
@@ -81,7 +90,7 @@ def _verdict(spread: Estimate | None, coverage: Estimate, count: int, kind: str)
     if spread.value < FAIR_SPREAD[0] and spread.high < 1:
         return "overconfident", f"{too_small} {errors}."
     if coverage.value < LEAST_COVERAGE and coverage.high < BAND:
-        held = f"their 5 to 95% band holds only {coverage.value:.0%} of the data"
+        held = f"their {band_holds(is_categorical)} only {coverage.value:.0%} of the data"
         return "overconfident", f"{too_small} {held}."
     if spread.value > FAIR_SPREAD[1] and spread.low > 1:
         return "underconfident", f"The uncertainty is safe but too wide: at {hidden} {errors}."
