@@ -61,6 +61,9 @@ class LimitPlots:
             both = np.append(least[shown], greatest[shown])
             axes.plot(np.tile(given[shown], 2), both, "o", ms=4, c=ENSEMBLE, label="realisations")
             axes.plot(ends, ends, "--", color=REFERENCE, label="equal")
+            if self._variable.categorical:
+                for axis in (axes.xaxis, axes.yaxis):
+                    axis.set_ticks(np.union1d(given, both))
             axes.legend()
             return figure
 
