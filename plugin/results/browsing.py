@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Browser(QObject):
     """The choice of a variable, a map, a realisation and a depth."""
 
-    stepped = pyqtSignal()  # the user has taken the slider of realisations
+    stepped = pyqtSignal()  # the user has chosen a realisation
     variable_chosen = pyqtSignal()
     depth_chosen = pyqtSignal()
 
@@ -83,6 +83,8 @@ class Browser(QObject):
 
     def _choose_map(self) -> None:
         path, layers = Path(key) if (key := self._page.maps.currentData()) else None, self.layers()
+        if layers and path and path in layers.ensemble.patch_maps() + layers.ensemble.source_maps():
+            self._step_to(layers, int(result_maps.parts(path)[1]))
         if layers and path and path in layers.ensemble.patch_maps() and not path.is_file():
             self._make_map(layers, reviewing("write_patch_map", layers.ensemble, path))
         else:
@@ -94,18 +96,21 @@ class Browser(QObject):
             self.refresh()
 
     def _step(self, position: int) -> None:
-        if (layers := self.layers()) and self.results:
-            self.stepped.emit()
-            chosen = layers.ensemble.numbers[position]
-            if not (path := layers.ensemble.path(chosen)).is_file():
-                gone = tr("{}: it is no longer there. Find the run again under Open, Results.")
-                self._page.show_problem(gone.format(path))
-                return
-            layers.raster(None)
-            for each in map(VariableLayers, self.results.ensembles.values()):
-                if each.find(None):
-                    each.step_to(chosen)
+        if (layers := self.layers()) and self._step_to(layers, layers.ensemble.numbers[position]):
             self._show_map(None)
+
+    def _step_to(self, layers: VariableLayers, chosen: int) -> bool:
+        """Put a realisation into the layer of every variable, and return whether it is there."""
+        self.stepped.emit()
+        if not (path := layers.ensemble.path(chosen)).is_file():
+            gone = tr("{}: it is no longer there. Find the run again under Open, Results.")
+            self._page.show_problem(gone.format(path))
+            return False
+        layers.raster(None)
+        for each in map(VariableLayers, self.results.ensembles.values() if self.results else ()):
+            if each.find(None):
+                each.step_to(chosen)
+        return True
 
     def _choose_depth(self, position: int) -> None:
         if layers := self.layers():

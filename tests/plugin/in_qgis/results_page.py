@@ -200,6 +200,7 @@ class Viewer:
             yield from self.settled()
             iface.mapCanvas().zoomToFullExtent()
             yield from self.settled(title.replace(" ", "_"))
+        seen["traced"] = self.page.realisation_label.text()
         yield from self.open(FOLDER / "copied")
         seen["sources"] = source("wall source cells of realisation 2")
         (shown,) = (name for name, visible in legend().items() if visible)

@@ -129,6 +129,7 @@ def test_the_dock_states_the_largest_copied_patch(seen, folder):
 
 def test_the_source_cells_are_a_layer_and_the_largest_patch_is_the_darkest(seen, folder):
     assert seen["offered"][-3:] == [f"source cells of realisation {n}" for n in (1, 2, 3)]
+    assert seen["traced"].startswith("2 of ")
     assert seen["sources"] == str(folder / "copied/wall/sources_0002.tif")
     sizes, lightness = read_tiff(folder / "copied/wall/patches_0002.tif"), np.array(seen["patches"])
     assert (sizes.astype(int) == 1).any() and sizes.max() > 10

@@ -16,8 +16,8 @@ from support.images import facies, smooth_field
 from support.jobs import box, ensemble
 from support.project import CRS, SHAPE, SOUTH, WEST
 from terraloom.engine import InputError
-from terraloom.engine.job.parameters import PARAMETERS
 from terraloom.engine.job.defaults import with_defaults
+from terraloom.engine.job.parameters import PARAMETERS
 from terraloom.ui.fields.form import Form
 from terraloom.ui.fields.pickers import LayerChoice
 
