@@ -86,7 +86,7 @@ class MovedHoles:
         room, is_faithful = np.array(free.shape) - 1 - last, np.arange(TRIALS) < 0.8 * TRIALS
         overhang = last // 2 * ~is_faithful[:, None]
         bound = (shape.on_edge != 0) & is_faithful[:, None]
-        mirrored = bound & (random.random((TRIALS, 3)) < 0.5)
+        mirrored = bound & (random.integers(2, size=(TRIALS, 3)) == 0)
         anywhere = random.integers(-overhang, room + overhang + 1)
         corners = np.where(bound, ((shape.on_edge > 0) != mirrored) * room, anywhere)
 

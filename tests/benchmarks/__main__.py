@@ -5,6 +5,7 @@ from support.claims import run_sections
 from . import (
     breakdown,
     defaults,
+    facies,
     fidelity,
     indirect,
     parallel,
@@ -14,6 +15,7 @@ from . import (
     skewed,
     speed,
     start_up,
+    steering,
     validation,
 )
 
@@ -22,6 +24,7 @@ SECTIONS = {
     "breakdown": breakdown.where_the_time_goes,
     "quality": defaults.quality,
     "gallery": defaults.gallery,
+    "continuity": defaults.continuity,
     "gaps": fidelity.in_gaps,
     "stripes": fidelity.in_stripes,
     "four_gaps": fidelity.four_gaps,
@@ -30,6 +33,14 @@ SECTIONS = {
     "walker_lake": skewed.walker_lake,
     "rain": skewed.rain,
     "noisy_cases": skewed.noisy_cases,
+    "facies_gaps": facies.in_gaps,
+    "facies_wells": facies.under_wells,
+    "fluvsim": facies.reservoir,
+    "facies_walker_lake": facies.walker_lake,
+    "proportions": steering.proportions,
+    "auxiliary": steering.auxiliary,
+    "holed_images": steering.holed_images,
+    "facies_cost": facies.cost,
     "validation": validation.verdicts_rankings_and_time,
     "patch_cost": fidelity.cost,
     "defaults": defaults.cost,

@@ -62,7 +62,7 @@ def mean_and_error(by_seed):
 def within(claims, label, by_seed, least, most, digits=2):
     """Check the mean of a figure over seeds, and show it with its standard error."""
     mean, error = mean_and_error(by_seed)
-    limits = f"{least:g} to {most:.4g}" if least else f"at most {most:.4g}"
+    limits = f"{least:g} to {most:.4g}" if least and np.isfinite(least) else f"at most {most:.4g}"
     claims.check(label, f"{mean:.{digits}f} ± {error:.{digits}f}", least <= mean <= most, limits)
 
 

@@ -44,3 +44,42 @@ def variogram_error(images, image):
         return np.array([np.mean((v[lag:] - v[:-lag]) ** 2) for v in along for lag in LAGS])
 
     return np.abs(variogram(images) / variogram(image) - 1).mean()
+
+
+def blind_ends(images, radius=12):
+    """Return the ends of channels, which are the cells above 0, per 10,000 cells of a map.
+
+    A ring around a cell near an end crosses the channel once. Cells whose ring leaves the map do
+    not count.
+    """
+    angles, found = np.linspace(0, 2 * np.pi, 6 * radius, endpoint=False), 0
+    lags = np.rint(radius * np.array([np.sin(angles), np.cos(angles)])).astype(int).T
+    inner = np.s_[radius:-radius, radius:-radius]
+    for image in images:
+        sand = ndimage.median_filter(image > 0, 3)
+        ring = np.array([np.roll(sand, -lag, axis=(0, 1))[inner] for lag in lags])
+        crossings = (ring & ~np.roll(ring, 1, axis=0)).sum(axis=0)
+        is_end = sand[inner] & (crossings <= 1) & (ring.mean(axis=0) < 0.25)
+        found += (np.bincount(ndimage.label(is_end)[0].ravel())[1:] >= 2 * radius).sum()
+    return 1e4 * found / (len(images) * is_end.size)
+
+
+def likeness_beside(images, wells):
+    """Return the share of the cells beside wells, on the map, that have the well's category."""
+    found = []
+    for axis in (-1, -2):
+        values, own = (np.moveaxis(a, axis, 0) for a in np.broadcast_arrays(images, wells))
+        is_alike = values[1:] == values[:-1]
+        found += [is_alike[own[1:]], is_alike[own[:-1]]]
+    return np.concatenate(found).mean()
+
+
+def spans(cells, axis):
+    """Return whether one face-connected body touches both ends of an axis."""
+    labels = np.moveaxis(ndimage.label(cells)[0], axis, 0)
+    return bool(np.intersect1d(labels[0], labels[-1]).any())
+
+
+def thickness(cells):
+    """Return the mean length of the runs of some cells down the columns."""
+    return cells[..., 1:, :].sum() / (cells[..., 1:, :] & ~cells[..., :-1, :]).sum()

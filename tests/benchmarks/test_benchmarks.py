@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import mpslib
+from benchmarks import measures, mpslib
 from benchmarks.speed import standard_job
 from benchmarks.textbook import textbook_realisation
 from support.jobs import ensemble, semivariance
@@ -22,3 +22,9 @@ def test_a_missing_peer_skips_its_section(tmp_path, monkeypatch):
     monkeypatch.setattr(mpslib, "PROGRAMS", tmp_path)
     with pytest.raises(pytest.skip.Exception, match="mps_genesim is not in build/mpslib"):
         mpslib.mpslib_ensemble(standard_job(channels((40, 40))))
+
+
+def test_blind_ends_are_those_inside_the_map():
+    image = np.zeros((124, 124))
+    image[20:28], image[50:58, :70], image[85:93, 30:90] = 1, 1, 1
+    assert measures.blind_ends([image]) == 3

@@ -71,3 +71,19 @@ def gaussian_crps(mean, deviation, truth):
     miss = (truth - mean) / deviation
     each = miss * (2 * stats.norm.cdf(miss) - 1) + 2 * stats.norm.pdf(miss) - np.pi**-0.5
     return float((deviation * each).mean())
+
+
+def category_sums(ensemble, truth, cells):
+    """Return sums over some cells: the promised squared error, the real one, Brier's score, and 1.
+
+    Brier's score is summed over the categories, in its form that is fair to any size of ensemble.
+    """
+    count, codes = len(ensemble), np.union1d(ensemble[:, cells], truth[cells])[:, None]
+    shares = (ensemble[:, None, cells] == codes).mean(axis=0)
+    error = np.square(shares - (truth[cells] == codes)).sum()
+    variance = (shares * (1 - shares)).sum() * count / (count - 1)
+    return np.array([variance * (1 + 1 / count), error, error - variance / count, cells.sum()])
+
+
+def spread_and_brier(sums):
+    return np.sqrt(sums[0] / sums[1]), sums[2] / sums[3]

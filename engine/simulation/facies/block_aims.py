@@ -48,9 +48,9 @@ class BlockAims:
     def __bool__(self) -> bool:
         return bool(len(self._target))
 
-    def drawn(self, random: np.random.Generator) -> Floats:
+    def drawn(self, generator: np.random.Generator) -> Floats:
         """Return an average for each block, within its interval and on average at its target."""
-        sides, shares = random.uniform(size=(2, len(self._target)))
+        sides, shares = generator.uniform(size=(2, len(self._target)))
         is_below = sides * (self._below + self._above) < self._above
         return np.asarray(
             self._target + INNER * shares * np.where(is_below, -self._below, self._above)

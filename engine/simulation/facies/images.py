@@ -1,12 +1,14 @@
 """The training image of categories as a draft needs it: without pinholes, and turned."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...arrays import Floats, Integers
 from ...job.job import Job
 from ...job.variable import Variable
 from ..patch.pinholes import pinholes_of
-from ..patch.turning import TurnedImage, turned_images
+from ..patch.turning import turned_images
 from ..simulator import Request
 from .block_aims import BlockAims
 from .categories import Categories
@@ -15,6 +17,14 @@ from .guides import cell_tilts
 from .shares import given_shares
 
 MOST_INTERPOLATED = 8  # categories. With more, a turned image has those of the nearest cells.
+
+
+class Copies(NamedTuple):
+    """The training image as it lies on the grid, for each of a few transforms."""
+
+    images: list[Floats]  # each (channel, layer, row, column)
+    originals: list[Integers]  # each flat: the nearest cell of the original
+    image_of: Integers  # which copy each flat cell draws on, or one number for all
 
 
 def without_pinholes(job: Job, variable: Variable, image: Floats) -> Floats:
@@ -36,8 +46,8 @@ def without_pinholes(job: Job, variable: Variable, image: Floats) -> Floats:
     return np.where(pinholes, works[0].grid.intervals[0, :, 0].reshape(image.shape), image)
 
 
-def turned(channels: Floats, transforms: Floats) -> tuple[list[TurnedImage], Integers]:
-    """Return the copies of an image's categories and classes, and each transform's copy.
+def turned(channels: Floats, transforms: Floats) -> Copies:
+    """Return the copies of an image's categories and classes.
 
     The categories are interpolated as indicators, so that their borders stay smooth.
     """
@@ -53,5 +63,5 @@ def turned(channels: Floats, transforms: Floats) -> tuple[list[TurnedImage], Int
         own = flat[:, originals].reshape(-1, *scores.shape[1:])
         if is_smooth:
             own[0] = np.where(np.isnan(own[0]), np.nan, np.nan_to_num(scores).argmax(axis=0))
-        found.append(TurnedImage(own, originals))
-    return found, image_of
+        found.append(own)
+    return Copies(found, [copy.originals for copy in copies], image_of)

@@ -38,11 +38,11 @@ class Shares(NamedTuple):
     scatter: Any = 0.0  # per share: by how much of itself a realisation's target may differ
     is_binding: bool = True
 
-    def drawn(self, random: np.random.Generator) -> "Shares":
+    def drawn(self, generator: np.random.Generator) -> "Shares":
         """Return one realisation's own targets."""
         if not np.any(self.scatter):
             return self
-        factors = 1 + self.scatter * random.uniform(-1, 1, len(self.usual))
+        factors = 1 + self.scatter * generator.uniform(-1, 1, len(self.usual))
         targets = self.targets * factors[:, None]
         return self._replace(targets=targets / sum(targets))
 

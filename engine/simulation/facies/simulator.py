@@ -8,16 +8,16 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...conditioning.cell_values import CellValues
 from ...conditioning.soft import SoftData
-from ...errors import InputError, in_table
 from ...job.job import Job
 from ...search.simulation_grid import KNOWN
 from ..loop import Workspace
 from ..patch.box import box_around, filled_by_nearest
-from ..pyramid.level_settings import LevelReduction, level_grids
+from ..patch.turning import transforms_at
+from ..pyramid.level_settings import LevelReduction
 from ..pyramid.variable_pyramid import VariablePyramid
 from ..simulator import Outcome, Request, Simulator
 from .categories import Categories, allowed_combinations, combined
-from .drafting import Drafting, with_rim
+from .drafting import Drafting
 from .guides import cell_tilts
 from .images import turned, without_pinholes
 from .lattices import APART, Lattice
@@ -27,7 +27,7 @@ from .shares import Shares
 from .specks import around_specks, speck_rates
 from .steering import Member, blocks_of, guides_of, shares_for, soft_evidence, tilings_of
 from .tilts import BlockTilts, ShareTilts
-from .tracing import coherent
+from .tracing import source_map
 
 FINEST_REFINED = 4  # cells per node
 COUNTED = 4  # cells per node, down to which shares keep count from cell to cell; then threads share
@@ -74,7 +74,12 @@ class FaciesSimulator(Simulator):
         self._first = np.flatnonzero(self._tilts.rows)
         is_dense = len(self._first) > FIRST * categories.unknown.sum()
         self._first = self._first[: 0 if is_dense else None]
-        self._drafting = self._drafting_of(image)
+        variable = self._members[0].pyramid.variable
+        image = without_pinholes(job, variable, image)
+        self._specks = speck_rates(image, categories.count)
+        channels = np.array([image, *(own.image for own in self._auxiliaries)])
+        self._copies = copies = turned(channels, transforms_at(job, cells))
+        self._drafting = Drafting(job, variable, categories, copies.images, copies.image_of)
         self._blocks = blocks_of(self._members, categories, cells)
         is_steered = bool(self._blocks or self._auxiliaries or is_dense)
         extent = cells, self._active, self._drafting.ranges
@@ -116,29 +121,12 @@ class FaciesSimulator(Simulator):
             settle(
                 categories, grid.intervals[0], np.flatnonzero(categories.may_change), tilts, request
             )
-        sources = self._sources(works[0]) if request.traced else None
-        return Outcome(self._on_grid(self._so_far(works[0])), sources)
-
-    def _drafting_of(self, image: Floats) -> Drafting:
-        job, variable = self._job, self._members[0].pyramid.variable
-        image = without_pinholes(job, variable, image)
-        self._specks = speck_rates(image, self._categories.count)
-        transforms = level_grids(job, [])[0].transforms
-        transforms = transforms[self._cells] if len(transforms) > 1 else transforms
-        channels = np.array([image, *(own.image for own in self._auxiliaries)])
-        copies, self._image_of = turned(channels, transforms)
-        if any(np.isnan(copy.scores[0]).all() for copy in copies):
-            raise InputError.about(
-                in_table("transform", "scale"),
-                "at this scale, only holes of the training image are left. Use a scale nearer to "
-                '1, or method = "direct".',
-            )
-        images = [copy.scores for copy in copies]
-        self._originals = [
-            (with_rim(own[0]), with_rim(originals.reshape(own[0].shape), -1).ravel())
-            for own, originals in copies
-        ]
-        return Drafting(job, variable, self._categories, images, self._image_of)
+        field, sources = self._so_far(works[0]), None
+        if request.traced:
+            drawn = np.where(categories.unknown.ravel(), works[0].pattern.sources, -1)
+            sources = np.full(self._job.grid.cell_count, -1, np.int32)
+            sources[self._cells] = source_map(drawn, field, self._copies)
+        return Outcome(self._on_grid(field), sources)
 
     def _refinements_for(self, reductions: Sequence[LevelReduction]) -> dict[int, Refinement]:
         """Return the refinements that are of use, by the cells per node of their lattices."""
@@ -146,7 +134,9 @@ class FaciesSimulator(Simulator):
         classes = [own.cells for own in self._auxiliaries]
         images = self._drafting.images(self._drafting.start(classes, np.random.default_rng(0)))
         found = {
-            int(spacing.prod()): Refinement(self._categories, images, self._image_of, spacing)
+            int(spacing.prod()): Refinement(
+                self._categories, images, self._copies.image_of, spacing
+            )
             for spacing in self._drafting.spacings
             if FINEST_REFINED <= spacing.prod() <= coarsest
         }
@@ -199,13 +189,4 @@ class FaciesSimulator(Simulator):
                 own[is_barred] = allowed[cells[is_barred]].argmax(axis=1)
             values[cells] = own
             found.append(CellValues.exact(values[None]))
-        return found
-
-    def _sources(self, work: Workspace) -> Integers:
-        found = np.full(self._job.grid.cell_count, -1, np.int32)
-        unknown, field = self._categories.unknown.ravel(), self._so_far(work)
-        for number, (image, originals) in enumerate(self._originals):
-            own = unknown & (self._image_of == number)
-            sources = coherent(np.where(own, work.pattern.sources, -1), field, image)
-            found[self._cells[own]] = originals[sources[own]]
         return found

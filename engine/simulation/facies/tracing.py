@@ -9,12 +9,24 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Floats, Integers
+from .drafting import with_rim
+from .images import Copies
 
 SHIFTS = 8
 WINDOWS = {1: 41, 2: 13, 3: 7}  # cells along each axis that must all agree, by the number of axes
 
 
-def coherent(sources: Integers, field: Floats, image: Floats) -> Integers:
+def source_map(drawn: Integers, field: Floats, copies: Copies) -> Integers:
+    """Return each flat cell's place in the training image, from that in its copy, or -1."""
+    found = np.full(len(drawn), -1, np.int32)
+    for number, (image, originals) in enumerate(zip(copies.images, copies.originals, strict=True)):
+        own = (drawn >= 0) & (copies.image_of == number)
+        sources = _coherent(np.where(own, drawn, -1), field, with_rim(image[0]))
+        found[own] = with_rim(originals.reshape(image[0].shape), -1).ravel()[sources[own]]
+    return found
+
+
+def _coherent(sources: Integers, field: Floats, image: Floats) -> Integers:
     """Return flat sources, which are -1 for none, with one shift where a field is its image."""
     sources, found = sources.reshape(field.shape), sources.reshape(field.shape).copy()
     is_drawn, span = sources >= 0, np.add(image.shape, field.shape).tolist()

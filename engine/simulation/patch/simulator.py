@@ -7,10 +7,9 @@ from scipy import ndimage
 
 from ...arrays import Floats, Integers, volume_shape
 from ...conditioning.cell_values import CellValues
-from ...errors import InputError, in_table
 from ...job.job import Job
 from ...job.limits import Limits
-from ..pyramid.level_settings import LevelReduction, level_grids
+from ..pyramid.level_settings import LevelReduction
 from ..simulator import Outcome, Request, Simulator, Tick
 from .block_means import Aims, BlockMeans
 from .box import VariableData, box_around
@@ -20,7 +19,7 @@ from .pinholes import without_pinholes
 from .refinement import Refinement, cell_lengths
 from .relief import relief_for
 from .scored_variable import ScoredVariable
-from .turning import turned_images
+from .turning import transforms_at, turned_images
 
 HALO = 4  # cells of the coarsest scale outside a mask, which are simulated and then dropped
 
@@ -45,18 +44,11 @@ class PatchSimulator(Simulator):
         self._unknown, self._active = np.ascontiguousarray(unknown[box]), job.grid.active[box]
         self._variables = variables = [self._scored(pyramid) for pyramid in pyramids]
         self._histograms = histograms_for(variables, self._unknown)
-        transforms = level_grids(job, [])[0].transforms
-        transforms = transforms[self._cells] if len(transforms) > 1 else transforms
+        transforms = transforms_at(job, self._cells)
         is_plain = not len(transforms) and not any(own.has_data for own in variables)
         self._reliefs = [relief_for(own, self._unknown) if is_plain else None for own in variables]
         self._images, self._image_of = turned_images(without_pinholes(job, variables), transforms)
         images = [image.scores for image in self._images]
-        if any(np.isnan(own).all() for image in images for own in image):
-            raise InputError.about(
-                in_table("transform", "scale"),
-                "at this scale, only holes of the training image are left. Use a scale nearer to "
-                '1, or method = "direct".',
-            )
         shared = variables, images, self._unknown, self._image_of
         self._drafting = Drafting(job, *shared)
         self._refinement = Refinement(*shared, lengths, job.sampling.cleaning_passes or 0)

@@ -12,7 +12,10 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Floats, Integers, volume_shape
+from ...errors import InputError, in_table
+from ...job.job import Job
 from ...job.methods import MOST_TURNED_CELLS, MOST_TURNED_COPIES
+from ..pyramid.level_settings import level_grids
 
 FEWEST_COPIES = 8  # that a map gets, however large the image
 CLOSE_ENOUGH = 0.08  # between two transforms: about 4.5 degrees, or 8% in scale
@@ -24,6 +27,12 @@ class TurnedImage(NamedTuple):
 
     scores: Floats  # (variable, layer, row, column), with NaN outside the original
     originals: Integers  # flat: the nearest cell of the original
+
+
+def transforms_at(job: Job, cells: Integers) -> Floats:
+    """Return a job's matrices: none, one for all cells, or one for each of some flat cells."""
+    transforms = level_grids(job, [])[0].transforms
+    return transforms[cells] if len(transforms) > 1 else transforms
 
 
 def turned_images(scores: Floats, transforms: Floats) -> tuple[list[TurnedImage], Integers]:
@@ -39,7 +48,14 @@ def turned_images(scores: Floats, transforms: Floats) -> tuple[list[TurnedImage]
         gaps = _gaps(transforms, matrix)
         nearest[gaps < least], least = number, np.minimum(gaps, least)
     room = max(MOST_TURNED_CELLS, 2 * cells) // len(chosen)
-    return [_turned(scores, matrix, room) for matrix in chosen], nearest
+    copies = [_turned(scores, matrix, room) for matrix in chosen]
+    if any(np.isnan(own).all() for copy in copies for own in copy.scores):
+        raise InputError.about(
+            in_table("transform", "scale"),
+            "at this scale, only holes of the training image are left. Use a scale nearer to "
+            '1, or method = "direct".',
+        )
+    return copies, nearest
 
 
 def _typical(transforms: Floats, most: int) -> list[Floats]:

@@ -44,8 +44,14 @@ def test_measured_values_hold_and_tell_the_facies():
     assert np.isnan(value[:, ~mask]).all() and not np.isnan(value[:, mask]).any()
     assert (rock == ROCK[:50, :50])[:, wells].mean() > 0.9
     assert (rock[:, 20:24, 20:24] == 1).mean() > 0.9
-    steps = [np.abs(np.diff(own))[..., wells[:, 1:]] for own in (value, VALUE[:50, :50])]
-    assert np.median(steps[0]) < 1.5 * np.median(steps[1])
+
+
+def test_a_well_leaves_no_spike():
+    wells = box((60, 120), np.s_[4::10, 4::10])
+    value = Variable("value", VALUE[60:], hard=np.where(wells, VALUE[:60], np.nan))
+    rock, value = realisations([Variable("rock", ROCK[60:]), value], wells.shape, 6)
+    steps, is_inside = np.abs(np.diff(value)), np.diff(rock) == 0
+    assert np.median(steps[is_inside & wells[:, 1:]]) < 1.25 * np.median(steps[is_inside])
 
 
 def test_dry_days_stay_dry_and_whole_numbers_whole():
