@@ -94,8 +94,12 @@ def _variable_footprint(variable: Variable, job: JobParts, cells: int) -> Footpr
     shared = 50 + 6 * channels + categories * limited + sum(part.shared for part in data)
     per_thread = max(50, 30 + 52 * channels) + sum(part.per_thread for part in data)
     image: float = variable.image_cells * (110 + 34 * channels)
-    if may_be_patch(job):
-        shared, per_thread = shared + 130 + 135 * bool(variable.blocks), 125
+    if may_be_patch(job) and variable.categorical:
+        shared, per_thread = shared - 6 * channels + 60 + 30 * bool(variable.blocks), 110
+        image = 120 * (variable.image_cells + _turned_cells(variable, job))
+    elif may_be_patch(job):
+        is_mixed = any(own.categorical for own in job.variables)  # each thread prepares its own
+        shared, per_thread = shared + 130 + 135 * bool(variable.blocks), 125 + 60 * is_mixed
         image = 225 * variable.image_cells + _turned_cells(variable, job) * 250
     return Footprint(image, shared * cells, per_thread * cells, 8 * max(categories + 2, 5) * cells)
 

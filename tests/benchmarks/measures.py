@@ -81,5 +81,7 @@ def spans(cells, axis):
 
 
 def thickness(cells):
-    """Return the mean length of the runs of some cells down the columns."""
-    return cells[..., 1:, :].sum() / (cells[..., 1:, :] & ~cells[..., :-1, :]).sum()
+    """Return the mean of the middle half of the runs down the columns, without merged bodies."""
+    steps = np.diff(np.swapaxes(cells, -1, -2).astype(int), prepend=0, append=0).ravel()
+    runs = np.sort(np.flatnonzero(steps < 0) - np.flatnonzero(steps > 0))
+    return runs[len(runs) // 4 : -(len(runs) // 4) or None].mean()

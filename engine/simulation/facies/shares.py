@@ -21,7 +21,7 @@ FEWEST_NODES, SMALLEST_SHARE = 48, 0.005  # that a gain reckons with
 # leaves channels unfinished.
 LEEWAY, RELATIVE_LEEWAY, TILE_LEEWAY = (0.02, 0.008), 0.05, 0.03
 BODY, TILE = 2.0, 16  # a body's ranges along each axis, and a tile's bodies
-LEAD, DECIDING = 3.0, (0.5, 1.5)  # it sets in between these ranges from node to node
+LEAD, DECIDING = 3.0, (0.4, 0.8)  # it sets in between these ranges from node to node
 FEW_BODIES = (3, 8)  # in an area, between which the steering to likely shares sets in
 DOUBT = 0.02  # the image's own shares count as those of one over so many bodies
 SPARSE = 0.1  # the largest share of the cells with data, for shares to be estimated

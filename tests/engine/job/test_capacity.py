@@ -70,8 +70,9 @@ def test_the_estimate_is_near_the_measured_peak(tmp_path, categories, image, gri
 
 
 @pytest.mark.parametrize(("image", "grid"), [(SMALL, LARGE), (LARGE, SMALL)])
-def test_the_estimate_for_patch_is_near_the_real_peak(tmp_path, image, grid):
-    run(job_of(image := smooth_field(image), (30, 30), derived=True), tmp_path / "compiling")
+@pytest.mark.parametrize("make", [smooth_field, facies])
+def test_the_estimate_for_patch_is_near_the_real_peak(tmp_path, image, grid, make):
+    run(job_of(image := make(image), (30, 30), derived=True), tmp_path / "compiling")
     job = partial(job_of, image, grid, derived=True)
     peak = peak_bytes(lambda attempt: run(job(), tmp_path / f"out_{attempt}", 1))
     assert 0.7 < (capacity.footprint(job()).total() - capacity.PROGRAM_BYTES) / peak < 1.5
