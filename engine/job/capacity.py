@@ -99,7 +99,7 @@ def _variable_footprint(variable: Variable, job: JobParts, cells: int) -> Footpr
         image = 120 * (variable.image_cells + _turned_cells(variable, job))
     elif may_be_patch(job):
         is_mixed = any(own.categorical for own in job.variables)  # each thread prepares its own
-        shared, per_thread = shared + 130 + 135 * bool(variable.blocks), 125 + 60 * is_mixed
+        shared, per_thread = shared + 130 + 135 * bool(variable.blocks), 125 + 250 * is_mixed
         image = 225 * variable.image_cells + _turned_cells(variable, job) * 250
     return Footprint(image, shared * cells, per_thread * cells, 8 * max(categories + 2, 5) * cells)
 

@@ -87,10 +87,6 @@ class ByFacies:
         means, deviations = reduce(np.add, (own[:, numbers] * term for own, term in pairs))
         return np.array([means, np.maximum(deviations, LEAST_DEVIATION)])
 
-    @property
-    def has_data(self) -> bool:
-        return bool(np.isfinite(self._limits.low).any() or np.isfinite(self._limits.high).any())
-
     def residual(self, facies: Integers, trend: Floats) -> VariableData:
         """Return the residual with its data, given the flat facies and their trend."""
         given, (least, most) = self._limits, self._residual.distinct_values[[0, -1]]
@@ -118,6 +114,13 @@ class ByFacies:
             found, least, most = self._precision.whole(own.scores.values(scores), least, most)
             values[cells] = self._precision.single(found, least, most)
         return values
+
+
+def as_known_variable(like: Variable, image: Floats, facies: Integers) -> VariableData:
+    """Return the facies' image and flat cells as a continuous variable, to be matched."""
+    values = np.unique(image[~np.isnan(image)])
+    variable = amended(like, training_image=image, distinct_values=values, proportions=None)
+    return _Given(variable, Limits(1.0 * facies, 1.0 * facies, None, True))
 
 
 def _fitted(image: Floats, cells: Booleans, terms: Floats) -> tuple[_Facies, Floats]:

@@ -10,18 +10,19 @@ from ...conditioning.soft import SoftData
 from ...job.job import Job
 from ..facies.categories import combined
 from ..facies.simulator import FaciesSimulator
-from ..patch.box import VariableData, filled_by_nearest
+from ..patch.box import filled_by_nearest
 from ..patch.simulator import PatchSimulator
 from ..pyramid.level_settings import LevelReduction
 from ..pyramid.variable_pyramid import VariablePyramid
 from ..simulator import Outcome, Request, Simulator
-from .by_facies import ByFacies
+from .by_facies import ByFacies, as_known_variable
 
 
 class MixedSimulator(Simulator):
-    """The residuals of the continuous variables are simulated jointly, with any auxiliary ones.
+    """The residuals of the continuous variables are simulated jointly with all that is known.
 
-    Their data depend on the facies, so with data each realisation prepares them anew.
+    That includes the facies, so that each has its own texture. So unless the facies are data, each
+    realisation prepares its residuals anew.
     """
 
     can_trace = True
@@ -36,24 +37,23 @@ class MixedSimulator(Simulator):
         self._job, self._pyramids = job, pyramids
         self._facies = FaciesSimulator(job, pyramids, reductions, soft)
         self._reductions = reductions[: max(len(reductions) - 1, 1)]  # values need one level less
-        image, self._parts = combined([own for own in job.variables if own.categorical])
+        self._image, self._parts = combined([own for own in job.variables if own.categorical])
         continuous = {n: own for n, own in enumerate(pyramids) if not own.variable.categorical}
         active = job.grid.active.ravel()
         self._relations = {
-            number: ByFacies(own, image)
+            number: ByFacies(own, self._image)
             for number, own in continuous.items()
             if (own.limits.low != own.limits.high)[active].any()
         }
         self._auxiliaries = [own for n, own in continuous.items() if n not in self._relations]
         self._varying = {n: own for n, own in self._relations.items() if own.varies}
-        self._has_data = any(own.has_data for own in self._varying.values())
         self._residuals, self._work = None, 0.0
         if self._varying:
-            facies = np.zeros(job.grid.cell_count, np.int64)
-            trend = np.ones((2, job.grid.cell_count))
-            first = self._simulator([own.residual(facies, trend) for own in self._varying.values()])
-            self._residuals = None if self._has_data else first
-            self._work = first.cells_per_realisation
+            known = [own.levels[0].data for own in pyramids if own.variable.categorical]
+            is_known = not self._facies.cells_per_realisation
+            field = self._combinations(known) if is_known else np.zeros(job.grid.volume)
+            first = self._simulator(field, self._trends(field))
+            self._residuals, self._work = first if is_known else None, first.cells_per_realisation
 
     @property
     def cells_per_realisation(self) -> float:
@@ -76,12 +76,10 @@ class MixedSimulator(Simulator):
         """Return all variables, given the categorical ones. Without a request, no residuals."""
         field = self._combinations(categories)
         facies = field.ravel().astype(np.int64)
-        trends = {number: own.trend(field) for number, own in self._relations.items()}
+        trends = self._trends(field)
         residuals, sources = {}, None
         if request is not None and self._varying:
-            simulator = self._residuals or self._simulator(
-                [own.residual(facies, trends[number]) for number, own in self._varying.items()]
-            )
+            simulator = self._residuals or self._simulator(field, trends)
             scale, tick = self._work / max(simulator.cells_per_realisation, 1), request.tick
             outcome = simulator.simulate(request._replace(tick=lambda n: tick(round(n * scale))))
             residuals, sources = (
@@ -98,8 +96,14 @@ class MixedSimulator(Simulator):
             found.append(next(drawn) if is_drawn else CellValues.exact(values[None]))
         return Outcome(found, sources)
 
-    def _simulator(self, residuals: Sequence[VariableData]) -> PatchSimulator:
-        return PatchSimulator(self._job, [*residuals, *self._auxiliaries], self._reductions)
+    def _trends(self, field: Floats) -> dict[int, Floats]:
+        return {number: own.trend(field) for number, own in self._relations.items()}
+
+    def _simulator(self, field: Floats, trends: dict[int, Floats]) -> PatchSimulator:
+        facies = field.ravel().astype(np.int64)
+        residuals = [own.residual(facies, trends[number]) for number, own in self._varying.items()]
+        guide = as_known_variable(residuals[0].variable, self._image, facies)
+        return PatchSimulator(self._job, [*residuals, guide, *self._auxiliaries], self._reductions)
 
     def _combinations(self, categories: Sequence[CellValues]) -> Floats:
         """Return each cell's combination of the image, or one like it, also outside the mask."""

@@ -100,3 +100,12 @@ def test_a_run_reports_both_and_ends_its_progress(tmp_path):
     report = run(job, tmp_path, progress=lambda fraction, _: fractions.append(fraction))
     assert set(report["variables"]) == {"rock", "value"}
     assert fractions == sorted(fractions) and fractions[-1] == 1
+
+
+def test_zones_choose_the_texture_of_a_variable():
+    zones = 1.0 * box((100, 160), np.s_[:, 80:])
+    image = np.where(zones, smooth_field(zones.shape, (5, 1)), smooth_field(zones.shape, (1, 5)))
+    given = 1.0 * box((80, 80), np.s_[40:])
+    found, _ = realisations([Variable("v", image), Variable("z", zones, hard=given)], given.shape)
+    for part, along in ((found[:, :35], -1), (found[:, 45:], -2)):
+        assert np.diff(part, axis=along).std() < 0.4 * np.diff(part, axis=-3 - along).std()
