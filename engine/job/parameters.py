@@ -147,8 +147,8 @@ METHOD = Parameter(  # Processing stores a choice's number, so a new one goes la
     'by patch. "direct" takes the first good match, "quick" one of the '
     'best few, "enesim" counts the matches, and "snesim" looks categories up in a search tree. '
     '"metropolis" follows soft and indirect data most exactly, and is far slower. By default '
-    '"patch" where it can run the job and no threshold or scan fraction is set, "quick" with '
-    'indirect data, and otherwise "direct".',
+    '"patch". It is "quick" with indirect data, and "direct" with a threshold, a scan fraction, '
+    'soft data without proportions, or anything that "patch" cannot run.',
     default=None,
     choices=(
         "direct",

@@ -25,7 +25,7 @@ WIDEST = 0.4  # of the image's side
 ROUNDS, BUDGET, PATCHES_PER_CALL = 2, 300_000, 500
 # Of so many of the image's own patches, this quantile of the errors is usual. Refinement needs
 # their median to be at most this.
-SAMPLED, USUAL, MOST_ERROR = 48, 0.6, 0.1
+SAMPLED, USUAL, MOST_ERROR = 48, 0.8, 0.1
 
 
 class Refinement:

@@ -23,6 +23,7 @@ LEEWAY, RELATIVE_LEEWAY, TILE_LEEWAY = (0.02, 0.008), 0.05, 0.03
 BODY, TILE = 2.0, 16  # a body's ranges along each axis, and a tile's bodies
 LEAD, DECIDING = 3.0, (0.4, 0.8)  # it sets in between these ranges from node to node
 FEW_BODIES = (3, 8)  # in an area, between which the steering to likely shares sets in
+WITHOUT_DATA = 0.5  # of its strength, since then little pulls a draft away
 DOUBT = 0.02  # the image's own shares count as those of one over so many bodies
 SPARSE = 0.1  # the largest share of the cells with data, for shares to be estimated
 
@@ -120,6 +121,7 @@ def likely_shares(categories: Categories, active: Booleans, ranges: Floats) -> S
             prior + places
         )
         scatter = np.minimum(np.sqrt((1 - targets) / (targets * (prior + places))), 0.3)
+    strength *= 1 if known.any() else WITHOUT_DATA
     parts = np.eye(len(usual)), usual, np.round(targets, 9)[:, None], np.zeros(1, np.int32)
     return Shares(*parts, round(strength, 6), np.round(scatter, 6), is_binding=False)
 
