@@ -29,7 +29,7 @@ from .steering import Member, blocks_of, guides_of, shares_for, soft_evidence, t
 from .tilts import BlockTilts, ShareTilts
 from .tracing import source_map
 
-FINEST_REFINED = 4  # cells per node
+FINEST_REFINED = 8  # cells per node
 COUNTED = 4  # cells per node, down to which shares keep count from cell to cell; then threads share
 SHOWN = 16  # cells per node, at which a preview gets its first picture
 FIRST = 0.05  # the largest share of the cells with evidence, for those to be drawn first and kept

@@ -8,7 +8,7 @@ such cells keep their own sources.
 import numpy as np
 from scipy import ndimage
 
-from ...arrays import Floats, Integers
+from ...arrays import Booleans, Floats, Integers
 from .drafting import with_rim
 from .images import Copies
 
@@ -36,14 +36,28 @@ def _coherent(sources: Integers, field: Floats, image: Floats) -> Integers:
     kinds, examples, counts = np.unique(keys[is_drawn], return_index=True, return_counts=True)
     numbers = np.arange(image.size, dtype=np.int32).reshape(image.shape)
     window = WINDOWS[max(int(np.greater(field.shape, 1).sum()), 1)]
-    tells = ndimage.morphological_gradient(np.nan_to_num(field), window) > 0
+    steps = (np.diff(field, axis=n, prepend=field.take([0], axis=n)) for n in range(3))
+    tells = _widened(np.any([np.abs(own) > 0 for own in steps], axis=0), window // 2)
     for kind in np.argsort(-counts, kind="stable")[:SHIFTS][::-1]:
         shift = shifts[:, examples[kind]]
         first, last = np.maximum(-shift, 0), np.minimum(field.shape, image.shape - shift)
         here, there = (tuple(map(slice, first + by, last + by)) for by in (0, shift))
-        agrees = ndimage.grey_opening(field[here] == image[there], window, mode="nearest")
+        agrees = _widened(~_widened(field[here] != image[there], window // 2), window // 2)
         agrees &= tells[here]
         labels, count = ndimage.label(agrees)
         is_piece = np.bincount(labels[keys[here] == kinds[kind]], minlength=count + 1) > 1
         np.copyto(found[here], numbers[there], where=is_piece[labels] & agrees & is_drawn[here])
     return found.ravel()
+
+
+def _widened(cells: Booleans, reach: int) -> Booleans:
+    """Return the cells within a reach of some, along each axis. SciPy's filter is far slower."""
+    cells = cells.copy()
+    for axis in range(cells.ndim):
+        lines, done = np.moveaxis(cells, axis, 0), 0
+        while done < reach:
+            step = min(done + 1, reach - done)
+            lines[step:] |= lines[:-step].copy(order="K")
+            lines[:-step] |= lines[step:].copy(order="K")
+            done += step
+    return cells
