@@ -47,15 +47,20 @@ def _sequential(inputs: Inputs) -> Simulator:
 
 
 def _patches(inputs: Inputs) -> Simulator:
-    from .facies.simulator import FaciesSimulator  # which other methods need not wait for
-    from .mixed.simulator import MixedSimulator
+    """Import only the simulator that the job needs, which other jobs need not wait for."""
+    given = inputs.job, inputs.pyramids, inputs.reductions
+    is_categorical = [variable.categorical for variable in inputs.job.variables]
+    if all(is_categorical):
+        from .facies.simulator import FaciesSimulator
+
+        return FaciesSimulator(*given, inputs.soft)
+    if any(is_categorical):
+        from .mixed.simulator import MixedSimulator
+
+        return MixedSimulator(*given, inputs.soft)
     from .patch.simulator import PatchSimulator
 
-    is_categorical = [variable.categorical for variable in inputs.job.variables]
-    if not any(is_categorical):
-        return PatchSimulator(inputs.job, inputs.pyramids, inputs.reductions)
-    simulator = FaciesSimulator if all(is_categorical) else MixedSimulator
-    return simulator(inputs.job, inputs.pyramids, inputs.reductions, inputs.soft)
+    return PatchSimulator(*given)
 
 
 def _multiple_grids(inputs: Inputs) -> Simulator:
