@@ -96,7 +96,7 @@ def test_a_job_file_runs_and_all_that_it_writes_is_described(item, examples, tmp
     job = engine.load_job(beside_its_files(item, examples))
     report = engine.run(dataclasses.replace(job, realisations=1), tmp_path, 1)
     assert report["status"] == "complete"
-    page = prose(DOCS / "files.md")
+    page = prose(DOCS / "files" / "output.md")
     keys = {*report, *report["variables"][job.variables[0].name]}
     keys |= {*report.get("indirect", ()), *report.get("copying", ())}
     assert keys - set(SPAN.findall(page)) == set()

@@ -25,7 +25,8 @@ from ..job.parameters import is_number, parameters_of
 from ..job.settings import Metropolis, Pyramid, Sampling, Transform
 from ..job.variable import Variable, check_name
 from .reading.indirect_columns import COLUMNS
-from .reading.sources import Source, checked_keys, sources_of
+from .reading.source_options import checked_keys
+from .reading.sources import Source, sources_of
 
 Description = dict[str, Any]
 Resolver = Callable[[Any, Path, str], Any]  # from an entry, its folder and what messages call it

@@ -6,10 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, Located, listing, place_of, suggestion
+from ...errors import InputError, Located, listing, place_of
 from ...job.data import Block
 from ...job.grid import Grid
-from ...job.parameters import is_number
 from ..formats import text_grids, vectors
 from ..formats.deesse import is_block_file, read_blocks
 from ..formats.features import Features
@@ -17,16 +16,13 @@ from ..formats.geojson import read_geojson
 from ..formats.missing import without_codes
 from ..formats.rasters import Raster, holds_raster, parse_crs, read_crs, read_raster
 from ..formats.sizes import out_of_memory
-from ..formats.tables import read_table
 from ..formats.text import decoded, read_bytes, read_text
 from .layer_options import NODATA_RULES, OPEN_OPTIONS
+from .source_options import OPTIONS, check_options, checked_keys
+from .table_sources import SHEET_SUFFIXES, sheet_of, table_of
 
-OPTIONS = (
-    *("path", "layer", "band", "value", "crs", "nodata", "resampling"),
-    *("x", "y", "z", "top", "bottom"),
-)
 TEXT_SUFFIXES = ("", ".asc", ".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt")
-UNREAD_SUFFIXES = (".kml", ".gml", ".xlsx", ".xls", ".ods")
+UNREAD_SUFFIXES = (".kml", ".gml")
 
 
 @dataclass(frozen=True)
@@ -88,6 +84,8 @@ class Source:
                 return self._read_raster(path, variable, warnings)
             path = Path(path)
         head, suffix = decoded(read_bytes(path, label, 2000)), path.suffix.lower()
+        if suffix in SHEET_SUFFIXES:
+            return sheet_of(path, label, self.options, self.header)
         if suffix in UNREAD_SUFFIXES:
             raise InputError.about(
                 label,
@@ -151,7 +149,7 @@ class Source:
             return text_grids.read_gslib_grid(lines, label, pick)
         if grid is not None and is_block_file(lines):
             return read_blocks(lines, label, grid)
-        return read_table(lines, label, self.options.get("x"), self.header)
+        return table_of(lines, label, self.options, self.header)
 
 
 def with_band(source: Source, band: int) -> Source:
@@ -187,7 +185,7 @@ def sources_of(entry: Any, folder: Path, where: str, extra: Collection[str] = ()
             f"{entry!r} names no file. Give a path in quotation marks, or a table such "
             'as { path = "wells.csv" }.',
         )
-    _check_options(options, where)
+    check_options(options, where)
     return [_located(Source(name, folder / name.replace("\\", "/"), options), where)]
 
 
@@ -197,42 +195,3 @@ def _located(source: Source, where: str) -> Source:
     if isinstance(content := source.content, Features):
         content = replace(content, label=Located(content.label, label.place))
     return replace(source, label=label, content=content)
-
-
-def checked_keys(table: Any, known: Collection[str], where: str) -> dict[str, Any]:
-    """Return a table with its keys in lower case, or refuse one that is not known."""
-    if not isinstance(table, dict):
-        raise InputError.about(where, f"it is {table!r}. Write it as a table of keys and values.")
-    lowered = {key.strip().lower(): value for key, value in table.items()}
-    for key in lowered:
-        if key not in known:
-            raise InputError.about(
-                where, f"'{key}' is not a known key. {suggestion(key, known)}", key=key
-            )
-    if len(lowered) < len(table):
-        raise InputError.about(where, "a key appears twice, in different case. Remove one.")
-    return lowered
-
-
-def _check_options(options: dict[str, Any], where: str) -> None:
-    for key, value in options.items():
-        if key == "band":
-            valid = isinstance(value, str) or (type(value) is int and value >= 1)
-            advice = "a whole number from 1, or a name"
-        elif key == "resampling":
-            valid, advice = value == "nearest", '"nearest", or leave it out'
-        elif key == "nodata":
-            codes = value if isinstance(value, list) else [value]
-            valid, advice = all(map(is_number, codes)), "a number, or a list of numbers"
-        elif key == "category":
-            valid, advice = type(value) is int, "a category's code"
-        elif key == "columns":
-            entries = value.values() if isinstance(value, dict) else ()
-            valid = bool(entries) and all(type(entry) in (str, int) for entry in entries)
-            advice = 'a name or a band for each code, as in { 0 = "clay", 1 = "sand" }'
-        elif key in ("x", "y", "layer"):
-            valid, advice = isinstance(value, str), "a name in quotation marks"
-        else:
-            valid, advice = isinstance(value, str) or is_number(value), "a name or a number"
-        if not valid:
-            raise InputError.about(where, f"{key} is {value!r}. Give {advice}.")

@@ -49,7 +49,7 @@ def read_help(dock):
     found["room"] = view.viewport().width()
     photograph("help")
     yield from click_link(view, "qgis.md")
-    found["left_at"] = yield from click_link(view, "files.md#soft-data")
+    found["left_at"] = yield from click_link(view, "files/columns.md#soft-data")
     found["followed"] = [manual.page.name, view.cursorForPosition(QPoint(30, 12)).block().text()]
     photograph("help_anchor")
     click(manual.back_button)

@@ -139,7 +139,7 @@ def test_the_source_cells_are_a_layer_and_the_largest_patch_is_the_darkest(seen,
 def test_help_opens_the_zips_manual_and_follows_a_link_to_its_heading_and_back(seen):
     found = seen["help"]
     assert found["first"] == [str(DOCS / "index.md"), False]
-    assert found["followed"] == ["files.md", "Soft data"]
+    assert found["followed"] == ["columns.md", "Soft data"]
     assert found["back"] == ["qgis.md", found["left_at"]] and found["left_at"] > 0
     assert found["gone"] == ["qgis.md", "gone.md is not in this copy of the manual."]
 
