@@ -33,7 +33,7 @@ def target_field(variable: Variable, grid: Grid) -> Floats:
         if given == "image":
             return usual
         return shares_of(variable, *weighted_data(variable, grid.active)).reshape(usual.shape)
-    entries = (given.get(int(code), np.nan) for code in variable.distinct_values)
+    entries = (given.get(code, np.nan) for code in variable.distinct_values)
     named = np.stack(np.broadcast_arrays(*(as_field(entry, grid) for entry in entries)))
     is_open, named = np.isnan(named), np.nan_to_num(named)
     rest, open_shares = np.maximum(1 - sum(named), 0), is_open * usual

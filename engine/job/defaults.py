@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import about
 from .job import Job
-from .methods import DEFAULT_CANDIDATES, loop_methods, settings_of_direct_sampling
+from .methods import DEFAULT_CANDIDATES, loop_methods, settings_unused_by_patch
 from .settings import Sampling
 from .variable import Variable, amended
 
@@ -34,7 +34,7 @@ MOST_SAMPLED = 100_000  # cells of an image, to measure it
 def with_defaults(job: Job) -> Job:
     """Return the job with its variables' search and its sampling filled in."""
     variables = [_filled_variable(variable, job) for variable in job.variables]
-    unused = settings_of_direct_sampling(job) if _is_patch(job) else []
+    unused = settings_unused_by_patch(job) if _is_patch(job) else []
     fact = 'method = "patch" does not use it. Remove it, or use method = "direct".'
     reach = job.pyramid.reach
     if reach is None:

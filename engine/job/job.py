@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data.kinds import DATA_KINDS, given_kinds
-from ..errors import InputError, in_table
+from ..errors import InputError, about, in_table
 from .capacity import check_capacity
 from .grid import Grid
 from .indirect import placed_indirect
@@ -14,6 +14,7 @@ from .limits import cell_limits
 from .methods import check_method, may_leave_range
 from .parameters import check_parameters, settle
 from .parts import JobParts
+from .rounding import without_rounding
 from .settings import placed_transform
 from .variable import Variable, amended, with_data
 
@@ -53,6 +54,7 @@ class Job(JobParts):
         for variable in self.variables:
             limits = cell_limits(variable, grid, may_leave_range(self))
             conflicts += [w for k in given_kinds(variable) for w in k.conflicts(variable, limits)]
+        conflicts += _unused_axes(self)
         # A job made by ``replace`` brings along the conflicts of the job that it was made from.
         read = [warning for warning in self._warnings if warning not in self._conflicts]
         settle(self, _warnings=(*read, *conflicts), _conflicts=tuple(conflicts))
@@ -64,7 +66,7 @@ def _placed(variable: Variable, grid: Grid) -> Variable:
     for kind in given_kinds(variable):
         kind.check_variable(variable, variable.source(kind.key))
         data[kind.key] = kind.placed(variable, grid)
-    return amended(with_data(variable, data), _grid=grid)
+    return without_rounding(amended(with_data(variable, data), _grid=grid))
 
 
 def _check_together(variables: Sequence[Variable]) -> None:
@@ -119,3 +121,16 @@ def _has_no_radius(variable: Variable, axis: str) -> bool:
 
 def _size(variable: Variable) -> str:
     return "×".join(str(length) for length in variable.training_image.shape[::-1])
+
+
+def _unused_axes(job: Job) -> list[str]:
+    """Return a warning if a map is simulated from a volume, whose layers only serve as maps."""
+    variable = job.variables[0]
+    layers = len(variable.images[0])
+    if layers == 1 or job.grid.volume[0] > 1:
+        return []
+    fact = (
+        f"the training image is a volume of {layers} layers, and the grid is a map, so each layer "
+        "serves as one more map. If they are different variables, give each its own variable."
+    )
+    return [about(variable.source("training_image"), fact)]

@@ -50,6 +50,13 @@ def settings_of_direct_sampling(job: JobParts) -> list[Located]:
     return given + [in_table("sampling", "scan_fraction")] * bool(job.sampling.scan_fraction)
 
 
+def settings_unused_by_patch(job: JobParts) -> list[Located]:
+    """Return the settings that a job gives and ``patch`` ignores, but none that it fills in."""
+    given = settings_of_direct_sampling(job)
+    given += [in_table("sampling", "soft_radius")] * bool(job.sampling.soft_radius)
+    return given + [in_table("pyramid", "categories")] * (job.pyramid.categories != "indicators")
+
+
 def _default_method(job: JobParts) -> str:
     if job.indirect:
         return "quick"

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, as_numbers, as_volume
 from ..errors import InputError, counted, listing, number
+from .codes import as_codes, code_named
 from .grid import EDGE, Grid
 from .parameters import is_number
 from .soft import at_cell
@@ -65,7 +66,7 @@ def check_categorical(variable: Variable, source: str) -> None:
 
 def by_code(given: Any, variable: Variable, source: str) -> dict[int, Any]:
     """Return a table by category, or a list with the lowest code first, by rising code."""
-    codes = variable.distinct_values.astype(np.int64).tolist()
+    codes = as_codes(variable.distinct_values)
     if isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim):
         if len(given) != len(codes):
             raise InputError.about(
@@ -87,16 +88,15 @@ def by_code(given: Any, variable: Variable, source: str) -> dict[int, Any]:
     return dict(sorted(zip(named, given.values(), strict=True)))
 
 
-def code_of(key: Any, variable: Variable, source: str) -> int:
+def code_of(key: Any, variable: Variable, source: str) -> Any:
     """Return the code of the category that a key of a table of shares stands for."""
-    codes = {str(int(code)): int(code) for code in variable.distinct_values}
-    if (word := str(key).strip().removesuffix(".0")) not in codes:
+    if (code := code_named(key, codes := variable.distinct_values)) is None:
         raise InputError.about(
             source,
-            f"category {word} is not in the training image (it has {listing(codes)}). "
+            f"category {key} is not in the training image (it has {listing(codes)}). "
             "Correct the code, or choose another training image.",
         )
-    return codes[word]
+    return code
 
 
 def as_field(entry: Entry, grid: Grid) -> Floats:

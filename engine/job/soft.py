@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, as_numbers, as_volume
 from ..errors import InputError, Located, counted, listing, number, place_of
+from .codes import as_codes, code_named
 from .grid import Grid
 
 ROUNDING = 0.05  # how far from 1 a sum may be, and still be renormalised
@@ -35,8 +36,8 @@ def at_cell(source: str, grid: Grid, cell: int) -> str:
 
 def by_category(given: Mapping[Any, Entry], codes: Floats, source: str) -> dict[int, Entry]:
     """Return a table by code as one by the code's position. Refuse one that lacks a category."""
-    known = [str(int(code)) for code in codes]
-    words = [str(code).strip().removesuffix(".0") for code in given]
+    known, named = list(map(str, as_codes(codes))), [code_named(key, codes) for key in given]
+    words = [str(key if code is None else code) for key, code in zip(given, named, strict=True)]
     if foreign := [word for word in words if word not in known]:
         raise InputError.about(
             source,

@@ -10,8 +10,9 @@ from typing import Any, cast
 import numpy as np
 
 from ..arrays import Floats, Integers, as_numbers, as_volume
-from ..errors import InputError, Located, Place, in_variable, listing, number
+from ..errors import InputError, Located, Place, in_variable, listing
 from . import parameters
+from .codes import as_codes, code_named
 from .data import Block, Inequality, Origin
 from .grid import Grid, per_axis
 from .parameters import check_parameters, declared, is_number, settle
@@ -187,15 +188,9 @@ class Variable:
                 f"it has {len(codes):,} different values, and a categorical variable "
                 f'may have {MOST_CATEGORIES}. Set kind = "continuous", or merge categories.',
             )
-        if (odd := codes[(codes != np.rint(codes)) | (np.abs(codes) > 2**52)]).size:
-            raise InputError.about(
-                source,
-                f"{number(odd[0])} cannot be a category's code. Use whole numbers, and "
-                'category_values for what they carry, or set kind = "continuous".',
-            )
 
-    def _checked_category_values(self) -> dict[int, float]:
-        codes, given = self.distinct_values.astype(np.int64).tolist(), self.category_values
+    def _checked_category_values(self) -> dict[Any, float]:
+        codes, given = as_codes(self.distinct_values), self.category_values
         if not self.categorical:
             raise InputError.about(
                 self.label,
@@ -204,15 +199,15 @@ class Variable:
                 key="category_values",
             )
         pairs = given.items() if isinstance(given, Mapping) else ()
-        values = {str(code).strip().removesuffix(".0"): value for code, value in pairs}
-        if set(values) != set(map(str, codes)) or not all(map(is_number, values.values())):
+        values = {code_named(code, codes): value for code, value in pairs}
+        if set(values) != set(codes) or not all(map(is_number, values.values())):
             raise InputError.about(
                 self.label,
                 f"category_values is {given!r}. Give one number for each of the "
                 f"codes {listing(codes)}.",
                 key="category_values",
             )
-        return {code: float(values[str(code)]) for code in codes}
+        return {code: float(values[code]) for code in codes}
 
 
 _ARGUMENTS = frozenset(argument.name for argument in fields(Variable))

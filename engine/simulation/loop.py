@@ -54,7 +54,7 @@ def walk(layouts: Layouts, work: Workspace, path: Path) -> int:
     It stops short only after a long wait for another thread.
     """
     for step in range(len(path.cells)):
-        cell, attempt = path.cells[step], ALL_FIELDS
+        cell, attempt, is_first = path.cells[step], ALL_FIELDS, True
         slot = slot_of(work.grid, cell)
         if not is_own(path.share, step):
             _mark_known(work, slot)
@@ -77,6 +77,8 @@ def walk(layouts: Layouts, work: Workspace, path: Path) -> int:
                 if source == TOO_FEW:
                     count = thin(work.neighbourhood.neighbours, count)
             if source >= 0:
+                if is_first:  # joint variables may need a draw each, and the map is the first one's
+                    work.pattern.sources[cell], is_first = layout.first_cell + source, False
                 _commit(layout, sampler, work, (cell, slot), source)
             attempt = attempt + 1 if source < 0 else ALL_FIELDS
         leave_all(work.conditions, work.grid, work.pattern, cell)
@@ -112,7 +114,6 @@ def _commit(
 ) -> None:
     """Write the sampler's values for a drawn cell at a place of the grid: its cell and its slot."""
     cell, slot = place
-    work.pattern.sources[cell] = layout.first_cell + source
     for index in range(len(work.neighbourhood.fields)):
         field = work.neighbourhood.fields[index]
         if work.pattern.terms[field.first_channel].wanted:

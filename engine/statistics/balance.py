@@ -14,6 +14,7 @@ from ..conditioning.image_windows import averages, window_averages
 from ..conditioning.proportions import boreholes_of, weighted_data
 from ..data.kinds import given_kinds
 from ..errors import about
+from ..job.codes import as_codes
 from ..job.job import Job
 from ..job.methods import loop_methods
 from ..job.variable import MAPS, Variable
@@ -68,7 +69,7 @@ class Balance:
         if not self._variable.categorical:
             return rows[0]
         pairs = zip(self._variable.distinct_values, rows, strict=True)
-        return [{"category": int(code)} | row for code, row in pairs]
+        return [{"category": as_codes([code])[0]} | row for code, row in pairs]
 
     def warnings(self, summary: Any) -> list[str]:
         """Return a warning if the ensemble departs from both, and nothing in the job asks it to."""

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats, as_volume
 from ..conditioning.block_targets import block_targets
 from ..errors import InputError
+from ..job.codes import as_codes
 from ..job.job import Job
 from ..job.limits import cell_limits
 from ..job.methods import may_leave_range
@@ -161,7 +162,7 @@ def _of_categories(variable: Variable, lags: dict[str, Any]) -> Iterator[tuple[A
     ):
         yield name, title, codes, ("category", "Γ"), "points", partial(_gammas, inside, codes)
     frequent = np.argsort(-measure(variable.image_values), kind="stable")[:MOST_CONNECTED]
-    for code in codes[np.sort(frequent)].astype(np.int64).tolist():
+    for code in as_codes(codes[np.sort(frequent)]):
         for axis, steps in lags.items():
             title, labels = f"connectivity of {code} along {axis}", ("lag in cells", "τ")
             measure = partial(_connectivity, code, axis, len(steps))

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..arrays import Floats
+from ..job.codes import as_codes
 
 ENSEMBLE, REFERENCE = "#0a7396", "#c8501e"
 BAND, MEDIAN, IMAGE = "realisations, 5 to 95%", "realisations, median", "training image"
@@ -27,7 +28,7 @@ def points(title: str, labels: Labels, x: Floats, reference: Floats, band: Float
     places = np.arange(len(x))
     _ranges(axes, places, band)
     axes.plot(places, reference, "x", color=REFERENCE, markersize=9, label=IMAGE)
-    axes.set_xticks(places, [str(int(code)) for code in x])
+    axes.set_xticks(places, list(map(str, as_codes(x))))
     axes.set_xlim(-0.5, len(x) - 0.5)
     axes.legend()
     return figure

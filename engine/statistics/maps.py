@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats, Shape
+from ..job.codes import as_codes
 from ..job.variable import Variable
 
 STRIP_BYTES = 48_000_000
@@ -70,7 +71,7 @@ def exceedance(value: float, stack: Floats) -> Floats:
 
 def _categorical(stack: Floats, codes: Floats) -> dict[str, Floats]:
     shares = np.array([(stack == code).mean(axis=0) for code in codes])
-    maps = {f"probability_{int(code)}": share for code, share in zip(codes, shares, strict=True)}
+    maps = {f"probability_{code}": own for code, own in zip(as_codes(codes), shares, strict=True)}
     maps["mode"] = codes[shares.argmax(axis=0)]
     maps["entropy"] = special.entr(shares).sum(axis=0) / np.log(2)
     return {name: np.where(np.isnan(stack[0]), np.nan, values) for name, values in maps.items()}

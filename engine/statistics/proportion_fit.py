@@ -10,6 +10,7 @@ from ..arrays import Booleans, Floats, Integers
 from ..conditioning.declustering import effective_count, even_sample
 from ..conditioning.proportions import target_field, weighted_data
 from ..errors import counted, number
+from ..job.codes import as_codes
 from ..job.grid import Grid
 from ..job.variable import Variable
 
@@ -61,7 +62,7 @@ class ShareFit:
         return whole | {"parts": [{"name": part.name} | entry for part, entry in named]}
 
     def _entry(self, part: _Part, shares: Floats) -> dict[str, Any]:
-        codes = [str(int(code)) for code in self._codes]
+        codes = list(map(str, as_codes(self._codes)))
         return {
             "cells": int(part.cells.sum()),
             "target": dict(zip(codes, part.target.tolist(), strict=True)),
@@ -120,7 +121,7 @@ def missed_targets(summary: dict[str, Any], is_categorical: bool) -> str | None:
             f"target of {target['mean']:.4g}, and their standard deviation {found['sd']:.4g} for "
             f"{target['sd']:.4g}. Look for data, bounds or blocks that contradict it."
         )
-    code = max(target, key=lambda code: (round(abs(found[code] - target[code]), 9), int(code)))
+    code = max(target, key=lambda code: (round(abs(found[code] - target[code]), 9), float(code)))
     where = f" where {worst['name']}" if "name" in worst else " overall"
     more = counted(len(missed) - 1, "other part" if "name" in worst else "part")
     others = f", and in {more} of the grid" * (len(missed) > 1)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Booleans, Floats, Integers
+from ..job.codes import as_codes
 from ..job.variable import Variable
 
 MOST_LISTED = 10_000  # cells with soft data that the report lists one by one
@@ -23,7 +24,7 @@ class SoftFit:
     """Measures realisations at one variable's soft data."""
 
     def __init__(self, variable: Variable, active: Booleans) -> None:
-        self.variable, self.codes = variable, variable.distinct_values.astype(np.int64).tolist()
+        self.variable, self.codes = variable, as_codes(variable.distinct_values)
         soft = variable.soft.reshape(len(self.codes), -1)
         self.cells = np.flatnonzero(active.ravel() & ~np.isnan(soft[0]))
         self._given = given = soft[:, self.cells]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..job.codes import as_codes
 from ..job.variable import Variable
 from . import scores
 from .folds import HARD, Hidden
@@ -108,7 +109,7 @@ class Outcome:
     def _commonest(self, ensemble: Floats) -> Any:
         shares = scores.shares_of(ensemble, self._codes)
         by_place = [np.bincount(self.places, share) for share in shares]
-        return self._codes[np.argmax(by_place, axis=0)].astype(np.int64)
+        return np.array(as_codes(self._codes[np.argmax(by_place, axis=0)]), object)
 
     def _names(self, cells: Any) -> list[dict[str, str]]:
         """Return each place's name, which is a number if its data give none, and its source."""

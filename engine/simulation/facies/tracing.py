@@ -22,8 +22,22 @@ def source_map(drawn: Integers, field: Floats, copies: Copies) -> Integers:
     for number, (image, originals) in enumerate(zip(copies.images, copies.originals, strict=True)):
         own = (drawn >= 0) & (copies.image_of == number)
         sources = _coherent(np.where(own, drawn, -1), field, with_rim(image[0]))
+        _follow_changes(sources, field.ravel(), with_rim(image[0]).ravel())
         found[own] = with_rim(originals.reshape(image[0].shape), -1).ravel()[sources[own]]
     return found
+
+
+def _follow_changes(sources: Integers, field: Floats, image: Floats) -> None:
+    """Give a cell that has changed since its draft the source of the next of its category."""
+    is_right = (sources >= 0) & (image[sources] == field)
+    changed = np.flatnonzero((sources >= 0) & ~is_right)
+    for category in np.unique(field[changed]):
+        cells, right = (
+            changed[field[changed] == category],
+            np.flatnonzero(is_right & (field == category)),
+        )
+        if len(right):
+            sources[cells] = sources[right.take(np.searchsorted(right, cells), mode="clip")]
 
 
 def _coherent(sources: Integers, field: Floats, image: Floats) -> Integers:

@@ -72,7 +72,6 @@ REFUSALS = {
     "the training image is empty": lambda: Variable("v", np.full((5, 5), np.nan)),
     "it holds infinite values": lambda: Variable("v", [[1, np.inf]]),
     "it is not an array of numbers": lambda: Variable("v", "ti.tif"),
-    "0.5 cannot be a category's code": lambda: Variable("v", [[0.5, 1]], kind="categorical"),
     "it has 300 different values": lambda: Variable("v", np.arange(300), kind="categorical"),
     "one number for each of the codes 0, 1, 2": lambda: facies_job(category_values={0: 1.0}),
     "the name is also a folder's": lambda: Variable("../up", FIELD),
