@@ -6,6 +6,7 @@ GDAL reads ESRI grids too, but takes a stray word for zero and misses surplus va
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -31,12 +32,22 @@ def is_geone_grid(lines: Sequence[str]) -> bool:
 
 
 def gslib_names(lines: Sequence[str]) -> list[str] | None:
-    """Return the column names of a GSLIB file, or None if the lines do not start one."""
+    """Return the column names of a GSLIB file, or None if the lines do not start one.
+
+    A table's first row may start with a small count too, but rows follow it, and not names.
+    """
     words = lines[1].split() if len(lines) > 2 else []
     if not words or not re.fullmatch(r"[0-9]{1,4}", words[0]) or int(words[0]) == 0:
         return None
     names = [line.strip() for line in lines[2 : 2 + int(words[0])]]
-    return names if len(names) == int(words[0]) and all(map(_is_name, names)) else None
+    if len(names) != int(words[0]) or not all(map(_is_name, names)):
+        return None
+    if len(words) == 1:
+        return None if any(_is_row(name) and name[0].isdigit() for name in names) else names
+    body = (line for line in islice(lines, 2 + len(names), None) if line.strip()[:1] not in "#")
+    is_numeric = all(parse_number(word) is not None for word in next(body, "").split())
+    is_grid_line = len(words) != len(lines[0].split()) and None not in map(parse_number, words)
+    return names if (is_numeric or is_grid_line) and not any(map(_is_row, names)) else None
 
 
 def gslib_geometry(lines: Sequence[str]) -> list[float] | None:
@@ -117,6 +128,12 @@ def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
 def _is_name(line: str) -> bool:
     """Tell a name from a row of numbers. A lone word is a name, even if it is "Na"."""
     return line.isalpha() or any(parse_number(word) is None for word in re.split(r"[\s;,]+", line))
+
+
+def _is_row(line: str) -> bool:
+    """Return whether a line has two numbers or more, as a row of points has and a name has not."""
+    numbers = map(parse_number, re.split(r"[\s;,|]+", re.sub(r"[(\[].*[)\]]", "", line)))
+    return sum(value is not None and not math.isnan(value) for value in numbers) > 1
 
 
 def _keywords(lines: Sequence[str]) -> dict[str, str]:

@@ -22,6 +22,7 @@ from .source_options import OPTIONS, check_options, checked_keys
 from .table_sources import SHEET_SUFFIXES, sheet_of, table_of
 
 TEXT_SUFFIXES = ("", ".asc", ".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt")
+GRID_SUFFIXES = (".npy", ".vtk")  # grids that the engine reads, and QGIS does not
 UNREAD_SUFFIXES = (".kml", ".gml")
 
 

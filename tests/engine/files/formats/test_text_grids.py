@@ -153,3 +153,17 @@ def test_every_text_grid_keeps_every_bit(tmp_path_factory, values, west, cell, s
         raster = source(path, SAVED_AS[saved](text)).raster("v", [])
         assert_array_equal(raster.values, [values])
         assert (raster.grid.origin, raster.grid.cell) == ((west, 5), (cell, cell))
+
+
+@pytest.mark.parametrize("delimiter", ["\t", " ", ";"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        "id,x,y,v,well\n1,5,6,1,A\n2,9,8,0,B\n3,12,7,2,C\n",
+        "id,well,x,y,v\n1,A,5,6,1\n2,B,9,8,0\n3,C,12,7,2\n",
+        "id,x,y,v\n1,5,6,1\n2b,9,8,0\n3,12,7,2\n",
+    ],
+)
+def test_a_table_that_starts_with_a_small_count_is_not_gslib(tmp_path, table, delimiter):
+    found = source(tmp_path / "wells.txt", table.replace(",", delimiter)).open("v", [])
+    assert [found.numbers(name).tolist() for name in "xyv"] == [[5, 9, 12], [6, 8, 7], [1, 0, 2]]
