@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import logging
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -27,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
     kept = KEPT.format(options.out) if options.command == "run" else ""
+    if arguments is None and getattr(options, "scheduler", None):
+        logging.disable()  # Dask logs a traceback for each lost connection, until Python exits
     try:
         options.action(options)
     except (FileInUse, ConnectionError) as error:

@@ -15,6 +15,7 @@ from .files.job_description import FORMAT
 from .files.output.earlier_run import EarlierRun
 from .files.output.folder import OutputFolder
 from .files.output.lock import locked
+from .job.codes import as_codes
 from .job.job import Job
 from .monitor import Monitor
 from .simulation.convergence import ChainRecord, chain_diagnostics, chain_warnings
@@ -58,7 +59,7 @@ def run(
         if earlier is None:
             output.check_free()
         else:
-            job = earlier.with_its_method(job)
+            job = earlier.with_its_names(earlier.with_its_method(job))
         output.check_room(job.realisations - len(earlier.indices if earlier else ()))
         with connected(scheduler, monitor) if scheduler else nullcontext() as cluster:
             report = _Run(job, output, threads, monitor, cluster).complete(earlier)
@@ -209,7 +210,7 @@ class _Run:
             name, values = fit.variable.name, fit.variable.distinct_values
             contents = {"kind": fit.variable.kind, "range": [values[0], values[-1]]}
             if fit.variable.categorical:
-                contents["categories"] = [int(code) for code in values]
+                contents["categories"] = as_codes(values)
             variables[name] = contents | {"maps": self.maps[name]} | summary
         if patches := {index: self.patches[index] for index in finished if index in self.patches}:
             diagnostics["copying"] = copying_summary(patches, self.simulated)

@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from ..monitor import Monitor, awaited, in_background
 from ..simulation.plan import Plan, Result
-from .dispatch import Dispatch
+from .dispatch import Dispatch, lost
 from .versions import check_versions, versions
 
 CONNECT_SECONDS = 10
@@ -67,9 +67,11 @@ def _connect(address: str) -> Any:
     try:
         _start(client, address, source)
         _check_machines(client, source)
-    except BaseException:
+    except BaseException as error:
         with suppress(Exception):
             client.close(CLOSE_SECONDS)
+        if isinstance(error, OSError):
+            raise lost(source) from error
         raise
     return client
 
@@ -91,6 +93,8 @@ def _check_machines(client: Any, source: str) -> None:
     """Check the workers, and the scheduler, which must be able to read their tasks."""
     try:
         client.run_on_scheduler(versions)
+    except OSError:  # the connection's fault
+        raise
     except Exception as error:
         raise _without_terraloom(source, error) from None
     for address, found in client.run(versions, on_error="return").items():

@@ -54,6 +54,7 @@ class Dispatch:
 
     def complete(self, threads: int, monitor: Monitor) -> None:
         from distributed import KilledWorker
+        from distributed.comm import CommClosedError
 
         pool = ThreadPoolExecutor(threads, thread_name_prefix="terraloom")
         try:
@@ -70,7 +71,8 @@ class Dispatch:
                 f"{error.last_worker.address}. Give the workers more memory or fewer threads."
             ) from None
         except Exception as error:
-            if self._client.status != "running" or isinstance(error, CancelledError):
+            is_cut = isinstance(error, CancelledError | CommClosedError)
+            if is_cut or self._client.status != "running":
                 raise self._lost() from error
             raise
         finally:
@@ -162,6 +164,9 @@ class Dispatch:
                 in_background(tell).result(timeout=3)
 
     def _lost(self) -> ConnectionError:
-        return ConnectionError(
-            f"{self._source}: the connection was lost. Check that it still runs."
-        )
+        return lost(self._source)
+
+
+def lost(source: str) -> ConnectionError:
+    """Return the error for a scheduler that no longer answers."""
+    return ConnectionError(f"{source}: the connection was lost. Check that it still runs.")

@@ -16,6 +16,7 @@ from rasterio.crs import CRS
 
 from ...arrays import Floats
 from ...job.grid import Grid
+from .grid_mappings import grid_mapping
 
 TEXT, DOUBLE = 2, 6  # the format's types
 DIMENSIONS, VARIABLES, ATTRIBUTES = 10, 11, 12  # and the tags of its lists
@@ -34,8 +35,7 @@ def write_netcdf(path: Path, names: Sequence[str], volumes: Iterable[Floats], gr
     variables = [_Variable(axis, axis, _axis(axis, crs)) for axis in lengths]
     shared: dict[str, Any] = {"_FillValue": math.nan}
     if crs:
-        wkt = crs.to_wkt()
-        variables.append(_Variable("crs", "", {"crs_wkt": wkt, "spatial_ref": wkt}))
+        variables.append(_Variable("crs", "", grid_mapping(crs)))
         shared["grid_mapping"] = "crs"
     for name in names:
         word = _identifier(name, [variable.name for variable in variables])
@@ -94,7 +94,8 @@ def _attributes(table: dict[str, Any]) -> bytes:
         if isinstance(value, str):
             parts.append(_text(name) + _integers(TEXT) + _text(value))
         else:
-            parts.append(_text(name) + _integers(DOUBLE, 1) + struct.pack(">d", value))
+            numbers = np.array(value, ">f8")
+            parts.append(_text(name) + _integers(DOUBLE, numbers.size) + numbers.tobytes())
     return b"".join(parts)
 
 

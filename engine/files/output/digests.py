@@ -22,21 +22,23 @@ def digests(job: Job) -> dict[str, str]:
     """
     parts = {"seed": job.seed, "the list of variables": [v.name for v in job.variables]}
     parts["[indirect]"] = job.indirect is not None
-    for table in TABLES:
-        parts |= {f"[{table}] {key}": value for key, value in _fields(getattr(job, table))}
-    for variable in job.variables:
-        parts |= {f"{key} of '{variable.name}'": value for key, value in _fields(variable)}
-    parts |= _data(job)
-    return {name: "" if _is_empty(value) else _digest(value) for name, value in parts.items()}
+    parts |= {name: value for name, value, _ in _keys(job)} | _data(job)
+    return {name: _digest_if_any(value) for name, value in parts.items()}
 
 
 def changes(old: Mapping[str, str], job: Job) -> list[str]:
     """Return the names of the settings and data in which a job differs from earlier digests.
 
-    That includes data of a kind of which those digests say nothing.
+    That includes any key of which those digests say nothing, unless it is empty or at its default.
     """
-    added = [name for name in _data(job) if name not in old]
-    return list(dict.fromkeys(differences(old, digests(job)) + added))
+    new = digests(job)
+    defaults = {name: default for name, _, default in _keys(job) if name not in old}
+    gained = [
+        name
+        for name, digest in new.items()
+        if name not in old and digest not in ("", _digest_if_any(defaults.get(name)))
+    ]
+    return list(dict.fromkeys(differences(old, new) + gained))
 
 
 def began_with(old: Mapping[str, str], method: str) -> bool:
@@ -47,6 +49,16 @@ def began_with(old: Mapping[str, str], method: str) -> bool:
 def differences(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     """Return the names of what has changed. A setting that a later version adds has not."""
     return [name for name in old or new if old.get(name) != new.get(name)]
+
+
+def _keys(job: Job) -> Iterator[tuple[str, Any, Any]]:
+    """Yield the name, the value and any default of each key of a job's tables and variables."""
+    tables = [(f"[{table}] ", getattr(job, table), "") for table in TABLES]
+    tables += [("", variable, f" of '{variable.name}'") for variable in job.variables]
+    for before, table, after in tables:
+        for key, value in _fields(table):
+            default = table.__dataclass_fields__[key].default
+            yield before + key + after, value, None if default is dataclasses.MISSING else default
 
 
 def _data(job: Job) -> dict[str, Any]:
@@ -69,6 +81,10 @@ def _is_empty(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return bool(np.isnan(value).all())
     return value is None or (isinstance(value, tuple) and not value)
+
+
+def _digest_if_any(value: Any) -> str:
+    return "" if _is_empty(value) else _digest(value)
 
 
 def _digest(value: Any) -> str:

@@ -11,8 +11,9 @@ from ...job.job import Job
 from ...job.methods import loop_methods
 from ...version import version
 from ..atomic import PARTIAL, check_closed, remove
+from .data_names import names_in_report, with_names
 from .digests import began_with, changes
-from .folder import DIGESTS, REPORT, RESIDUALS, OutputFolder, read_json
+from .folder import DIGESTS, REPORT, RESIDUALS, OutputFolder, read_json, write_json
 from .saved_job import save_job
 
 
@@ -27,6 +28,7 @@ class EarlierRun:
         self._folder, self._job = output.path, job
         self._record = read_json(output.path / DIGESTS)
         self._report = output.read_report() if (output.path / REPORT).is_file() else {}
+        self._names = self._record.get("names") or names_in_report(self._report)
         found = [self._indices(variable.name) for variable in job.variables]
         self.indices = sorted(set.intersection(*found))
         if (last := max(self.indices, default=0) + 1) > job.realisations:
@@ -41,6 +43,12 @@ class EarlierRun:
         if was_direct and job.sampling.method is None and loop_methods(job)[0] == "patch":
             return replace(job, sampling=replace(job.sampling, method="direct"))
         return job
+
+    def with_its_names(self, job: Job) -> Job:
+        """Return the job with the names that its data had when the run began, if they are those."""
+        changed = changes(self._record.get("digests", {}), job)
+        is_other = any(not name.startswith("[") and name != "seed" for name in changed)
+        return job if is_other else with_names(job, self._names)
 
     def checked_warnings(self, filled: Job) -> list[str]:
         """Return the warnings with which the run began, or refuse a job that is not the run's."""
@@ -74,6 +82,8 @@ class EarlierRun:
         for variable in self._job.variables:
             stale += [self._folder / variable.name / name for name in ("coverage.tif", RESIDUALS)]
         check_closed(stale := [*stale, self._folder / REPORT])
+        if "names" not in self._record:  # the report is about to go
+            write_json(self._folder / DIGESTS, self._record | {"names": self._names})
         save_job(filled, self._folder)
         for path in stale:
             remove(path)
@@ -88,5 +98,5 @@ class EarlierRun:
             self._folder / variable.name / f"{stem}.tif"
             for variable in self._job.variables
             for stem in self._report.get("variables", {}).get(variable.name, {}).get("maps", ())
-            if re.fullmatch(r"[\w-]+", stem)
+            if re.fullmatch(r"\w[\w.+-]*", stem)
         ]

@@ -15,11 +15,12 @@ from ...job.job import Job
 from ...job.variable import MAPS, Variable
 from ...memory import in_words
 from ...version import version
-from ..atomic import replacing, write_text
+from ..atomic import PARTIAL, replacing, write_text
 from ..formats.geojson import as_geojson
 from ..formats.rasters import parse_crs, read_raster, read_rows, storage_for, write_raster
 from ..formats.text import read_text
 from ..job_description import FORMAT
+from .data_names import names_of
 from .digests import digests
 from .saved_job import INPUTS, JOB_FILE, save_job
 
@@ -42,7 +43,7 @@ class OutputFolder:
         """Refuse a folder in which the run would replace anything."""
         names = (REPORT, JOB_FILE, INPUTS, *self._storage)
         for taken in (self.path / name for name in names):
-            if taken.is_file() or (taken.is_dir() and any(taken.iterdir())):
+            if taken.is_file() or (taken.is_dir() and _holds_anything(taken)):
                 resume = "resume its run (--resume), " if self.holds_a_run else ""
                 raise InputError(
                     f"{self.path}: the output folder already holds {taken.name}, and results are "
@@ -67,18 +68,34 @@ class OutputFolder:
     def claim(self, job: Job, warnings: Sequence[str]) -> None:
         """Write the digests by which a resume will know the job, and then the job itself."""
         record = {"format": FORMAT, "version": version(), "warnings": warnings}
+        names = names_of(job)
         try:
-            write_json(self.path / DIGESTS, record | {"digests": digests(job)})
+            write_json(self.path / DIGESTS, record | {"digests": digests(job), "names": names})
             save_job(job, self.path)
         except BaseException:
             self.release()
             raise
 
     def release(self) -> None:
-        """Remove what ``claim`` wrote, so that a run that made nothing does not block the next."""
+        """Remove what a run wrote, if it finished no realisation, so as not to block the next.
+
+        The digests go last. Wherever this stops, the folder is thus free or can be resumed.
+        """
+        folders, digests_file = [self.path / name for name in self._storage], self.path / DIGESTS
+        made = [{path.name for path in folder.glob("realisation_*.tif")} for folder in folders]
+        if set.intersection(*made):
+            return
         with suppress(OSError):  # which must not hide why the run made nothing
-            (self.path / JOB_FILE).unlink()
-        shutil.rmtree(self.path / INPUTS, ignore_errors=True)
+            (self.path / JOB_FILE).unlink(missing_ok=True)
+            patterns = ("realisation_*.tif", "sources_*.tif", PARTIAL)
+            own = [path for folder in folders for each in patterns for path in folder.glob(each)]
+            own += [*self.path.glob(f"{CURVES}/*"), *self.path.glob(f"{INPUTS}/**/*")]
+            for path in sorted(set(own) - {digests_file}, reverse=True):
+                path.rmdir() if path.is_dir() else path.unlink()
+            digests_file.unlink(missing_ok=True)
+        for folder in (*folders, self.path / CURVES, self.path / INPUTS):
+            with suppress(OSError):
+                folder.rmdir()
 
     def realisation_path(self, name: str, index: int) -> Path:
         return self.path / name / f"realisation_{index + 1:04d}.tif"
@@ -185,6 +202,11 @@ def check_format(table: dict[str, Any], source: str) -> None:
             f"{source}: its format is {found!r}, and this version reads format {FORMAT}. "
             "Upgrade Terraloom to open it."
         )
+
+
+def _holds_anything(folder: Path) -> bool:
+    """Return whether a folder holds more than files that a kill left half written."""
+    return any(not path.match(PARTIAL) for path in folder.iterdir())
 
 
 def _storage(variable: Variable) -> Any:

@@ -3,6 +3,7 @@
 import json
 import shutil
 import socket
+import subprocess
 import sys
 from types import SimpleNamespace
 
@@ -11,7 +12,7 @@ import pytest
 from support.cluster import LoopbackCluster
 from support.images import ROOT
 from support.project import refusal
-from support.runs import JOBS, contents, joint_job
+from support.runs import JOBS, contents, joint_job, wait_until
 from terraloom.__main__ import main
 from terraloom.engine import Cancelled, load_job, run
 from terraloom.engine.cluster import client, dispatch, worker
@@ -136,3 +137,23 @@ def test_losing_every_worker_or_the_scheduler_leaves_a_run_to_resume(
         run(job, out, resume=True, scheduler=cluster.address, progress=kill)
     run(job, out, resume=True)
     assert_as_a_local_run(job, out)
+
+
+def test_the_command_line_tells_of_a_lost_scheduler_in_one_line(project):
+    (project / "cluster").mkdir()
+    own, out = LoopbackCluster(project / "cluster"), project / "out"
+    command = ["run", project.write(top="realisations = 5000"), "--out", out]
+    command = [sys.executable, "-m", "terraloom", *command, "--scheduler", own.address]
+    try:
+        own.add_worker()
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            wait_until(lambda: process.poll() or (out / "head/realisation_0002.tif").exists())
+            own.scheduler.kill()
+            lines = process.communicate()[1].splitlines()
+    finally:
+        own.close()
+    assert process.returncode == 1
+    assert [line for line in lines if line.strip() and not line.strip().endswith(" left")] == [
+        f"terraloom: error: scheduler {own.address}: the connection was lost. Check that it still "
+        f"runs. Any finished realisations are in {out}; --resume adds the rest."
+    ]

@@ -13,6 +13,7 @@ from support.project import refusal, write_tiff
 from terraloom.engine import Cancelled, Grid
 from terraloom.engine.files.export import text_exports
 from terraloom.engine.files.export.choices import FORMATS
+from terraloom.engine.files.export.netcdf import write_netcdf
 from terraloom.engine.files.export.spreadsheet import write_csv
 from terraloom.engine.files.export.writing import export
 from terraloom.engine.files.formats.rasters import write_raster
@@ -102,6 +103,39 @@ def test_netcdf_by_scipy(rasters, depths, tmp_path):
         for name, key in zip(NAMES, ("tete_1", "mean"), strict=True):
             assert found[key].long_name.decode() == name
             assert_array_equal(found[key][:], truth(name, x, y, z).squeeze())
+
+
+@pytest.mark.parametrize(
+    ("crs", "name", "attributes"),
+    [
+        (4326, "latitude_longitude", {"inverse_flattening": 298.257223563}),
+        (
+            32733,
+            "transverse_mercator",
+            {"longitude_of_central_meridian": 15, "false_northing": 1e7},
+        ),
+        (27700, "transverse_mercator", {"scale_factor_at_central_meridian": 0.9996012717}),
+        (2056, "oblique_mercator", {"azimuth_of_central_line": 90, "false_easting": 2600000}),
+        (2154, "lambert_conformal_conic", {"standard_parallel": [49, 44]}),
+        (2263, "lambert_conformal_conic", {"false_easting": 984250}),
+        (3035, "lambert_azimuthal_equal_area", {"latitude_of_projection_origin": 52}),
+        (3031, "polar_stereographic", {"standard_parallel": -71}),
+        (3857, "mercator", {"earth_radius": 6378137}),
+        (5514, "", {}),  # CF has no Krovak projection
+    ],
+)
+def test_netcdf_names_its_projection_as_cf_does(tmp_path, crs, name, attributes):
+    grid = Grid((3, 2), crs=f"EPSG:{crs}")
+    write_netcdf(path := tmp_path / "v.nc", ["v"], [np.zeros((1, 2, 3))], grid)
+    with netcdf_file(path, mmap=False) as file:
+        mapping = file.variables["crs"]
+        assert getattr(mapping, "grid_mapping_name", b"").decode() == name
+        for key, value in attributes.items():
+            assert getattr(mapping, key) == pytest.approx(value)
+    with rasterio.Env() as environment:
+        if "netCDF" in environment.drivers():
+            with rasterio.open(path) as file:
+                assert file.crs.to_epsg() == crs
 
 
 def test_netcdf_by_gdal(rasters, depths, tmp_path):

@@ -1,8 +1,12 @@
 """Runs that are killed, cancelled or out of disk, and the runs that complete them."""
 
+import errno
 import json
+import os
+import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +14,10 @@ import pytest
 
 from support.generated import generated_job
 from support.project import SOUTH, WEST, refusal, write_tiff
-from support.runs import JOBS, contents, joint_job, ray_job, wait_until
+from support.runs import FACIES, JOBS, contents, joint_job, ray_job, wait_until
 from terraloom.__main__ import main
 from terraloom.engine import Cancelled, Grid, Job, Variable, load_job, run
-from terraloom.engine.files.output.digests import digests
+from terraloom.engine.files.output.digests import changes, digests
 from terraloom.engine.files.output.saved_job import save_job
 from terraloom.engine.simulation.plan import Plan
 
@@ -72,6 +76,97 @@ def test_a_full_disk_leaves_no_part_of_a_joint_realisation(tmp_path):
     assert (report["status"], report["realisations"][:4]) == ("failed", [1, 2, 3, 4])
     assert not list(out.glob("*/*0005*"))
     assert_resumes_as_if_never_stopped(job, out)
+
+
+SMALL_JOBS = {"joint": joint_job, "rays": ray_job}
+
+
+@pytest.mark.parametrize("name", SMALL_JOBS)
+def test_a_disk_that_fills_at_any_write_leaves_a_run_to_resume(tmp_path, monkeypatch, name):
+    job, room, writes = SMALL_JOBS[name](2), [], []
+
+    def filling(descriptor):
+        writes.append(descriptor)
+        if room and len(writes) > room[0]:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", filling)
+    run(job, tmp_path / "straight", 1)
+    assert len(writes) > 10
+    for count in range(len(writes)):
+        room[:], writes[:] = [count], []
+        with pytest.raises(OSError, match="No space left"):
+            run(job, out := tmp_path / str(count), 1)
+        room.clear()
+        run(job, out, 1, resume=True)
+        assert contents(out) == contents(tmp_path / "straight"), count
+
+
+@pytest.mark.parametrize("course", ["a new run", "an extension", "a cancel before any result"])
+def test_a_kill_at_any_change_to_the_folder_leaves_a_run_to_resume(tmp_path, monkeypatch, course):
+    """A copy of the folder, from just before a file is named or deleted, is what a kill leaves."""
+    job, out, left = joint_job(2), tmp_path / "out", []
+
+    def watched(change):
+        def changing(path, *arguments, **options):
+            if path.is_relative_to(out) and path.exists() and arguments != (path,):
+                left.append(shutil.copytree(out, tmp_path / str(len(left))))
+            return change(path, *arguments, **options)
+
+        return changing
+
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    run(job, tmp_path / "straight", 1)
+    if course == "an extension":
+        run(joint_job(1), out, 1)
+    with monkeypatch.context() as patch:
+        for change in ("replace", "unlink", "rmdir"):
+            patch.setattr(Path, change, watched(getattr(Path, change)))
+        stop = (out / "job.toml").exists if "cancel" in course else None
+        with pytest.raises(Cancelled) if stop else nullcontext():
+            run(job, out, 1, resume=True, cancelled=stop)
+    assert len(left) > 10
+    for folder in left:
+        run(job, folder, 1, resume=True)
+        assert contents(folder) == contents(tmp_path / "straight"), folder.name
+
+
+@pytest.mark.parametrize("recorded", [True, False], ids=["recorded", "only in the report"])
+def test_the_report_keeps_the_names_of_soft_data(tmp_path, recorded):
+    write_tiff(tmp_path / "ti.tif", FACIES)
+    rows = [("Well A", 15, 0.8), ("Well B", 35, 0.3), ("Well C", 36, 0.4)]
+    lines = [f"{name},{WEST + x},{SOUTH + 15},{share}" for name, x, share in rows]
+    (tmp_path / "s.csv").write_text("\n".join(["name,x,y,p4", *lines]))
+    variable = '[[variable]]\nname = "v"\ntraining_image = "ti.tif"\nsoft = "s.csv"'
+    (tmp_path / "job.toml").write_text(f"realisations = 1\n{variable}")
+    run(load_job(tmp_path / "job.toml"), out := tmp_path / "out")
+    if not recorded:
+        record = json.loads((path := out / "inputs/digests.json").read_text())
+        path.write_text(json.dumps({key: record[key] for key in record.keys() - {"names"}}))
+    for _ in range(2):
+        (out / "v/realisation_0001.tif").unlink()
+        report = run(load_job(out / "job.toml"), out, resume=True)
+        assert [datum["name"] for datum in report["variables"]["v"]["soft"]["data"]] == [
+            "s.csv, row 2 (Well A)",
+            "s.csv, row 3 (Well B); s.csv, row 4 (Well C)",
+        ]
+        (out / "report.json").unlink()
+
+
+@pytest.mark.parametrize(
+    ("name", "gained"),
+    [
+        ("[sampling] p_ineq", {"tables": "[sampling]\np_ineq = 0.5"}),
+        ("[sampling] soft_radius", {"tables": "[sampling]\nsoft_radius = 4"}),
+        ("search_rotation of 'head'", {"variable": "search_rotation = 30"}),
+        ("lower of 'head'", {"variable": "lower = 90"}),
+    ],
+)
+def test_a_key_that_the_run_did_not_know_counts_once_it_is_set(project, name, gained):
+    old = digests(project.load())
+    del old[name]
+    assert changes(old, project.load()) == []
+    assert name in changes(old, project.load(**gained))
 
 
 def test_missing_damaged_and_half_written_files_are_made_again(tmp_path):
