@@ -7,25 +7,27 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Integers
+from ...data.kinds import given_kinds
 from ...job.data import Origin
 from ...job.job import Job
 from ...job.parameters import settle
 from ...job.variable import Variable, amended
 from ...statistics.soft_fit import MOST_LISTED
 
-SOFT = "soft"
+SOFT, INDIRECT = "soft", ("data", "matrix", "reference")
 
 
 def names_of(job: Job) -> dict[str, Any]:
     """Return the names of a job's sources, and of the soft data that a report lists."""
     variables = {}
     for variable in job.variables:
-        cells = _listed_cells(variable)
+        keys = ("training_image", *(kind.key for kind in given_kinds(variable)))
         variables[variable.name] = {
-            "sources": {origin.key: variable.source(origin.key) for origin in variable._origins},
-            SOFT: variable.sources(SOFT, cells),
+            "sources": {key: variable.source(key) for key in keys},
+            SOFT: variable.sources(SOFT, _listed_cells(variable)),
         }
-    return {"variables": variables, "indirect": dict(job.indirect._files) if job.indirect else {}}
+    files = {key: job.indirect.source(key) for key in INDIRECT} if job.indirect else {}
+    return {"variables": variables, "indirect": files}
 
 
 def names_in_report(report: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, listing
+from ...job.codes import as_codes
 from ...job.grid import Grid
 from ...job.variable import check_name
 from ..formats.rasters import read_raster, read_rows
@@ -40,7 +41,7 @@ class Ensemble:
     grid: Grid
     numbers: tuple[int, ...]
     counting: tuple[int, ...]
-    categories: tuple[int, ...]
+    categories: tuple[float, ...]
     limits: tuple[float, float]
     complete: bool
 
@@ -158,14 +159,14 @@ def _numbers(folder: Path) -> set[int]:
 
 def _contents(
     folder: Path, table: dict[str, Any], report: Any
-) -> tuple[tuple[int, ...], tuple[float, float]]:
+) -> tuple[tuple[float, ...], tuple[float, float]]:
     """Return a variable's categories and limits."""
     if report:
         summary = report["variables"][table["name"]]
         low, high = map(float, summary["range"])
-        return tuple(map(int, summary.get("categories", ()))), (low, high)
+        return tuple(as_codes(summary.get("categories", ()))), (low, high)
     path = folder / INPUTS / table["name"] / "training_image.tif"
     image = read_raster(path, str(path)).values
     values = np.unique(image[~np.isnan(image)]).tolist()
-    codes = tuple(map(int, values)) if table["kind"] == "categorical" else ()
+    codes = tuple(as_codes(values)) if table["kind"] == "categorical" else ()
     return codes, (values[0], values[-1])

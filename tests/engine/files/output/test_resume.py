@@ -24,10 +24,10 @@ from terraloom.engine.simulation.plan import Plan
 SMALL = {"top": "realisations = 2", "tables": "[grid]\nsize = [10, 8]"}
 
 
-def assert_resumes_as_if_never_stopped(job, folder):
+def assert_resumes_as_if_never_stopped(job, folder, original=None):
     kept = {path: path.stat().st_ino for path in folder.glob("*/realisation_0001.tif")}
     run(job, folder, 2, resume=True)
-    run(job, folder.with_name("straight"), 1)
+    run(original or job, folder.with_name("straight"), 1)
     assert contents(folder) == contents(folder.with_name("straight"))
     assert kept and kept == {path: path.stat().st_ino for path in kept}
 
@@ -229,7 +229,8 @@ def test_input_files_count_by_their_content(project):
 @pytest.mark.parametrize("name", JOBS)
 def test_the_folders_own_job_extends_it(tmp_path, name):
     run(JOBS[name](1), out := tmp_path / "out")
-    assert_resumes_as_if_never_stopped(replace(load_job(out / "job.toml"), realisations=2), out)
+    own = replace(load_job(out / "job.toml"), realisations=2)
+    assert_resumes_as_if_never_stopped(own, out, original=JOBS[name](2))
 
 
 @pytest.mark.parametrize("seed", range(25))
