@@ -1,6 +1,7 @@
 """Points or shapes with attributes, whether from a table, a GeoJSON file or a QGIS layer."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +9,11 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, Located, Place, in_row, listing
+from .coordinates import AXES as AXES
+from .grouping import ungrouped
 from .text import doubtful_mark, parse_number, positions
 
-AXES = {
-    "x": ("x", "easting", "east", "longitude", "lon", "x_coord", "xcoord", "utm_x", "utmx", "e"),
-    "y": ("y", "northing", "north", "latitude", "lat", "y_coord", "ycoord", "utm_y", "utmy", "n"),
-    "z": ("z", "z_coord", "zcoord", "utm_z", "utmz", "elevation"),
-}
+COLUMN_NUMBER = re.compile(r"(col(?:umn)?[ _]?)?([1-9]\d*)", re.IGNORECASE)
 FULL_NAME = "report_name"  # the column in which a run's inputs keep their rows' full names
 PLACED = re.compile(
     r".*?, (?:(?:unsaved )?feature|row|block|band|datum) \d+[^(]*(?:\((.*)\))?", re.S
@@ -32,6 +31,7 @@ class Features:
     crs: str | None = None
     crs_is_assumed: bool = False
     notes: tuple[str, ...] = ()  # warnings from reading it
+    headerless: bool = False
 
     @property
     def titles(self) -> list[str]:
@@ -48,18 +48,31 @@ class Features:
         return [Located(str(name), own.place) if name else own for name, own in pairs]
 
     def find(self, *names: str) -> list[Any] | None:
-        """Return the values of the first of these columns that there is."""
+        """Return the values of the first of these columns that there is.
+
+        "column 3" is the third, unless one has that name. With no header, so is "3".
+        """
+        titles = [own for own, _ in self.columns]
         for name in names:
-            found = positions(name, [own for own, _ in self.columns])
+            found = positions(name, titles) or self._numbered(name)
             if len(found) > 1:
                 raise InputError.about(self.label, f"two columns are named '{name}'. Rename one.")
             if found:
                 return self.columns[found[0]][1]
         return None
 
+    def _numbered(self, name: str) -> list[int]:
+        found = COLUMN_NUMBER.fullmatch(name.strip())
+        if not found or not (found[1] or self.headerless) or self.geometries is not None:
+            return []
+        return [int(found[2]) - 1] if int(found[2]) <= len(self.columns) else []
+
+    def _cells(self) -> Iterator[Any]:
+        return (cell for _, cells in self.columns for cell in cells)
+
     def numbers(self, *names: str) -> Floats:
         """Return the first of these columns as numbers. Blanks, or no such column, give NaN."""
-        values = self.find(*names) or [None] * len(self.rows)
+        values = ungrouped(self.find(*names) or [None] * len(self.rows), self._cells())
         parsed = [parse_number(value) for value in values]
         if None in parsed:
             row = parsed.index(None)
@@ -68,8 +81,7 @@ class Features:
                 f"{names[0]} is {str(values[row])[:40]!r}, which "
                 "is not a number. Correct it, with no unit and no thousands separator.",
             )
-        table = (cell for _, cells in self.columns for cell in cells)
-        if (doubtful := doubtful_mark(values, table)) is not None:
+        if (doubtful := doubtful_mark(values, self._cells())) is not None:
             whole, part = re.split("[.,]", word := values[doubtful].strip())
             raise InputError.about(
                 in_row(self.label, self.rows[doubtful]),

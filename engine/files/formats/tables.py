@@ -1,145 +1,194 @@
-"""Tables: delimited text with a header, and GSLIB points."""
+"""Tables: delimited text with or without a header, and GSLIB points."""
 
-import csv
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
-from ...errors import InputError, about, in_row
+from ...errors import InputError, about, in_row, listing
+from .bare_tables import bare_names, picked_columns
 from .features import AXES, Features
-from .text import parse_number, plain_name
+from .grouping import is_number
+from .table_headers import Header, geometry_header, named_header, numeric_header
+from .table_rows import COMMENT, DELIMITERS, Row, is_placed, rows_of, without_comments
+from .text import plain_name
 from .text_grids import gslib_names
-from .totals import count_totals
+from .totals import count_totals, may_be_total
+from .wkt import is_wkt, with_geometries
 
-DELIMITERS = ("\t", ";", ",", "|", " ")
-HEADER_LINES = 30
 UNITS = (
-    *("-", "m", "km", "ft", "metres", "meters", "feet", "°", "deg", "degrees"),
-    *("s", "ms", "µs", "us", "ns", "mgal"),
+    *("-", "m", "km", "ft", "metres", "meters", "feet", "°", "deg", "degrees", "dd"),
+    *("s", "ms", "µs", "us", "ns", "mgal", "metre", "meter", "degrees_east", "m asl", "masl"),
 )
-
-Row = tuple[int, list[str]]
-
-
-class Header(NamedTuple):
-    """A line that could be a table's header."""
-
-    line: int
-    delimiter: str
-    names: list[str]
-    x: int  # the position of the column that marks it
+OTHER_FILES = {
+    r"<!doctype html|<html": "a web page. Download the data themselves",
+    r"<": "XML. Save it as CSV, GeoJSON or a GeoPackage",
+    r"version https://git-lfs": "a Git LFS pointer. Fetch the file that it stands for",
+    r"(#.*\n)*~v": "a LAS well log. Save it as CSV, with the columns x, y and z",
+    r"gocad ": "a GOCAD object. Export it as CSV or GSLIB",
+}
 
 
 def read_table(
-    lines: Sequence[str], label: str, x_name: str | None = None, marks: Sequence[str] = ()
+    lines: Sequence[str],
+    label: str,
+    options: Mapping[str, Any],
+    marks: Sequence[str] = (),
+    delimiters: Sequence[str] = DELIMITERS,
 ) -> Features:
-    """Return a table. Its header is the first line that names an x column, or one of ``marks``."""
-    if names := gslib_names(lines):
-        return _features(label, names, _gslib_rows(lines, len(names)))
-    header = find_header(lines, label, x_name, marks)
-    return _features(label, header.names, _body(lines, header, label))
+    """Return a table, whose header names an x column or else one of any ``marks``."""
+    if " " in delimiters and (names := gslib_names(lines)):
+        return _features(label, names, _gslib_rows(lines, len(names)), 0, [])
+    header, notes = _header(lines, label, options, marks, delimiters), list[str]()
+    rows = list(rows_of(lines, header.delimiter, header.line, label))
+    width = len(next((row for row in rows if not row.marked), rows[0]).cells) if rows else 0
+    rows = without_comments(rows, header.names or [""] * width, header.x, label, notes)
+    if not header.names and not rows:
+        raise _no_header(lines, label, options, marks, None)
+    rows = _without_footnotes(_without_headings(rows, header), header.x, label, notes)
+    names = header.names or bare_names(rows, label, options, not marks, notes)
+    table = replace(_features(label, names, rows, header.x, notes), headerless=not header.names)
+    plain = set(map(plain_name, names))
+    return with_geometries(table, "x" in options or all(plain & set(AXES[axis]) for axis in "xy"))
 
 
 def find_header(
     lines: Sequence[str], label: str, x_name: str | None = None, marks: Sequence[str] = ()
 ) -> Header:
     """Return the line that names the columns of a delimited table."""
-    found = list(_headers(lines, label, marks or ([x_name] if x_name else AXES["x"])))
-    tables = [table for table in found if len(table.names) > 1] or (found[:1] if marks else [])
-    if not tables and marks:
+    options = {"x": x_name} if x_name else {}
+    if not (header := _header(lines, label, options, marks, DELIMITERS)).names:
+        raise _no_header(lines, label, options, marks, header)
+    return header
+
+
+def has_header(lines: Sequence[str], options: Mapping[str, Any], marks: Sequence[str]) -> bool:
+    """Return whether lines with tabs between their cells name the columns that are wanted."""
+    try:
+        return bool(_header(lines, "", options, marks, "\t").names)
+    except InputError:
+        return False
+
+
+def _header(
+    lines: Sequence[str],
+    label: str,
+    options: Mapping[str, Any],
+    marks: Sequence[str],
+    delimiters: Sequence[str],
+) -> Header:
+    if _other_file(lines):
+        raise _no_header(lines, label, options, marks, None)
+    picked = picked_columns(options)
+    x, y = ([options[key]] if isinstance(options.get(key), str) else AXES[key] for key in "xy")
+    named = named_header(lines, marks or x, () if marks else y, delimiters)
+    shaped = geometry_header(lines, delimiters)
+    if shaped and (not named or (shaped.names and shaped.line >= named.line)):
+        return shaped
+    if named:
+        return named
+    found = numeric_header(lines, delimiters)
+    may_guess = not (marks or "x" in options or (found and found.names))
+    if found and (may_guess or "x" in picked or (marks and picked)):
+        return found
+    raise _no_header(lines, label, options, marks, found)
+
+
+def _other_file(lines: Sequence[str]) -> str | None:
+    head = "\n".join(line[:100] for line in lines[:20]).lstrip().lower()
+    return next((kind for start, kind in OTHER_FILES.items() if re.match(start, head)), None)
+
+
+def _no_header(
+    lines: Sequence[str],
+    label: str,
+    options: Mapping[str, Any],
+    marks: Sequence[str],
+    found: Header | None,
+) -> InputError:
+    if kind := _other_file(lines):
+        return InputError.about(label, f"it is no table, and seems to be {kind}.")
+    if found is None:
+        seems = "text with no rows of numbers"
+    elif found.names:
+        seems = f"a table with the columns {listing(found.names)}"
+    else:
+        seems = "a table of numbers with no header"
+    if marks:
         key = "z" if "z" in marks else "value"
-        raise InputError.about(
-            label,
-            f"no header line names the column '{marks[0]}'. Start the table with a line "
-            f'that names its columns, or pick another with {{ path = "…", {key} = "…" }}.',
-        )
-    if not tables:
-        raise InputError.about(
-            label,
-            f"no header line names the column '{x_name or 'x'}'. Start the table with a "
-            'line such as x,y,value, or pick columns with { path = "…", x = "…", y = "…" }.',
-        )
-    # A title may happen to have an x in it, but then another header follows, and not numbers.
-    return next((table for table in tables if _starts_data(lines, table, label)), tables[-1])
+        advice = f'that names its columns, or pick another with {{ path = "…", {key} = "…" }}'
+    else:
+        advice = 'such as x,y,value, or pick columns with { path = "…", x = "…", y = "…" }'
+    return InputError.about(
+        label,
+        f"no header line names the column '{marks[0] if marks else options.get('x', 'x')}'. "
+        f"It seems to be {seems}. Start the table with a line {advice}.",
+    )
 
 
 def _gslib_rows(lines: Sequence[str], width: int) -> list[Row]:
     """Return a row for each point, also where a line has several points or a single value."""
-    rows = [(n, line.split()) for n, line in enumerate(lines[2 + width :], 3 + width)]
-    rows = [row for row in rows if _is_data(row[1])]
-    lengths = {len(cells) for _, cells in rows}
+    numbered = enumerate(lines[2 + width :], 3 + width)
+    rows = [
+        Row(number, re.sub(r"\s#\s.*", "", line).split())
+        for number, line in numbered
+        if line.strip() and (not COMMENT.match(line) or _is_numbered_well(line, width))
+    ]
+    lengths = {len(row.cells) for row in rows}
     if lengths == {width} or (lengths != {1} and any(length % width for length in lengths)):
         return rows
-    words = [(number, word) for number, cells in rows for word in cells]
+    words = [(row.number, word) for row in rows for word in row.cells]
     points = (words[start : start + width] for start in range(0, len(words), width))
-    return [(point[0][0], [word for _, word in point]) for point in points]
+    return [Row(point[0][0], [word for _, word in point]) for point in points]
 
 
-def _headers(lines: Sequence[str], label: str, marks: Sequence[str]) -> Iterator[Header]:
-    wanted = set(map(plain_name, marks))
-    for number, line in enumerate(lines[:HEADER_LINES], 1):
-        for delimiter in DELIMITERS:
-            _, names = next(_rows([line.lstrip("# ")], delimiter, 0, label))
-            found = [index for index, name in enumerate(names) if plain_name(name) in wanted]
-            if found:
-                yield Header(number, delimiter, names, found[0])
+def _is_numbered_well(line: str, width: int) -> bool:
+    return bool(re.match(r"\s*#\d+\s", line)) and len(line.split()) == width
 
 
-def _starts_data(lines: Sequence[str], header: Header, label: str) -> bool:
-    first = next(_body(lines[: header.line + HEADER_LINES], header, label), None)
-    return first is None or _has_number(first[1])
+def _without_headings(rows: list[Row], header: Header) -> list[Row]:
+    """Return rows without a first one that only gives units, and without repeats of the header."""
+    if rows and not any(is_number(cell) or is_wkt(cell) for cell in rows[0].cells):
+        under_x = "".join(rows[0].cells[header.x : header.x + 1]).strip(" ()[]").lower()
+        rows = rows[under_x in UNITS :]
+    return [row for row in rows if row.cells != header.names]
 
 
-def _body(lines: Sequence[str], header: Header, label: str) -> Iterator[Row]:
-    """Yield the rows below a header, without a first one that only gives units."""
-    rows = _rows(lines[header.line :], header.delimiter, header.line, label)
-    for index, (number, cells) in enumerate(row for row in rows if _is_data(row[1])):
-        under_x = "".join(cells[header.x : header.x + 1]).strip(" ()[]").lower()
-        if index or under_x not in UNITS or _has_number(cells):
-            yield number, cells
+def _without_footnotes(rows: list[Row], anchor: int, label: str, notes: list[str]) -> list[Row]:
+    """Return rows without those at the foot that hold a remark and no datum."""
+    count = len(rows)
+    while count > 1 and _is_remark(rows[count - 1].cells, rows[0].cells, anchor):
+        count -= 1
+    fact = "it seems to be a note below the table, and is left out. If it is a datum, complete it."
+    notes += [about(in_row(label, f"row {row.number}"), fact) for row in rows[count:]]
+    return rows[:count]
 
 
-def _has_number(cells: list[str]) -> bool:
-    return any(parse_number(cell) is not None for cell in cells if cell.strip())
+def _is_remark(cells: list[str], first: list[str], anchor: int) -> bool:
+    filled = [cell for cell in cells if cell.strip()]
+    is_prose = not any(map(is_number, filled)) and (len(filled) == 1 or len(cells) != len(first))
+    return is_prose and not is_placed(cells, anchor) and is_placed(first, anchor)
 
 
-def _rows(lines: Sequence[str], delimiter: str, skipped: int, label: str) -> Iterator[Row]:
-    if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    ended = (line.replace("\0", "\ufffd") + "\n" for line in lines)
-    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            yield skipped + reader.line_num, cells
-    except csv.Error as error:
-        raise InputError.about(
-            in_row(label, f"row {skipped + reader.line_num}"),
-            f"{error}. Check its quotation marks.",
-        ) from None
-
-
-def _is_data(cells: list[str]) -> bool:
-    is_comment = bool(cells) and cells[0].startswith("#") and not _several_numbers(cells[1:])
-    return any(cell.strip() for cell in cells) and not is_comment
-
-
-def _several_numbers(cells: list[str]) -> bool:
-    return len(cells) > 1 and sum(parse_number(cell) is not None for cell in cells if cell) > 1
-
-
-def _features(label: str, names: list[str], rows: Iterable[Row]) -> Features:
-    while names and not names[-1].strip():
-        names = names[:-1]
-    kept = [(number, cells) for number, cells in rows if _is_data(cells)]
-    data = len(kept) - count_totals([cells for _, cells in kept])
+def _features(
+    label: str, names: list[str], rows: list[Row], anchor: int, notes: list[str]
+) -> Features:
+    table = [row.cells for row in rows]
+    data = len(rows) - count_totals(table, anchor)
     fact = "it sums up the rows above it, and is left out. If it is a datum, move it up the table."
-    notes = tuple(about(in_row(label, f"row {number}"), fact) for number, _ in kept[data:])
-    kept = kept[:data]
-    for number, cells in kept:
+    notes += [about(in_row(label, f"row {row.number}"), fact) for row in rows[data:]]
+    if data == len(rows) and may_be_total(table):
+        fact = (
+            "it is kept, though it holds the sums of the rows above. If it is a total, delete it."
+        )
+        notes.append(about(in_row(label, f"row {rows[-1].number}"), fact))
+    rows = rows[:data]
+    for number, cells, _ in rows:
         if len(cells) < len(names) or any(cell.strip() for cell in cells[len(names) :]):
             raise InputError.about(
                 in_row(label, f"row {number}"),
-                f"it has {len(cells)} cells, and the header has "
-                f"{len(names)}. Correct the row; put a cell that holds a comma in quotation marks.",
+                f"it has {len(cells)} cells, and the header has {len(names)}. Correct the row; "
+                "put a cell that holds a comma or other delimiter in quotation marks.",
             )
-    columns = [(name.strip(), [cells[n] for _, cells in kept]) for n, name in enumerate(names)]
-    return Features(label, [f"row {number}" for number, _ in kept], columns, notes=notes)
+    columns = [(name.strip(), [row.cells[n] for row in rows]) for n, name in enumerate(names)]
+    return Features(label, [f"row {row.number}" for row in rows], columns, notes=tuple(notes))

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -99,8 +100,7 @@ def _numbers(lines: Sequence[str], first_line: int, label: str) -> Floats:
 
 def plain_name(name: Any) -> str:
     """Return a column's name without case, unit or stray spaces."""
-    without_unit = re.sub(r"\s*[(\[].*[)\]]\s*$", "", str(name).strip()) or str(name)
-    return _folded(without_unit)
+    return _without_unit(str(name))
 
 
 def positions(wanted: str, names: Sequence[str]) -> list[int]:
@@ -124,20 +124,27 @@ def doubtful_mark(column: Sequence[Any], table: Iterable[Any]) -> int | None:
     grouped = [row for row, word in enumerate(words) if GROUPED.fullmatch(word)]
     if not grouped:
         return None
-    if _decimal_marks(words) == {","}:
+    if decimal_marks(words) == {","}:
         return next((row for row in grouped if "." in words[row]), None)
     commas = [row for row in grouped if "," in words[row]]
-    return commas[0] if commas and "," not in _decimal_marks(table) else None
+    return commas[0] if commas and "," not in decimal_marks(table) else None
 
 
-def _decimal_marks(cells: Iterable[Any]) -> set[str]:
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """Return the marks that some cells show beyond doubt to be decimal."""
     words = (cell.strip().lower() for cell in cells if isinstance(cell, str))
     plain = (word for word in words if NUMBER.fullmatch(word) and not GROUPED.fullmatch(word))
     return {mark for word in plain for mark in ".," if mark in word}
 
 
+@lru_cache(maxsize=4096)
 def _folded(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+@lru_cache(maxsize=4096)
+def _without_unit(name: str) -> str:
+    return _folded(re.sub(r"\s*[(\[].*[)\]]\s*$", "", name.strip()) or name)
 
 
 def _utf16(content: bytes) -> str | None:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
+from .grouping import is_number, ungrouped
 from .text import parse_number
 
 LABEL = re.compile(
@@ -13,47 +14,65 @@ LABEL = re.compile(
     re.IGNORECASE,
 )
 FEWEST_TERMS = 3  # with fewer, a row with no label may be their sum by chance
+SURE_TERMS = 6  # the same, where the other rows have no names that it lacks
 MOST_ROWS = 8
 
 Rows = Sequence[list[str]]
 
 
-def count_totals(rows: Rows) -> int:
+def count_totals(rows: Rows, anchor: int) -> int:
     """Return how many of the last rows sum up those above them.
 
-    A label is not enough, since a well may be called Total: the numbers must bear it out.
+    A label is not enough, since a well may be called Total. The row must lack a number in the
+    column ``anchor``, which all data have, or else all its numbers must bear the label out.
     """
-    labelled = len(list(takewhile(_is_labelled, reversed(rows[1:][-MOST_ROWS:]))))
+    labelled = len(list(takewhile(_label, reversed(rows[1:][-MOST_ROWS:]))))
     for count in range(labelled, 0, -1):
-        if _sums_up(rows[-count], rows[:-count]):
+        if _sums_up(rows[-count], rows[:-count], anchor):
             return count
-    return int(len(rows) > FEWEST_TERMS and _is_bare_sum(rows[-1], rows[:-1]))
+    if not may_be_total(rows):
+        return 0
+    return int(len(rows) > SURE_TERMS or bool(_texts(rows[-2])))
 
 
-def _is_labelled(cells: list[str]) -> bool:
-    return any(LABEL.fullmatch(cell.strip()) for cell in cells)
-
-
-def _sums_up(cells: list[str], above: Rows) -> bool:
-    numbers = _numbers(cells)
-    if len(numbers) < min(len(_numbers(row)) for row in above):
-        return True
-    columns = [(number, _terms(above, column)) for column, number in numbers.items()]
-    if any(len(terms) > 1 and _is_sum(number, terms) for number, terms in columns if number):
-        return True
-    return bool(columns) and all(
-        len(terms) > 1 and abs(number - sum(terms) / len(terms)) <= _rounding(number)
-        for number, terms in columns
-    )
-
-
-def _is_bare_sum(cells: list[str], above: Rows) -> bool:
+def may_be_total(rows: Rows) -> bool:
+    """Return whether the last row has no name, and holds the sums of those above it."""
+    if len(rows) <= FEWEST_TERMS or _texts(rows[-1]):
+        return False
     telling = 0
-    for column, number in _numbers(cells).items():
-        if not _is_sum(number, terms := _terms(above, column)):
+    for column, number in _numbers(rows[-1]).items():
+        if not _is_sum(number, terms := _terms(rows[:-1], column)):
             return False
         telling += sum(map(bool, terms)) >= FEWEST_TERMS
     return telling >= 2
+
+
+def _texts(cells: list[str]) -> list[str]:
+    return [cell.strip() for cell in cells if parse_number(cell) is None and not is_number(cell)]
+
+
+def _label(cells: list[str]) -> str:
+    """Return the word that marks a row as a total. A remark after its name does not count."""
+    found = LABEL.fullmatch(next((text for text in _texts(cells) if text.strip("-–")), ""))
+    return found[1].lower() if found else ""
+
+
+def _sums_up(cells: list[str], above: Rows, anchor: int) -> bool:
+    numbers = _numbers(cells)
+    if len(cells) < min(map(len, above)):
+        return True
+    if anchor not in numbers and len(numbers) < min(len(_numbers(row)) for row in above):
+        return True
+    columns = [(number, _terms(above, column)) for column, number in numbers.items()]
+    return bool(columns) and all(_summarises(_label(cells), *column) for column in columns)
+
+
+def _summarises(label: str, number: float, terms: list[float]) -> bool:
+    if len(terms) < 2:
+        return False
+    if label.startswith(("min", "max")):
+        return len(terms) >= FEWEST_TERMS and number == (min if "min" in label else max)(terms)
+    return _is_sum(number, terms) or abs(number - sum(terms) / len(terms)) <= _rounding(number)
 
 
 def _is_sum(number: float, terms: list[float]) -> bool:
@@ -66,7 +85,7 @@ def _rounding(number: float) -> float:
 
 
 def _numbers(cells: list[str]) -> dict[int, float]:
-    parsed = enumerate(map(parse_number, cells))
+    parsed = enumerate(map(parse_number, ungrouped(cells, ())))
     return {column: value for column, value in parsed if value is not None and value == value}
 
 

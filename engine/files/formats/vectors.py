@@ -20,7 +20,7 @@ STYLES = "layer_styles"  # the table in which QGIS keeps a GeoPackage's styles
 
 def read_vectors(path: Path, label: str, layer: str | None) -> Features:
     """Return the features of a layer, which needs no name if it is the only one with shapes."""
-    with _pyogrio(label) as pyogrio, _plainly_named(path) as file:
+    with _pyogrio(label) as pyogrio, plainly_named(path) as file:
         name = _chosen(dict(pyogrio.list_layers(file).tolist()), label, layer)
         about, ids, shapes, fields = pyogrio.raw.read(file, layer=name, return_fids=True)
     rows = [f"feature {number}" for number in ids.tolist()]
@@ -37,7 +37,7 @@ def read_vectors(path: Path, label: str, layer: str | None) -> Features:
 def layers_with_shapes(path: Path, label: str) -> list[str]:
     """Return their names. There are none in a file that cannot be read as points or shapes."""
     try:
-        with _pyogrio(label) as pyogrio, _plainly_named(path) as file:
+        with _pyogrio(label) as pyogrio, plainly_named(path) as file:
             return [name for name, kind in pyogrio.list_layers(file).tolist() if kind]
     except InputError:
         return []
@@ -68,7 +68,7 @@ def _geometry(shape: bytes | None, row: str, label: str) -> Any:
 
 
 @contextmanager
-def _plainly_named(path: Path) -> Iterator[str]:
+def plainly_named(path: Path) -> Iterator[str]:
     """Give a path that pyogrio will not take for a URL, which may be that of a temporary copy."""
     if not set(name := str(path.absolute())) & set("!;?#"):
         yield name
@@ -80,14 +80,18 @@ def _plainly_named(path: Path) -> Iterator[str]:
         yield str(Path(folder, "layer" + path.suffix))
 
 
+def quiet_pyogrio() -> Any:
+    """Import pyogrio, without the warnings of pyproj and others that it loads if they are there."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import pyogrio.raw
+    return pyogrio
+
+
 @contextmanager
 def _pyogrio(label: str) -> Iterator[Any]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore"
-            )  # from pyproj and others that it loads if they are there
-            import pyogrio.raw
+        pyogrio = quiet_pyogrio()
     except ImportError as error:
         raise InputError.about(
             label,

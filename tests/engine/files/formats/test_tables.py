@@ -69,14 +69,14 @@ def test_a_table_reads_the_same_however_it_was_saved(hard, warnings, form):
     [
         (TABLE.replace("1.5", "1.5 m"), ", row 2: head is '1.5 m', which is not a number"),
         (TABLE.replace("1.5", "inf"), ", row 2: head is 'inf', which is not a number"),
-        (TABLE.replace("1.5", '"1,250.5"'), ", row 2: head is '1,250.5', which is not a number"),
+        (TABLE.replace("1.5", '"1,25.5"'), ", row 2: head is '1,25.5', which is not a number"),
         (TABLE.replace("1.5", "1,5"), ", row 2: it has 5 cells, and the header has 4"),
         (TABLE.replace("105,205,1.5", "?,?,?"), ", row 2: head is '?', which is not a number"),
         (TABLE.replace("215", ""), ", row 3: it has no x or no y"),
         (TABLE.replace("name", "head"), ": two columns are named 'head'"),
         (TABLE.replace("head", "h"), ": it has no column 'head' or 'value' (it has name, x, y, h)"),
         (TABLE.replace("x,y", "y,x"), ": all of it lies off the grid"),
-        ("105,205,1.5\n", ": no header line names the column 'x'"),
+        ("105,205,1.5,7,8\n", ": no header line names the column 'x'"),
     ],
 )
 def test_a_faulty_table_is_refused_with_its_row_and_cause(hard, text, cause):
