@@ -9,7 +9,7 @@ from .grouping import is_number
 from .table_rows import Row
 from .wkt import is_wkt
 
-BY_NUMBER = '{ path = "…", x = 1, y = 2, value = "column 3" }'
+BY_NUMBER = '{ path = "…", x = "column 1", y = "column 2", value = "column 3" }'
 NOT_COLUMNS = ("layer", "crs", "resampling", "band")
 
 

@@ -31,7 +31,7 @@ class Features:
     crs: str | None = None
     crs_is_assumed: bool = False
     notes: tuple[str, ...] = ()  # warnings from reading it
-    headerless: bool = False
+    by_number: bool = False  # whether "3" means the third column
 
     @property
     def titles(self) -> list[str]:
@@ -50,7 +50,7 @@ class Features:
     def find(self, *names: str) -> list[Any] | None:
         """Return the values of the first of these columns that there is.
 
-        "column 3" is the third, unless one has that name. With no header, so is "3".
+        "column 3" is the third, unless one has that name.
         """
         titles = [own for own, _ in self.columns]
         for name in names:
@@ -63,7 +63,7 @@ class Features:
 
     def _numbered(self, name: str) -> list[int]:
         found = COLUMN_NUMBER.fullmatch(name.strip())
-        if not found or not (found[1] or self.headerless) or self.geometries is not None:
+        if not found or not (found[1] or self.by_number) or self.geometries is not None:
             return []
         return [int(found[2]) - 1] if int(found[2]) <= len(self.columns) else []
 

@@ -13,6 +13,7 @@ DELIMITERS = ("\t", ";", ",", "|", " ")
 COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!)|//|%|!)")
 LONGEST_START = 2000  # characters of a line in which its geometry must start
 NUMBERED_WELL = re.compile(r"#\d[\w/-]*( .*)?")
+SPACED = re.compile(r"[#%/!]+(\s|$)")
 LABELS = re.compile(r"(?i).*(name|well|hole|id|no|nr|number|site|station|label|sample)\W*|\W*")
 
 
@@ -54,23 +55,22 @@ def without_comments(
 
     The column ``anchor`` has a number or a geometry in each of those.
     """
-    firsts = [row.cells[0] for row in rows if not row.marked]
-    are_numbers = bool(firsts) and all(map(is_number, firsts))
+    first = next((n for n, name in enumerate(names) if name.strip()), 0)
+    first *= not any(row.cells[0].strip() for row in rows)  # a sheet may start at column B
+    others = ["".join(row.cells[first : first + 1]) for row in rows if not row.marked]
+    are_numbers = bool(others) and all(map(is_number, others))
     kept = []
     for row in rows:
         cells = uncommented(row.cells, len(names))
-        name = cells[0].strip()
-        if not row.marked:
+        if row.marked and not fits(cells, len(names), anchor):
+            continue
+        name = cells[first].strip() if row.marked else ""
+        is_well = NUMBERED_WELL.fullmatch(name) and not are_numbers
+        if not COMMENT.match(name) or is_well or (not others and name.startswith("#")):
             kept.append(row._replace(cells=cells))
-        elif anchor and name.startswith("#") and fits(cells, len(names), anchor):
-            is_well = NUMBERED_WELL.fullmatch(name) and not are_numbers
-            if is_well or not firsts:
-                kept.append(row._replace(cells=cells))
-            elif not name.startswith("# ") and (not are_numbers or LABELS.fullmatch(names[0])):
-                fact = (
-                    f"it is left out as a comment. If {name} is a name, put it in quotation marks."
-                )
-                notes.append(about(in_row(label, f"row {row.number}"), fact))
+        elif not SPACED.match(name) and (not are_numbers or LABELS.fullmatch(names[first])):
+            fact = f"it is left out as a comment. If {name} is a name, put it in quotation marks."
+            notes.append(about(in_row(label, f"row {row.number}"), fact))
     return kept
 
 

@@ -47,7 +47,8 @@ def read_table(
         raise _no_header(lines, label, options, marks, None)
     rows = _without_footnotes(_without_headings(rows, header), header.x, label, notes)
     names = header.names or bare_names(rows, label, options, not marks, notes)
-    table = replace(_features(label, names, rows, header.x, notes), headerless=not header.names)
+    by_number = not header.names or "x" in picked_columns(options)
+    table = replace(_features(label, names, rows, header.x, notes), by_number=by_number)
     plain = set(map(plain_name, names))
     return with_geometries(table, "x" in options or all(plain & set(AXES[axis]) for axis in "xy"))
 

@@ -118,7 +118,7 @@ def test_thousands_separators_are_read_where_they_are_beyond_doubt(text):
     ("text", "taken"),
     [
         ("1.05e+02\t205\t1.5\n125\t215\t-2\n", "column 3 as value"),
-        ("Heads of 2020\n105 205 1,5\n125 215 -2\n", "from row 2"),
+        ("Heads in May 2020\n105 205 1,5\n125 215 -2\n", "from row 2"),
         ("105,205,0,1.5\n125,215,0,-2\n", "column 3 as z"),
         ("E,105,205,1.5\nN,125,215,-2\n", "column 2 as x"),
     ],
