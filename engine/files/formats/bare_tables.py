@@ -10,7 +10,7 @@ from .table_rows import Row
 from .wkt import is_wkt
 
 BY_NUMBER = '{ path = "…", x = "column 1", y = "column 2", value = "column 3" }'
-NOT_COLUMNS = ("layer", "crs", "resampling", "band")
+NOT_COLUMNS = ("layer", "crs", "resampling", "band", "nodata", "category")
 
 
 def picked_columns(options: Mapping[str, Any]) -> dict[str, int]:
@@ -35,8 +35,9 @@ def bare_names(
             raise InputError.about(
                 label, f"{key} is column {index + 1}, and it has {width}. Pick one of those."
             )
-    _check_constants(label, options, roles, width)
     guessed = _guessed(rows, width, roles, options, label) if placed else {}
+    axes = [index for key, index in guessed.items() if key in ("x", "y")]
+    _check_constants(label, options, set(range(width)) - {*roles.values(), *axes})
     if guessed:
         taken = listing((f"column {n + 1} as {key}" for key, n in guessed.items()), most=5)
         fact = f"it has no header, so it is read from row {rows[0].number} with {taken}."
@@ -46,13 +47,10 @@ def bare_names(
     return [names.get(index, f"column {index + 1}") for index in range(width)]
 
 
-def _check_constants(
-    label: str, options: Mapping[str, Any], roles: dict[str, int], width: int
-) -> None:
+def _check_constants(label: str, options: Mapping[str, Any], free: set[int]) -> None:
     """Refuse a number that gives all rows one value, where it may be meant as a column's."""
-    for key in ("value", "z", "top", "bottom", "lower", "upper"):
-        number = options.get(key)
-        if type(number) is int and 2 < number <= width and number - 1 not in roles.values():
+    for key, number in options.items():
+        if key not in NOT_COLUMNS and type(number) is int and number - 1 in free:
             raise InputError.about(
                 label,
                 f"it has no header, so {key} = {number} may be a column or a constant. Write "
@@ -79,7 +77,7 @@ def _guessed(
         return dict(zip(wanted, numeric, strict=True))
     if not axes:
         return {}
-    if len(numeric) == len(axes) == width:
+    if len(numeric) == len(axes):
         return dict(zip(axes, numeric, strict=True))
     seems = "a series" if width == 1 else "a table with no header"
     seems += ", or a matrix" * (width > 4 and not texts)

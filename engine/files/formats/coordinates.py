@@ -1,10 +1,14 @@
 """What the columns of coordinates may be called, the likeliest first."""
 
+from collections.abc import Sequence
 from itertools import product
+
+from ...errors import about
+from .text import plain_name
 
 LETTERS = {"x": "xe", "y": "yn", "z": "z"}
 WORDS = {
-    "x": ("easting", "east", "eastings", "rechtswert", "ostwert", "rechts", "ost", "este", "est"),
+    "x": ("easting", "east", "eastings", "rechtswert", "ostwert", "rechts", "ost", "este"),
     "y": (
         *("northing", "north", "northings", "hochwert", "nordwert"),
         *("hoch", "nord", "norte"),
@@ -21,10 +25,20 @@ FIRST = {
     "y": ("y", "northing", "north", *DEGREES["y"], "y_coord", "ycoord", "utm_y", "utmy"),
     "z": ("z", "z_coord", "zcoord", "utm_z", "utmz", "elevation"),
 }
+SYSTEMS = (
+    "coord",
+    "koord",
+    "utm",
+    "lv95",
+    "lv03",
+    "gk",
+    "bng",
+    "mga",
+)  # which also go with E and N
 QUALIFIERS = (
-    *("coord", "coords", "coordinate", "koord", "koordinate", "location", "loc", "pos"),
-    *("position", "point", "utm", "gps", "map", "proj", "lv95", "lv03", "gk", "rd", "l93"),
-    *("bng", "mga", "wgs84"),
+    *SYSTEMS,
+    *("coords", "coordinate", "koordinate", "location", "loc", "pos", "position", "point"),
+    *("gps", "map", "proj", "l93", "wgs84", "collar", "well"),
 )
 LENGTHS = ("m", "km", "ft", "metres", "meters", "feet")
 ANGLES = ("dd", "deg", "degrees", "dec", "decimal", "wgs84", "gps")
@@ -35,11 +49,21 @@ def _names(axis: str) -> tuple[str, ...]:
     words, letters = WORDS[axis], LETTERS[axis]
     names = [*FIRST[axis], *words]
     names += [f"{word}_{unit}" for word, unit in product((axis, *words[:2]), LENGTHS)]
-    placed = (*letters, *words[:2]) if axis != "z" else ("z",)
-    for one, other in (*product(placed, QUALIFIERS), *product(DEGREES[axis][:3], ANGLES)):
-        names += [f"{one}_{other}", f"{other}_{one}", one + other, other + one]
-    names = [name for name in names if name not in ("loce", "pose", "mape", "pointe", "mgae")]
+    pairs = [*product((axis, *words[:2]), QUALIFIERS), *product(letters[1:], SYSTEMS)]
+    for one, other in (*pairs, *product(DEGREES[axis][:3], ANGLES)):
+        if one not in WORDS["z"] and (axis != "z" or other not in ("collar", "well")):
+            names += [f"{one}_{other}", f"{other}_{one}", one + other, other + one]
     return tuple(dict.fromkeys([*names, *letters[1:]]))
 
 
 AXES = {axis: _names(axis) for axis in "xyz"}
+
+
+def choice_notes(label: str, names: Sequence[str]) -> list[str]:
+    """Return a warning that says which is taken, if a table has several pairs and no plain x."""
+    plain = {plain_name(name): name.strip() for name in names}
+    x, y = ([plain[name] for name in AXES[axis] if name in plain] for axis in "xy")
+    if min(len(x), len(y)) < 2 or "x" in plain:
+        return []
+    advice = f'To use those, give the source x = "{x[1]}", y = "{y[1]}".'
+    return [about(label, f"{x[0]} and {y[0]} place its rows, and not {x[1]} and {y[1]}. {advice}")]

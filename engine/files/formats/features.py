@@ -14,6 +14,7 @@ from .grouping import ungrouped
 from .text import doubtful_mark, parse_number, positions
 
 COLUMN_NUMBER = re.compile(r"(col(?:umn)?[ _]?)?([1-9]\d*)", re.IGNORECASE)
+MAYBE_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # as accountants write it
 FULL_NAME = "report_name"  # the column in which a run's inputs keep their rows' full names
 PLACED = re.compile(
     r".*?, (?:(?:unsaved )?feature|row|block|band|datum) \d+[^(]*(?:\((.*)\))?", re.S
@@ -76,10 +77,13 @@ class Features:
         parsed = [parse_number(value) for value in values]
         if None in parsed:
             row = parsed.index(None)
+            advice = "Correct it, with no unit and no thousands separator."
+            if signed := MAYBE_NEGATIVE.fullmatch(str(values[row])):
+                size = signed[1] or signed[2]
+                advice = f"It may mean -{size} or {size}: write one of those."
             raise InputError.about(
                 in_row(self.label, self.rows[row]),
-                f"{names[0]} is {str(values[row])[:40]!r}, which "
-                "is not a number. Correct it, with no unit and no thousands separator.",
+                f"{names[0]} is {str(values[row])[:40]!r}, which is not a number. {advice}",
             )
         if (doubtful := doubtful_mark(values, self._cells())) is not None:
             whole, part = re.split("[.,]", word := values[doubtful].strip())

@@ -8,6 +8,7 @@ from .text import decimal_marks, parse_number
 
 START = r"[+−-]?[1-9]\d{0,2}"
 SPACED = re.compile(START + r"([ '\u2019\u00a0\u2009\u202f]\d{3})+([.,]\d+)?")
+FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789+-.,"}
 GROUPED = {
     ",": re.compile(START + r"(,\d{3})+(\.\d+)?"),
     ".": re.compile(START + r"(\.\d{3})+(,\d+)?"),
@@ -16,7 +17,7 @@ GROUPED = {
 
 def is_number(cell: str) -> bool:
     """Return whether a cell shows a number, with or without thousands separators."""
-    if (value := parse_number(cell)) is not None:
+    if (value := parse_number(cell if cell.isascii() else cell.translate(FULL_WIDTH))) is not None:
         return value == value
     return any(form.fullmatch(cell.strip()) for form in (SPACED, *GROUPED.values()))
 
@@ -41,9 +42,9 @@ def _groups(mark: str, words: Sequence[str]) -> bool:
 
 
 def _plain(cell: str, mark: str | None) -> str:
-    word = cell.strip()
+    word = cell.strip().translate(FULL_WIDTH)
     if SPACED.fullmatch(word):
         return re.sub(r"[^\d.,+−-]", "", word)
     if mark and GROUPED[mark].fullmatch(word):
         return word.replace(mark, "").replace(",", ".")
-    return cell
+    return word

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, about, in_row, listing
 from .bare_tables import bare_names, picked_columns
-from .features import AXES, Features
+from .coordinates import AXES, choice_notes
+from .features import Features
 from .grouping import is_number
 from .table_headers import Header, geometry_header, named_header, numeric_header
 from .table_rows import COMMENT, DELIMITERS, Row, is_placed, rows_of, without_comments
@@ -39,7 +41,27 @@ def read_table(
     """Return a table, whose header names an x column or else one of any ``marks``."""
     if " " in delimiters and (names := gslib_names(lines)):
         return _features(label, names, _gslib_rows(lines, len(names)), 0, [])
-    header, notes = _header(lines, label, options, marks, delimiters), list[str]()
+    header = _header(lines, label, options, marks, delimiters)
+    try:
+        return _delimited(lines, label, options, marks, header)
+    except InputError:
+        if header.delimiter != " ":
+            raise
+        with suppress(InputError):  # columns may be aligned, with single spaces within cells
+            aligned = [re.sub(r"\s{2,}|\t", "\t", line.strip()) for line in lines]
+            if (other := _header(aligned, label, options, marks, "\t")).line == header.line:
+                return _delimited(aligned, label, options, marks, other)
+        raise
+
+
+def _delimited(
+    lines: Sequence[str],
+    label: str,
+    options: Mapping[str, Any],
+    marks: Sequence[str],
+    header: Header,
+) -> Features:
+    notes: list[str] = []
     rows = list(rows_of(lines, header.delimiter, header.line, label))
     width = len(next((row for row in rows if not row.marked), rows[0]).cells) if rows else 0
     rows = without_comments(rows, header.names or [""] * width, header.x, label, notes)
@@ -47,6 +69,7 @@ def read_table(
         raise _no_header(lines, label, options, marks, None)
     rows = _without_footnotes(_without_headings(rows, header), header.x, label, notes)
     names = header.names or bare_names(rows, label, options, not marks, notes)
+    notes += [] if marks or "x" in options else choice_notes(label, names)
     by_number = not header.names or "x" in picked_columns(options)
     table = replace(_features(label, names, rows, header.x, notes), by_number=by_number)
     plain = set(map(plain_name, names))
@@ -168,7 +191,7 @@ def _without_footnotes(rows: list[Row], anchor: int, label: str, notes: list[str
 def _is_remark(cells: list[str], first: list[str], anchor: int) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     is_prose = not any(map(is_number, filled)) and (len(filled) == 1 or len(cells) != len(first))
-    return is_prose and not is_placed(cells, anchor) and is_placed(first, anchor)
+    return is_prose and len(first) > 1 and not is_placed(cells, anchor) and is_placed(first, anchor)
 
 
 def _features(

@@ -191,3 +191,26 @@ def test_a_long_geometry_is_read_whole():
 @pytest.mark.parametrize("shape", ["POINT (1)", "POLYGON (1 2, 3 4)", "LINESTRING (1 2, 3 4", "?"])
 def test_broken_wkt_is_refused_with_its_row(shape):
     assert refusal(table, f"wkt;v\nPOINT (1 2);1\n{shape};2").startswith("t.csv, row 3: ")
+
+
+def test_the_pair_of_coordinates_that_is_taken_is_named():
+    (note,) = table("X_UTM,Y_UTM,Long,Lat,v\n1,2,3,4,5").notes
+    assert "Long and Lat place its rows, and not X_UTM and Y_UTM" in note
+
+
+def test_aligned_columns_may_have_spaces_within_their_cells():
+    found = table("Well name    x   y   v\nNorth well   1   2   3\nB            4   5   6")
+    assert points(found) == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_full_width_digits_are_digits():
+    assert points(table("x,y,v\n\uff11\uff0e\uff15,2,3")) == [[1.5, 2, 3]]
+
+
+@pytest.mark.parametrize("cell", ["(0.25)", "0.25-"])
+def test_an_accountants_minus_is_not_guessed_at(cell):
+    assert "It may mean -0.25 or 0.25" in refusal(points, table(f"x,y,v\n1,2,{cell}"))
+
+
+def test_a_number_for_a_spare_first_column_is_no_constant_either():
+    assert 'value = "column 1"' in refusal(table, "7 1 2\n8 3 4", x=2, y=3, value=1)
