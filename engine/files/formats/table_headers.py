@@ -59,7 +59,9 @@ def geometry_header(lines: Sequence[str], delimiters: Sequence[str]) -> Header |
         for delimiter in delimiters:
             cells = split(line, delimiter)
             above = next((n for n in range(number - 1, 0, -1) if _is_plain(lines[n - 1])), 0)
-            names = _trimmed(split(lines[above - 1], delimiter)) if above else []
+            if number > 1 and re.match(r"(?i)#.*\b(wkt|geom)", lines[number - 2]) and not above:
+                above = number - 1
+            names = _trimmed(split(lines[above - 1].lstrip("# "), delimiter)) if above else []
             for index in (index for index, cell in enumerate(cells) if is_wkt(cell)):
                 whole = fits(cells, len(names) or len(cells), index)
                 rank = (whole and cells[index].rstrip().endswith(")"), len(names or cells))
@@ -120,9 +122,11 @@ def _candidates(
 
 
 def _names(line: str, delimiter: str) -> list[str]:
+    """Return a header's cells. Between spaces, a unit in brackets stays with its name."""
     names: list[str] = []
     for cell in split(line, delimiter):
-        if delimiter == " " and names and re.fullmatch(r"\(.*\)|\[.*\]", cell):
+        is_open = bool(names) and re.search(r"[(\[][^)\]]*$", names[-1])
+        if delimiter == " " and names and (is_open or cell.startswith(("(", "["))):
             names[-1] += f" {cell}"
         else:
             names.append(cell)

@@ -59,14 +59,18 @@ def without_comments(
     first *= not any(row.cells[0].strip() for row in rows)  # a sheet may start at column B
     others = ["".join(row.cells[first : first + 1]) for row in rows if not row.marked]
     are_numbers = bool(others) and all(map(is_number, others))
+    marked = ["".join(row.cells[first : first + 1]) for row in rows if row.marked]
+    all_spaced = all(map(SPACED.match, marked))
     kept = []
     for row in rows:
         cells = uncommented(row.cells, len(names))
         if row.marked and not fits(cells, len(names), anchor):
             continue
         name = cells[first].strip() if row.marked else ""
-        is_well = NUMBERED_WELL.fullmatch(name) and not are_numbers
-        if not COMMENT.match(name) or is_well or (not others and name.startswith("#")):
+        is_well = bool(NUMBERED_WELL.fullmatch(name)) and not are_numbers
+        if not others and name.startswith("#"):
+            is_well = all_spaced or not SPACED.match(name)
+        if is_well or not COMMENT.match(name):
             kept.append(row._replace(cells=cells))
         elif not SPACED.match(name) and (not are_numbers or LABELS.fullmatch(names[first])):
             fact = f"it is left out as a comment. If {name} is a name, put it in quotation marks."

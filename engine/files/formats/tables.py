@@ -22,6 +22,7 @@ UNITS = (
     *("-", "m", "km", "ft", "metres", "meters", "feet", "°", "deg", "degrees", "dd"),
     *("s", "ms", "µs", "us", "ns", "mgal", "metre", "meter", "degrees_east", "m asl", "masl"),
 )
+RAY_START = re.compile("source_x|x_source|src_x|sx")
 OTHER_FILES = {
     r"<!doctype html|<html": "a web page. Download the data themselves",
     r"<": "XML. Save it as CSV, GeoJSON or a GeoPackage",
@@ -73,7 +74,9 @@ def _delimited(
     by_number = not header.names or "x" in picked_columns(options)
     table = replace(_features(label, names, rows, header.x, notes), by_number=by_number)
     plain = set(map(plain_name, names))
-    return with_geometries(table, "x" in options or all(plain & set(AXES[axis]) for axis in "xy"))
+    has_points = "x" in options or all(plain & set(AXES[axis]) for axis in "xy")
+    has_rays = "source_x" in options or any(map(RAY_START.fullmatch, plain))
+    return with_geometries(table, has_points or has_rays)
 
 
 def find_header(

@@ -16,7 +16,9 @@ OTHERS = (
     r"|POLYHEDRALSURFACE"
 )
 START = re.compile(
-    rf"\s*(?:SRID=(\d+);\s*)?({'|'.join(NAMES)}|{OTHERS})\s*(ZM|Z|M)?\s*(?=\(|EMPTY\b)", re.I
+    rf"\s*(?:SRID=(\d+);\s*)?({'|'.join(NAMES)}|{OTHERS})\s*(ZM|Z|M)?\s*"
+    r"(?=[(\s]+[-+.\de]+\s+[-+.\d]|\(\s*[a-z\s]+\(|EMPTY\b)",
+    re.IGNORECASE,
 )
 DEPTHS = {"Point": 0, "LineString": 1, "Polygon": 2}
 
@@ -59,7 +61,7 @@ def with_geometries(table: Features, has_points: bool) -> Features:
     if has_points:
         if all(not is_wkt(cell) or re.search(r"(?i)\bpoint", cell[:30]) for cell in cells):
             return table
-        fact = f"x and y place its rows, and not the shapes in '{name}'. To use those, rename x."
+        fact = f"coordinates place its rows, and not the shapes in '{name}'. Delete either."
         return replace(table, notes=(*table.notes, about(table.label, fact)))
     if len(found) > 1:
         raise InputError.about(

@@ -60,6 +60,8 @@ def test_coordinates_are_found_under_their_usual_names(hard, warnings, names):
         "x,y,v\n1,1,1 # checked, twice\n9,9,0",
         "name,x,y,v\n#1,1,1,1\n# 7,5,5,2\nW2,9,9,0",
         "name,x,y,v\n#1,1,1,1\n#2,9,9,0",
+        "name,x,y,v\n#1,1,1,1\n# 7,5,5,2\n#2,9,9,0",
+        "x [m],y [m],v [m asl]\n1,1,1\n9,9,0",
         "#,x,y,v\n1,1,1,1\n2,9,9,0",
         "# x,y,z\n# x,y,v\n1,1,1\n9,9,0",
         "name,x,y,v\nE,1,1,1\nEast,9,9,0",
@@ -167,6 +169,7 @@ def test_a_refusal_says_what_the_file_seems_to_be(text, seems):
         '"LINESTRING (122 212, 128 218)",-2\n',
         "wkt\thead\nLINESTRING (102 202, 108 208)\t1.5\nPOINT (125 215)\t-2\n",
         "wkt,x,y,head\nPOINT (0 0),105,205,1.5\nPOINT (0 0),125,215,-2\n",
+        "# WKT;head\nPOINT (105 205);1.5\nPOINT (125 215);-2\n",
         "POINT (105 205);1.5\nPOINT (125 215);-2\n",
     ],
 )
@@ -214,3 +217,10 @@ def test_an_accountants_minus_is_not_guessed_at(cell):
 
 def test_a_number_for_a_spare_first_column_is_no_constant_either():
     assert 'value = "column 1"' in refusal(table, "7 1 2\n8 3 4", x=2, y=3, value=1)
+
+
+def test_rays_keep_their_columns_beside_names_and_shapes():
+    for cell in ("Point (1)", "LINESTRING (0 0, 1 1)"):
+        found = read_table(["name;sx;time", f"{cell};4;5"], "t.csv", {}, ["time"])
+        assert found.geometries is None
+        assert found.numbers("sx").tolist() == [4]
