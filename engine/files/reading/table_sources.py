@@ -25,6 +25,8 @@ def table_of(
 def sheet_of(path: Path, label: str, options: Mapping[str, Any], header: Sequence[str]) -> Features:
     """Return the table in a workbook's sheet, which needs no name if no other has one."""
     head, wanted = read_bytes(path, label, 2000), options.get("layer")
+    if not head.strip():
+        raise InputError.about(label, "the file is empty. Check that it was saved whole.")
     if wanted is None and not head.startswith(b"PK") and "\0" not in decoded(head):
         # Some programs give text this suffix, so that Excel opens it.
         return table_of(read_text(path, label).split("\n"), label, options, header)

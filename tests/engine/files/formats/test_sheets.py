@@ -115,3 +115,5 @@ def test_a_sheet_needs_no_header(opened):
 def test_a_broken_workbook_is_refused(tmp_path):
     (path := tmp_path / "book.xlsx").write_bytes(b"PK\3\4" + bytes(40))
     assert "cannot be read as a workbook" in refusal(Source("book", path).open, "head", [])
+    path.write_bytes(b"")
+    assert "the file is empty" in refusal(Source("book", path).open, "head", [])
