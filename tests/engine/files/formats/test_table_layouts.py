@@ -224,3 +224,7 @@ def test_rays_keep_their_columns_beside_names_and_shapes():
         found = read_table(["name;sx;time", f"{cell};4;5"], "t.csv", {}, ["time"])
         assert found.geometries is None
         assert found.numbers("sx").tolist() == [4]
+
+
+def test_a_bare_number_for_x_is_never_a_coordinate(hard):
+    assert 'Write x = "column 1"' in refusal(hard, "105 205 1.5", x=1, y=2)
