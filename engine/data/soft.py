@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from .kind import DEPTH_RANGE, HEIGHT, RASTER, SHAPES, TABLE, CellBytes, DataFit, DataKind
 
 if TYPE_CHECKING:
@@ -45,7 +43,9 @@ class SoftProbabilities(DataKind):
         return placed_soft(variable.soft, variable.distinct_values, grid, variable.source(self.key))
 
     def write(self, variable: Variable, writer: InputWriter) -> Any:
-        codes = variable.distinct_values.astype(np.int64).tolist()
+        from ..job.codes import as_codes
+
+        codes = as_codes(variable.distinct_values)
         return [
             writer.raster(f"{variable.name}/soft_{code}", values, category=code)
             for code, values in zip(codes, variable.soft, strict=True)

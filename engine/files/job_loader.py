@@ -19,7 +19,10 @@ from .formats.rasters import Raster, crs_differs, parse_crs
 from .formats.sizes import check_image
 from .job_description import Description, sources_in
 from .reading.data_reader import DataReader
+from .reading.indirect_columns import ENDS
 from .reading.indirect_reader import IndirectReader
+from .reading.unused_columns import ColumnLedger
+from .reading.unused_options import FOR_RASTERS, HEIGHTS, check_role, warn_of_options
 
 
 def load_description(description: Description) -> Job:
@@ -35,7 +38,8 @@ def load_description(description: Description) -> Job:
     if "indirect" in description:
         settings["indirect"] = loader.indirect(description["indirect"], variables, grid)
     settings["transform"] = loader.transform(description.get("transform", {}), grid)
-    return Job(variables, grid, **settings, _warnings=tuple(dict.fromkeys(loader.warnings)))
+    warnings = dict.fromkeys([*loader.warnings, *loader.columns.warnings()])
+    return Job(variables, grid, **settings, _warnings=tuple(warnings))
 
 
 class _Loader:
@@ -43,9 +47,14 @@ class _Loader:
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self.columns = ColumnLedger()
+
+    def reader(self, name: str, grid: Grid, kind: str | None = None) -> DataReader:
+        return DataReader(name, grid, self.warnings, kind, self.columns)
 
     def training_image(self, table: dict[str, Any]) -> Raster:
         raster: Raster = table["training_image"].raster(table["name"], self.warnings)
+        check_role(table["training_image"], raster, "training_image", False, self.warnings)
         check_image(raster.label, raster.values.size)
         if len(raster.values) > 1 and raster.banded and not (raster.layered or raster.own):
             self.warnings.append(
@@ -70,7 +79,9 @@ class _Loader:
             if image.grid.volume[0] == 1:
                 band = {} if "value" in source.options else {"band": 1}
                 source = dataclasses.replace(source, options={**band, **source.options})
-            grid = source.raster("", []).grid
+            like = source.raster("", [])
+            check_role(table["like"], like, "like", False, self.warnings)
+            grid = like.grid
         crs = parse_crs(table["crs"], in_table("grid")) if "crs" in table else grid.crs
         if crs_differs(crs, grid.crs) and not {"origin", "cell"} <= geometry.keys():
             raise InputError.about(
@@ -82,9 +93,7 @@ class _Loader:
         grid = dataclasses.replace(grid, **geometry, crs=crs)
         check_grid_fits(grid)
         if sources := table.get("mask"):
-            grid = dataclasses.replace(
-                grid, mask=DataReader("mask", grid, self.warnings).mask(sources)
-            )
+            grid = dataclasses.replace(grid, mask=self.reader("mask", grid).mask(sources))
         return grid
 
     def variable(self, table: dict[str, Any], image: Raster, grid: Grid) -> Variable:
@@ -94,7 +103,7 @@ class _Loader:
         origin = Origin("training_image", image.label, np.zeros(0, np.int64))
         arguments["training_image"] = image.values
         variable = Variable(**arguments, _origins=[origin])
-        reader = DataReader(variable.name, grid, self.warnings, variable.kind)
+        reader = self.reader(variable.name, grid, variable.kind)
         for key, kind in kinds.items():
             if (entry := table.get(key, [])) != []:
                 labels = (source.label for source in sources_in(entry))
@@ -104,15 +113,25 @@ class _Loader:
 
     def indirect(self, table: dict[str, Any], variables: list[Variable], grid: Grid) -> Indirect:
         variable = measured(table.get("variable"), variables)
-        reader = DataReader(variable.name, grid, self.warnings, variable.kind)
-        return IndirectReader(reader).read(table)
+        reader = self.reader(variable.name, grid, variable.kind)
+        indirect = IndirectReader(reader).read(table)
+        idle = [*FOR_RASTERS, *(ENDS if indirect.rays is None else ())]
+        flat = [*HEIGHTS] if indirect.cells is not None else []
+        if indirect.cells is None:
+            idle += ["x", "y", *HEIGHTS]
+        if indirect.rays is not None:
+            flat = ["source_z", "receiver_z"]
+        for source in table["data"]:
+            warn_of_options(source, idle, f'with physics = "{indirect.physics}"', self.warnings)
+            warn_of_options(source, flat * (len(grid.size) == 2), "on a 2D grid", self.warnings)
+        return indirect
 
     def transform(self, table: dict[str, Any], grid: Grid) -> Transform:
         def read(key: str, entry: Any) -> Any:
             if is_number(entry):
                 return entry
             kind = "continuous" if key == "scale" else None  # 359° and 1° do not average to 180°
-            values = DataReader(key, grid, self.warnings, kind).values(key, [entry])
+            values = self.reader(key, grid, kind).values(key, [entry])
             if values is not None and (gaps := np.flatnonzero(np.isnan(values) & grid.active)).size:
                 raise InputError.about(
                     entry.label,

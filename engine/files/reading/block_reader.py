@@ -27,7 +27,7 @@ class BlockReader:
 
     def read(self, source: Source) -> list[Block]:
         """Return the blocks of features, of a coarse raster or of a DeeSse file."""
-        found = source.open(self.reader.name, self.warnings, self.grid)
+        found = self.reader.open(source, "blocks", self.grid)
         if isinstance(found, Raster):
             return self._raster_blocks(found, source.options)
         if isinstance(found, Features):
@@ -37,7 +37,8 @@ class BlockReader:
 
     def _feature_blocks(self, features: Features, source: Source) -> list[Block]:
         options = {"target": source.options.get("value"), **source.options}
-        covers = self.reader.areas(features, options, "block", "target")
+        covers = self.reader.areas(features, options, "block", "target", source)
+        self.reader.columns.use(source, features, (options.get(key, key) for key in BLOCK_OPTIONS))
         columns = (
             self.reader.numbers(
                 features, replace(source, options=options), "target", required=True

@@ -10,6 +10,7 @@ from ...errors import InputError, about, counted, in_row
 from ...job.grid import Grid
 from ..formats.features import AXES, Features
 from ..formats.rasters import Raster, crs_differs
+from .longitudes import in_degrees, wrapped, wrapped_geometry
 from .shapes import Cover, cover, through_depth
 
 
@@ -27,7 +28,7 @@ def raster_cells(raster: Raster, grid: Grid) -> Integers:
         plan: Integers = np.arange(rows * columns)
     else:
         centres = grid.centres(np.arange(rows * columns))[:, :2]
-        plan = own.locate(reprojected(centres, grid.crs, own.crs, label))
+        plan = own.locate(onto(centres, grid.crs, own, label))
     layer = _layers(raster, grid)[:, None]
     cells = np.where((plan < 0) | (layer < 0), -1, layer * own.size[0] * own.size[1] + plan).ravel()
     if (cells < 0).all():
@@ -40,24 +41,12 @@ def raster_cells(raster: Raster, grid: Grid) -> Integers:
 
 
 def feature_covers(
-    features: Features, options: Any, grid: Grid, z_names: Any = AXES["z"]
+    features: Features, options: Any, grid: Grid, bottoms: Floats, tops: Floats
 ) -> list[Cover]:
-    """Return the cells under each feature."""
-    bottoms = tops = heights = np.full(len(features.rows), np.nan)
-    if len(grid.size) == 3:
-        bottoms, tops = (attribute(features, options, key) for key in ("bottom", "top"))
-        heights = attribute(features, options, "z", *z_names)
-    if (upturned := np.flatnonzero(bottoms > tops)).size:
-        raise InputError.about(
-            in_row(features.label, features.rows[upturned[0]]),
-            "its bottom is above its top. Give both as elevations, which rise upwards.",
-        )
-    ranged = ~np.isnan(bottoms) | ~np.isnan(tops)
-    bottoms, tops = np.where(ranged, bottoms, heights), np.where(ranged, tops, heights)
+    """Return the cells under each feature, within its range of z."""
     if features.geometries is None:
-        cells = grid.locate(
-            reprojected(table_points(features, options), features.crs, grid.crs, features.label)
-        )
+        points = table_points(features, options)
+        cells = grid.locate(onto(points, features.crs, grid, features.label))
         return [
             Cover(through_depth(cell[: int(cell[0] >= 0)], grid, bottom, top))
             for cell, bottom, top in zip(cells[:, None], bottoms, tops, strict=True)
@@ -130,6 +119,8 @@ def _cover(features: Features, index: int, grid: Grid, moved: bool, depth: Any) 
             f"{off_the_grid(features, grid)}",
         ) from None
     try:
+        if in_degrees(grid.crs or (None if features.crs_is_assumed else features.crs)):
+            geometry = wrapped_geometry(geometry, grid)
         return cover(geometry, grid, *depth)
     except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError):
         raise InputError.about(
@@ -148,6 +139,12 @@ def table_points(features: Features, options: Any) -> Floats:
             "it has no x or no y. Complete the row, or delete it.",
         )
     return points
+
+
+def onto(points: Floats, own: str | None, grid: Grid, label: str) -> Floats:
+    """Return points (x, y) in a grid's coordinate system, with longitudes as it counts them."""
+    points = reprojected(points, own, grid.crs, label)
+    return wrapped(points, grid) if in_degrees(grid.crs or own) else points
 
 
 def reprojected(points: Floats, own: str | None, wanted: str | None, label: str) -> Floats:

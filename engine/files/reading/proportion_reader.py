@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, about, counted, in_row, listing, number
+from ...job.codes import as_codes
 from ...job.data import Origin
 from ...job.proportions import (
     KEY,
@@ -57,7 +58,7 @@ class ProportionReader:
 
     @property
     def _codes(self) -> list[int]:
-        return [int(code) for code in self.variable.distinct_values]
+        return as_codes(self.variable.distinct_values)
 
     def _of_all(self, source: Source) -> dict[int, Any]:
         """Return the entries of a source that has a band or a column for each category."""
@@ -113,6 +114,7 @@ class ProportionReader:
         """Return a table of elevations, or the first band of a raster."""
         marks = (str(source.options.get("z", "z")), *AXES["z"])
         found: Raster | Features = replace(with_band(source, 1), header=marks).open("", [])
+        self.reader.check_use(source, found, KEY)
         if isinstance(found, Features):
             self.warnings += found.notes
             if found.geometries is not None or all(found.find(*AXES[axis]) for axis in "xy"):

@@ -6,7 +6,8 @@ from ...arrays import Floats, Integers
 from ...errors import about
 from ...job.grid import Grid
 from ..formats.rasters import Raster, crs_differs
-from .placing import raster_cells, reprojected
+from .longitudes import TURN, in_degrees
+from .placing import onto, raster_cells, reprojected
 
 FINER = 2  # cells of a raster to one of the grid, from which they are pooled
 BATCH = 250_000  # centres that are located at once
@@ -44,7 +45,7 @@ def _by_kind(
 ) -> tuple[Floats, str] | None:
     own, count = raster.grid, grid.size[0] * grid.size[1]
     centres = grid.centres(np.arange(count))[:, :2]
-    places = own.in_cells(reprojected(centres, grid.crs, own.crs, raster.label))
+    places = own.in_cells(onto(centres, grid.crs, own, raster.label))
     under = cells.reshape(-1, count)
     layers = under.max(axis=1) // (own.size[0] * own.size[1])  # -1 where the raster has none
     sides = _sides(raster, grid, centres[under.max(axis=0).argmax()])
@@ -70,8 +71,11 @@ def _by_kind(
 def _sides(raster: Raster, grid: Grid, centre: Floats) -> Floats:
     """Return the two sides of one of the grid's cells, in cells of the raster."""
     corners = centre + np.array([[0, 0], [1, 0], [0, 1]]) * grid.cell[:2]
-    places = raster.grid.in_cells(reprojected(corners, grid.crs, raster.grid.crs, raster.label))
-    return np.asarray(places[1:] - places[0])
+    corners = reprojected(corners, grid.crs, raster.grid.crs, raster.label)
+    sides = corners[1:] - corners[0]
+    if in_degrees(raster.grid.crs) and crs_differs(raster.grid.crs, grid.crs):
+        sides[:, 0] -= TURN * np.rint(sides[:, 0] / TURN)
+    return np.asarray(sides / raster.grid.cell[:2])
 
 
 def _targets(
@@ -98,7 +102,7 @@ def _lattice(raster: Raster, grid: Grid, x: Floats, y: Floats) -> Floats:
 
     def places(along: Floats) -> Floats:
         points = np.stack(np.meshgrid(along, y), axis=-1).reshape(-1, 2)
-        moved = reprojected(points, raster.grid.crs, grid.crs, raster.label)
+        moved = onto(points, raster.grid.crs, grid, raster.label)
         return grid.in_cells(moved).reshape(len(y), len(along), 2)
 
     if crs_differs(raster.grid.crs, grid.crs) and len(x) > 2 * STEP:

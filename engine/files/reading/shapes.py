@@ -19,6 +19,7 @@ class Cover(NamedTuple):
     cells: Integers
     overhangs: bool = False  # part of it lies off the grid
     tiny: bool = False  # a polygon holds no cell's centre, so the cells under it stand in
+    lengths: Floats | None = None  # of lines that have a z, in each cell, where 1 is a cell's side
 
 
 def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan) -> Cover:
@@ -47,6 +48,11 @@ def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan
         for places in (points, *lines, *outlines)
     )
     cells = cells[cells >= 0]
+    if axes == 3 and lines and not len(points) and len(grid.size) == 3:
+        crossed, lengths = _pieces(lines, grid)
+        on_grid = crossed >= 0
+        lengths = np.bincount(np.searchsorted(cells, crossed[on_grid]), lengths[on_grid])
+        return Cover(cells, overhangs, tiny, lengths.astype(np.float64))
     return Cover(cells if axes == 3 else through_depth(cells, grid, bottom, top), overhangs, tiny)
 
 
@@ -104,9 +110,11 @@ def _places(vertices: Any, grid: Grid, axes: int) -> Floats:
 
 
 def _crossed(lines: list[Floats], grid: Grid) -> Integers:
-    """Cut every segment at the cells' faces, and return the cell around each piece's middle."""
-    if not lines:
-        return np.zeros(0, np.int64)
+    return _pieces(lines, grid)[0] if lines else np.zeros(0, np.int64)
+
+
+def _pieces(lines: list[Floats], grid: Grid) -> tuple[Integers, Floats]:
+    """Cut every segment at the cells' faces, and return each piece's cell and length."""
     start = np.concatenate([line[:-1] for line in lines])
     step = np.concatenate([line[1:] for line in lines]) - start
     every = np.arange(len(start))
@@ -124,7 +132,8 @@ def _crossed(lines: list[Floats], grid: Grid) -> Integers:
     length = np.maximum(np.linalg.norm(step, axis=1), 1)[segment[1:]]
     pieces = np.flatnonzero(np.diff(cut) * length > 10 * EDGE)
     middles = (cut[pieces] + cut[pieces + 1]) / 2
-    return grid.cells_at(start[segment[pieces]] + middles[:, None] * step[segment[pieces]])
+    cells = grid.cells_at(start[segment[pieces]] + middles[:, None] * step[segment[pieces]])
+    return cells, np.diff(cut)[pieces] * np.linalg.norm(step, axis=1)[segment[pieces]]
 
 
 def _inside(polygons: list[list[Floats]], grid: Grid) -> Integers:

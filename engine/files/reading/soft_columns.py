@@ -9,14 +9,16 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, listing
+from ...job.codes import as_codes, code_named
 from ...job.soft import is_enough
 from ..formats.features import AXES, Features
 from ..formats.text import parse_number, plain_name, positions
+from .column_names import is_end
 
 if TYPE_CHECKING:  # the dock loads this module without rasterio
     from ..formats.rasters import Raster
 
-NUMBERED = re.compile(r"(\D*?)(-?)(\d+)(?:\.0)?(\D*)")
+NUMBERED = re.compile(r"(\D*?)(-?)(\d+(?:\.\d+)?)(\D*)")
 PROBABILITY = re.compile(r"(p|pr|prob\w*|pct|percent\w*)([\W\d_]|$)", re.IGNORECASE)
 PLACING = ("x", "y", "z", "top", "bottom")
 COUNTING = ("b", "band", "col", "column", "field", "layer", "v", "var", "variable")
@@ -29,7 +31,7 @@ def default_columns(names: Sequence[str], codes: Floats) -> dict[int, int] | Non
     Names that carry the codes decide. Otherwise the lowest code comes first, and a lone column
     is the higher of two.
     """
-    known = [int(code) for code in codes]
+    known = as_codes(codes)
     families = _families(names, known)
     named = [found for found in families if sorted(code for code, _ in found) == known]
     if len(named) == 1:
@@ -43,12 +45,15 @@ def default_columns(names: Sequence[str], codes: Floats) -> dict[int, int] | Non
     return dict(zip(known[-len(chosen) :], chosen, strict=True))
 
 
-def code_in(name: str, codes: Sequence[int]) -> int | None:
-    """Return the one whole number in a name such as ``p_3``, unless it only counts columns."""
+def code_in(name: str, codes: Sequence[Any]) -> Any:
+    """Return the one number in a name such as ``p_3``, unless it only counts columns."""
     match = NUMBERED.fullmatch(name.strip())
     if match is None or plain_name(match[1]).strip("_") in COUNTING:
         return None
-    signed = int(match[2] + match[3])
+    signed = float(match[2] + match[3])
+    if not signed.is_integer():
+        return code_named(signed, codes) or code_named(abs(signed), codes)
+    signed = int(signed)
     return signed if signed in codes else abs(signed)
 
 
@@ -58,7 +63,10 @@ def candidate_fields(features: Features, options: Mapping[str, Any], wanted: int
     columns = [
         (name, [parse_number(_without_sign(cell)) for cell in cells])
         for name, cells in features.columns
-        if plain_name(name) not in placing and not _is_label(name)
+        if plain_name(name) not in placing
+        and not _is_label(name)
+        and not is_end(name, "top")
+        and not is_end(name, "bottom")
     ]
     numeric = [(name, cells) for name, cells in columns if not _is_text(cells)]
     filled = [name for name, cells in numeric if any(cell == cell for cell in cells)]

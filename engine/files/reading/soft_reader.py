@@ -7,13 +7,14 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from ...errors import InputError, Located, about, counted, in_row, listing, place_of
+from ...job.codes import as_codes
 from ...job.data import Origin
 from ...job.soft import Namer, at_cell, by_category, in_percent, multiplied, probabilities
 from ..formats.features import Features
 from ..formats.missing import without_codes
 from ..formats.rasters import Raster
 from .data_reader import DataReader
-from .soft_columns import band_number, candidate_fields, default_columns, shares
+from .soft_columns import band_number, candidate_fields, code_in, default_columns, shares
 from .sources import Source, with_band
 
 PICKING = 'pick them with { path = "…", columns = { 0 = "…", 1 = "…" } }'
@@ -44,8 +45,8 @@ class SoftReader:
                 about(
                     listing(self._lone),
                     f"each is taken as the probability of category "
-                    f"{int(self.codes[-1])}, and they multiply. If one holds the other category, "
-                    "say so with category or columns.",
+                    f"{as_codes(self.codes)[-1]}, and they multiply. If one holds the other "
+                    "category, say so with category or columns.",
                 )
             )
         for part in parts:
@@ -56,10 +57,14 @@ class SoftReader:
         self.reader.origins += origins
         cells = np.concatenate([origin.cells for origin in origins])
         values = np.concatenate([part.values for part in parts], axis=1)
-        return multiplied(cells, values, self.grid, lambda datum: _datum_name(origins, datum))
+        order = np.lexsort((*values, cells))  # a product's last digit depends on its order
+        return multiplied(
+            cells[order], values[:, order], self.grid, lambda n: _datum_name(origins, order[n])
+        )
 
     def _whole(self, source: Source) -> _Part:
         found = with_band(source, 1).open(self.reader.name, [])
+        self.reader.check_use(source, found, "soft")
         if isinstance(found, Features):
             self.warnings += found.notes
             return self._features(found, source)
@@ -103,6 +108,8 @@ class SoftReader:
                 raise InputError.about(
                     source.label, f"category is for rasters. For its columns, {PICKING}."
                 )
+            if "category" in source.options:
+                self.reader.check_use(source, raster, "soft")
             if len(raster.values) == 1 < self.grid.volume[0]:
                 self.warnings.append(
                     about(label, "it is flat, so it holds in every layer of the grid.")
@@ -120,15 +127,17 @@ class SoftReader:
                 Origin("soft", label, np.zeros(0, np.int64)), np.zeros((len(self.codes), 0))
             )
         names = by_category(
-            self._asked(source) or self._default_fields(features, source), self.codes, label
+            self._asked(source, ("columns", "value")) or self._default_fields(features, source),
+            self.codes,
+            label,
         )
+        self.reader.columns.use(source, features, names.values())
         given = np.array([shares(features, name) for name in names.values()])
         given = without_codes(given, source.options.get("nodata"), label, self.warnings)
         values = self._checked(
             label, dict(zip(names, given, strict=True)), lambda n: in_row(label, rows[n])
         )
-        covers = self.reader.covers(features, source)
-        self.reader.check_depths(features, source)
+        covers = self.reader.covers(features, source, sampled=True)
         row = np.repeat(np.arange(len(covers)), [len(cover.cells) for cover in covers])
         cells: Integers = np.concatenate([cover.cells for cover in covers])
         known = ~np.isnan(values[0, row])
@@ -150,25 +159,27 @@ class SoftReader:
                 f"of numbers ({listing(names) or 'none'}), and the training image has the "
                 f"categories {listing(self.codes)}. {advice}",
             )
-        if unused := [name for n, name in enumerate(names) if n not in found.values()]:
-            self.warnings.append(
-                about(
-                    label,
-                    f"{listing(names[n] for n in found.values())} are taken as the "
-                    f"probabilities, and {listing(unused)} left out. To choose, {PICKING}.",
-                )
-            )
+        unused = [name for n, name in enumerate(names) if n not in found.values()]
+        is_named = all(code_in(names[n], list(found)) == code for code, n in found.items())
+        is_bare = not rows and all(name == f"band {n}" for n, name in enumerate(names, 1))
+        if unused or not (is_named or is_bare):
+            taken = listing((f"{names[n]} as category {c}" for c, n in found.items()), len(found))
+            rest = f", and {listing(unused)} left out" * bool(unused)
+            fact = f"it is read with {taken}{rest}. If that is wrong, {PICKING}."
+            self.warnings.append(about(label, fact))
         return found
 
-    def _asked(self, source: Source) -> dict[Any, Any] | None:
+    def _asked(
+        self, source: Source, picks: Sequence[str] = ("columns", "value", "band")
+    ) -> dict[Any, Any] | None:
         """Return the columns or bands that a source's options pick, by code."""
-        keys = [key for key in ("columns", "value", "band") if key in source.options]
+        keys = [key for key in picks if key in source.options]
         if len(keys) > 1:
             raise InputError.about(source.label, f"it has both {keys[0]} and {keys[1]}. Keep one.")
         if not keys:
             return None
         asked = source.options[keys[0]]
-        asked = dict(asked) if keys == ["columns"] else {int(self.codes[-1]): asked}
+        asked = dict(asked) if keys == ["columns"] else {as_codes(self.codes)[-1]: asked}
         if len(set(asked.values())) < len(asked):
             raise InputError.about(
                 source.label, "two categories share a column or band. Give each its own."

@@ -38,7 +38,7 @@ def check_options(options: dict[str, Any], where: str) -> None:
             codes = value if isinstance(value, list) else [value]
             valid, advice = all(map(is_number, codes)), "a number, or a list of numbers"
         elif key == "category":
-            valid, advice = type(value) is int, "a category's code"
+            valid, advice = is_number(value), "a category's code"
         elif key == "columns":
             entries = value.values() if isinstance(value, dict) else ()
             valid = bool(entries) and all(type(entry) in (str, int) for entry in entries)

@@ -119,7 +119,7 @@ def test_a_picked_column_is_not_mistaken_for_one_with_other_brackets(hard):
         ("Far,230,420,7", "1 point off the grid left out, the first being row 4"),
         ("Dry,115,205,NA", "1 row with no value left out, the first being row 4"),
         ("Dry,115,205,-9999", "1 value of -9999 taken as missing"),
-        ("Twin,106,206,7", "The first is 7 (row 4), against 1.5"),
+        ("Twin,106,206,7", "has 1.5 (row 2), 7 (row 4)"),
     ],
 )
 def test_a_row_that_is_left_out_is_warned_of(hard, warnings, row, warning):

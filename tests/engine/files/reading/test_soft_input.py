@@ -113,12 +113,13 @@ def test_a_copied_or_saved_job_keeps_every_bit(tmp_path, shape, codes):
 def test_a_tables_columns_find_their_categories(load, header, row, codes, expected):
     job = load('"p.csv"', codes, p_csv=table(header, row))
     assert corner(job) == pytest.approx(expected)
-    assert not job._warnings
+    is_guessed = "sand" in header or header in ("p1,p2", "a,b,c")
+    assert ["it is read with" in told for told in job._warnings] == [True] * is_guessed
 
 
 @pytest.mark.parametrize(
     ("header", "row", "warning"),
-    [("p_clay,depth,p_sand", "0.3,12,0.7", "depth left out"), ("sand", "70", "as percentages")],
+    [("p_clay,depth,p_sand", "0.3,12,0.7", "depth left out"), ("p_1", "70", "as percentages")],
 )
 def test_a_guess_is_told(load, header, row, warning):
     job = load('"p.csv"', p_csv=table(header, row))
