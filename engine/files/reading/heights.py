@@ -62,7 +62,8 @@ def heights_of(
     taken = {*used, *(own_name(features, name) for name in (variable, *options.values()))}
     depths = [name for name in filled_columns(features) if is_depth(name) and name not in taken]
     heights = Heights(
-        *(np.where(ranged, end, z) for end in (bottoms, tops)),
+        np.where(ranged, bottoms, z),
+        np.where(ranged, tops, z),
         ranged=ranged,
         columns=(*filter(None, used), *depths),
     )

@@ -51,8 +51,8 @@ def cover(geometry: Any, grid: Grid, bottom: float = np.nan, top: float = np.nan
     if axes == 3 and lines and not len(points) and len(grid.size) == 3:
         crossed, lengths = _pieces(lines, grid)
         on_grid = crossed >= 0
-        lengths = np.bincount(np.searchsorted(cells, crossed[on_grid]), lengths[on_grid])
-        return Cover(cells, overhangs, tiny, lengths.astype(np.float64))
+        totals = np.bincount(np.searchsorted(cells, crossed[on_grid]), lengths[on_grid])
+        return Cover(cells, overhangs, tiny, totals.astype(np.float64))
     return Cover(cells if axes == 3 else through_depth(cells, grid, bottom, top), overhangs, tiny)
 
 
