@@ -60,6 +60,8 @@ def own_name(features: Features, *names: Any) -> str | None:
     for name in names:
         if isinstance(name, str) and (found := positions(name, own)):
             return own[found[0]]
+        if isinstance(name, str) and (cells := features.find(name)) is not None:  # by its number
+            return next(title for title, column in features.columns if column is cells)
     return None
 
 

@@ -63,6 +63,8 @@ def attribute(
 ) -> Floats:
     """Return a number for each feature: a source's own for the key, or else a column's."""
     chosen = options.get(key)
+    if key in ("x", "y") and type(chosen) is int:
+        chosen = f"column {chosen}"
     if chosen is not None and not isinstance(chosen, str):
         return np.full(len(features.rows), float(chosen))
     names = (chosen,) if chosen else names or (key,)

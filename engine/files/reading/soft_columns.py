@@ -13,7 +13,7 @@ from ...job.codes import as_codes, code_named
 from ...job.soft import is_enough
 from ..formats.features import AXES, Features
 from ..formats.text import parse_number, plain_name, positions
-from .column_names import is_end
+from .column_names import is_end, own_name
 
 if TYPE_CHECKING:  # the dock loads this module without rasterio
     from ..formats.rasters import Raster
@@ -52,14 +52,17 @@ def code_in(name: str, codes: Sequence[Any]) -> Any:
         return None
     signed = float(match[2] + match[3])
     if not signed.is_integer():
-        return code_named(signed, codes) or code_named(abs(signed), codes)
+        return code_named(signed, sorted(codes)) or code_named(abs(signed), sorted(codes))
     signed = int(signed)
     return signed if signed in codes else abs(signed)
 
 
 def candidate_fields(features: Features, options: Mapping[str, Any], wanted: int) -> list[str]:
     """Return the columns that may hold probabilities: not places, labels, text or spare blanks."""
-    placing = {plain_name(options.get(key, key)) for key in PLACING}.union(*AXES.values())
+    picks = {key: options.get(key, key) for key in PLACING}
+    picks |= {key: f"column {picks[key]}" for key in "xy" if type(picks[key]) is int}
+    placing = {plain_name(own_name(features, pick) or pick) for pick in picks.values()}
+    placing = placing.union(*AXES.values())
     columns = [
         (name, [parse_number(_without_sign(cell)) for cell in cells])
         for name, cells in features.columns

@@ -87,3 +87,10 @@ def test_soft_columns_may_carry_codes_that_are_fractions(project):
     table(project, "p_0.5,p_0.1", "0.25,0.75")
     job = project.load('kind = "categorical"\nsoft = "p.csv"')
     assert job.variables[0].soft[:, -1, 0].tolist() == [0.75, 0.25] and not job._warnings
+
+
+@pytest.mark.parametrize("header", ["", "a,b,c\n"])
+def test_coordinates_may_be_picked_by_their_columns_numbers(project, header):
+    (project / "p.csv").write_text(f"{header}100,{SOUTH + 5},{WEST + 15}\n")
+    job = project.load('hard = { path = "p.csv", x = 3, y = 2, value = "column 1" }')
+    assert job.variables[0].hard[-1, 1] == 100 and not job._warnings
