@@ -36,7 +36,8 @@ class ImportGslib(RasterAlgorithm):
             tr("Turns one variable of a GSLIB, SGeMS or geone text grid into a GeoTIFF."),
             tr(
                 "The file's first line gives the grid: nx ny nz, and then any cell sizes and "
-                "origin. If it is only a title, type those numbers under Grid."
+                "origin. So may its second line, after the count of columns. If neither does, "
+                "type those numbers under Grid."
             ),
             tr("The layers of a 3D grid become bands, the lowest first."),
         ]
@@ -60,6 +61,12 @@ class ImportGslib(RasterAlgorithm):
             ),
         )
         self.add(
+            QgsProcessingParameterNumber(
+                "REALISATION", tr("Realisation"), optional=True, minValue=1
+            ),
+            tr("Its number from 1. It is needed if the file holds several, one after another."),
+        )
+        self.add(
             QgsProcessingParameterCrs("CRS", tr("Coordinate system"), optional=True),
             tr("GSLIB files name none."),
         )
@@ -79,6 +86,9 @@ class ImportGslib(RasterAlgorithm):
         self._crs = crs_text(self.parameterAsCrs(values, "CRS", context))
         column = self.parameterAsString(values, "VARIABLE", context).strip()
         self._column = int(column) if column.isdecimal() else column or None
+        chosen = self.is_given(values, "REALISATION")
+        number = self.parameterAsInt(values, "REALISATION", context)
+        self._realisation = str(number) if chosen else None
         given = self.is_given(values, "NODATA")
         self._nodata = self.parameterAsDouble(values, "NODATA", context) if given else None
 
@@ -87,6 +97,8 @@ class ImportGslib(RasterAlgorithm):
         from ...engine.files.formats.rasters import parse_crs, storage_for, write_raster
 
         raster = progress.awaited(self._read, tr("Reading the file"))
+        for note in raster.notes:
+            progress.feedback.pushWarning(note)
         warnings: list[str] = []
         values = without_codes(raster.values, self._nodata, raster.label, warnings)
         for warning in warnings:
@@ -98,27 +110,28 @@ class ImportGslib(RasterAlgorithm):
         return {"OUTPUT": str(self.destination)}
 
     def _read(self) -> "Raster":
-        from ...engine.files.formats import text_grids
+        from ...engine.files.formats import gslib_grids, text_grids
+        from ...engine.files.formats.picking import Pick
         from ...engine.files.formats.text import read_text
 
-        label, pick = self._path.name, (self._column, "value")
+        label, pick = self._path.name, Pick("value", self._column, layer=self._realisation)
         lines = read_text(self._path, label).split("\n")
         if text_grids.is_geone_grid(lines) and not self._geometry:
             return _picked(text_grids.read_geone_grid, lines, label, pick)
-        if not text_grids.gslib_names(lines):
+        if not (header := gslib_grids.gslib_header(lines)):
             message = tr(
                 "{}: it does not start with a title, a count of columns and their names. Choose a "
                 "GSLIB file."
             )
             raise InputError(message.format(label))
         if self._geometry:
-            lines[:2] = self._geometry, lines[1].split()[0]
-        if not text_grids.gslib_geometry(lines):
+            header = header._replace(geometries=gslib_grids.title_geometry(self._geometry))
+        if not header.geometries:
             message = tr(
                 "{}: the size of its grid is not known. Give 3, 6 or 9 numbers under Grid."
             )
             raise InputError(message.format(label))
-        return _picked(text_grids.read_gslib_grid, lines, label, pick)
+        return _picked(gslib_grids.read_gslib_grid, header, lines, label, pick)
 
 
 class ExportGslib(Algorithm):
@@ -203,5 +216,8 @@ def _picked(read: Callable[..., "Raster"], *arguments: Any) -> "Raster":
     try:
         return read(*arguments)
     except InputError as error:
-        fact, found, _ = str(error).partition("Pick one with")
-        raise InputError(fact + tr("Give one under Variable.") * bool(found)) from None
+        fact, found, how = str(error).partition("Pick one with")
+        advice = (
+            tr("Give one under Realisation.") if "band" in how else tr("Give one under Variable.")
+        )
+        raise InputError(fact + advice * bool(found)) from None

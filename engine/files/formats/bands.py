@@ -15,6 +15,7 @@ from .sizes import check_cells
 from .text import positions
 
 BARE_FORMATS = ("ENVI", "EHdr")  # values with no structure, which GDAL pads with zeros
+PICTURE_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "BIGGIF", "WEBP", "PNM")
 EXACT = 2**53  # float64 holds every whole number up to here
 
 
@@ -64,7 +65,7 @@ class Bands:
             if rules and not rules[band - 1]["own"] and MaskFlags.nodata in flags[band - 1]:
                 is_masked = False
             stored = file.read(band, masked=is_masked)
-            self._check_exact(stored)
+            check_exact(stored, self.label)
             layer[:] = stored
             layer[np.ma.getmaskarray(stored)] = np.nan
             if (scales[band - 1], offsets[band - 1]) != (1, 0):
@@ -82,6 +83,8 @@ class Bands:
         file = self.file
         if file.count == 1 or file.colorinterp[-1] != ColorInterp.alpha:
             return False
+        if file.driver in PICTURE_FORMATS:
+            return True
         alpha = file.read(file.count)
         opaque = alpha == (65535 if alpha.dtype == np.uint16 else 255)
         return bool(opaque.any() and (opaque | (alpha == 0)).all())
@@ -103,12 +106,14 @@ class Bands:
                     f"{held:,}. Correct the header, or get a whole copy of the file.",
                 )
 
-    def _check_exact(self, stored: Any) -> None:
-        if stored.dtype.kind in "iu" and stored.dtype.itemsize == 8:
-            known = np.ma.compressed(stored)
-            if known.size and max(int(known.max()), -int(known.min())) > EXACT:
-                raise InputError.about(
-                    self.label,
-                    f"it holds whole numbers beyond ±{EXACT:,}, which would be "
-                    "rounded. Declare them as nodata, or use smaller codes.",
-                )
+
+def check_exact(stored: Any, label: str) -> None:
+    """Refuse whole numbers that float64 cannot tell apart."""
+    if stored.dtype.kind in "iu" and stored.dtype.itemsize == 8:
+        known = np.ma.compressed(stored)
+        if known.size and max(int(known.max()), -int(known.min())) > EXACT:
+            raise InputError.about(
+                label,
+                f"it holds whole numbers beyond ±{EXACT:,}, which would be "
+                "rounded. Declare them as nodata, or use smaller codes.",
+            )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import about, counted, number
+from .extremes import lone_extremes
 
 CODES = (-9999999, -9966699, -997799, -9999, -999)
 HUGE = 3e38  # float rasters use their type's largest number
@@ -14,9 +15,10 @@ COMMONER = 3  # times the commonest value near it, beyond which a code marks hol
 
 
 def without_codes(values: Floats, nodata: Any, label: str, warnings: list[str]) -> Floats:
-    """Return values with NaN for ``nodata`` and for any well-known code, unless that is ``[]``.
+    """Return values with NaN for ``nodata`` and, unless that is ``[]``, for undeclared codes.
 
-    A code amid other values, such as a depth of -999 on a sea floor, is a value.
+    Those are the well-known ones, and lone extremes. A code amid other values, such as a depth of
+    -999 on a sea floor, is a value.
     """
     if nodata is not None:
         if not np.size(nodata):
@@ -24,16 +26,29 @@ def without_codes(values: Floats, nodata: Any, label: str, warnings: list[str]) 
         values = _without(values, nodata)
     suspects = np.unique(values[(values <= max(CODES)) | (values >= HUGE)])
     for code in suspects[(np.abs(suspects) >= HUGE) | np.isin(suspects, CODES)]:
-        found = values == code
-        fact = f"{counted(found.sum(), 'value')} of {number(code)}"
-        if code in CODES and _is_amid_others(values, code, found.sum()):
-            advice = f"If that code means missing, give the source nodata = {number(code)}."
-            warnings.append(about(label, f"{fact} kept, for lying amid similar values. {advice}"))
-        else:
-            advice = "If that is wrong, give the source nodata = []."
-            warnings.append(about(label, f"{fact} taken as missing. {advice}"))
-            values = np.where(found, np.nan, values)
+        is_kept = code in CODES and _is_amid_others(values, code, (values == code).sum())
+        reason = "for lying amid similar values" if is_kept else None
+        values = _settled(values, code, reason, label, warnings)
+    codes, doubtful = lone_extremes(values)
+    for code in codes + doubtful:
+        reason = "though far from all the others" if code in doubtful else None
+        values = _settled(values, code, reason, label, warnings)
     return values
+
+
+def _settled(
+    values: Floats, code: float, kept: str | None, label: str, warnings: list[str]
+) -> Floats:
+    """Return values without a code, unless there is a reason to keep it. Either way, warn."""
+    found = values == code
+    fact = f"{counted(found.sum(), 'value')} of {number(code)}"
+    if kept:
+        advice = f"If that code means missing, give the source nodata = {number(code)}."
+        warnings.append(about(label, f"{fact} kept, {kept}. {advice}"))
+        return values
+    advice = "If that is wrong, give the source nodata = []."
+    warnings.append(about(label, f"{fact} taken as missing. {advice}"))
+    return np.where(found, np.nan, values)
 
 
 def _without(values: Floats, nodata: Any) -> Floats:

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +21,10 @@ from ...job.grid import Grid
 from ..atomic import replacing
 from ..reading.layer_options import NodataRule
 from .bands import Bands
+from .netcdf_axes import layering_of
+from .pictures import as_picture, from_palette
 from .proj_data import use_working_database
+from .sizes import check_cells
 from .text import parse_number, positions
 
 OWN_TAG, DEPTH_TAGS = "TERRALOOM", ("Z_ORIGIN", "Z_CELL")
@@ -45,6 +49,7 @@ class Raster(NamedTuple):
     names: tuple[str, ...] = ("",)  # of all the file's bands or variables, read or not
     banded: bool = False  # whether those are bands, which may also stand for layers
     notes: tuple[str, ...] = ()  # warnings from reading it
+    coded: bool = False  # its values stand for colours, so none is a code for a missing one
 
 
 def read_raster(
@@ -60,6 +65,8 @@ def read_raster(
 ) -> Raster:
     """Return one band of a raster, or else all of its bands as layers from the lowest up.
 
+    A TIFF's pages count as bands, and a picture's colours as one band.
+
     Args:
         band: its number or name. By default, one that is named after ``variable``.
         layer: one of several rasters in a file, such as a netCDF variable.
@@ -67,17 +74,13 @@ def read_raster(
         rules: what a QGIS layer sets as missing in each band.
         open_options: those of GDAL's driver.
     """
+    read = partial(_read, label=label, variable=variable, unpacking=unpacking, rules=rules)
     try:
-        with _opened(path, open_options) as outer, _part(outer, label, layer, variable) as file:
-            bands = Bands(file, label)
-            values = bands.read(bands.chosen(band, variable), unpacking, rules)
-            lines = file.tags().get(NOTES_TAG, "").splitlines()
-            notes = [Located(line, place_of(label)) for line in lines]
-            if bands.has_alpha and band is None:
-                fact = "its last band is taken as transparency, and not as data."
-                notes.append(about(label, fact))
-            raster = _placed(file, label, values)
-            return raster._replace(names=bands.names, banded=True, notes=tuple(notes))
+        with _opened(path, open_options) as outer:
+            if outer.driver == "GTiff" and outer.subdatasets:
+                return _read_pages(outer, label, band, layer, read)
+            with _part(outer, label, layer, variable) as file:
+                return read(file, band)
     except (RasterioError, CRSError, UnicodeError) as error:
         raise InputError.about(
             label,
@@ -97,8 +100,11 @@ def holds_raster(path: Path, layer: str | None) -> bool:
 
 def gdal_name(path: Path, label: str, layer: str | None, variable: str) -> str:
     """Return the name by which GDAL, and so QGIS, opens the raster that ``read_raster`` reads."""
-    with _opened(path) as outer, _part(outer, label, layer, variable) as file:
-        return str(path) if file is outer or not outer.subdatasets else str(file.name)
+    with _opened(path) as outer:
+        if outer.driver == "GTiff":
+            return str(path)
+        with _part(outer, label, layer, variable) as file:
+            return str(path) if file is outer or not outer.subdatasets else str(file.name)
 
 
 def header_grid(label: str, size: Any, origin: Any, cell: Any, crs: str | None = None) -> Grid:
@@ -141,7 +147,7 @@ def write_raster(
         "transform": Affine(grid.cell[0], 0, grid.origin[0], 0, -grid.cell[1], north),
     }
     # GDAL only logs some failed writes, so Python does the writing and can raise.
-    with rasterio.MemoryFile() as memory, replacing(path) as partial:
+    with rasterio.MemoryFile() as memory, replacing(path) as unfinished:
         with _without_georeference():
             file = memory.open(**profile)
         with file:
@@ -151,7 +157,7 @@ def write_raster(
                 file.update_tags(
                     **dict(zip(DEPTH_TAGS, (grid.origin[2], grid.cell[2]), strict=True))
                 )
-        partial.write_bytes(memory.getbuffer())
+        unfinished.write_bytes(memory.getbuffer())
 
 
 def storage_for(values: Floats, categorical: bool) -> Any:
@@ -244,7 +250,73 @@ def _part(file: Any, label: str, layer: str | None, variable: str) -> Iterator[A
         yield part
 
 
-def _placed(file: Any, label: str, values: Floats) -> Raster:
+def _read(
+    file: Any,
+    band: int | str | None,
+    *,
+    label: str,
+    variable: str,
+    unpacking: Callable[[Floats], Floats] | None,
+    rules: Sequence[NodataRule],
+) -> Raster:
+    bands, depth = Bands(file, label), None
+    values, names = bands.read(bands.chosen(band, variable), unpacking, rules), bands.names
+    lines = file.tags().get(NOTES_TAG, "").splitlines()
+    notes: list[str] = [Located(line, place_of(label)) for line in lines]
+    if bands.has_alpha and band is None:
+        notes.append(about(label, "its last band is taken as transparency, and not as data."))
+    if picture := as_picture(file, values, label) or from_palette(file, values, label):
+        values, names, notes = picture[0], ("",), [*notes, picture[1]]
+    elif len(values) > 1 and (layering := layering_of(file, label)):
+        values, depth, notes = values[layering.order], layering.depth, notes + layering.notes
+    raster = _placed(file, label, values, depth)
+    return raster._replace(names=names, banded=True, notes=tuple(notes), coded=bool(picture))
+
+
+def _read_pages(
+    file: Any, label: str, band: int | str | None, layer: str | None, read: Callable[..., Raster]
+) -> Raster:
+    """Return the page that ``layer`` picks, or all as layers. Pages of one band count as bands."""
+    pages: list[str] = []
+    notes: list[str] = []
+    for number, name in enumerate(file.subdatasets, 1):
+        with _opened(name) as page:
+            if layer is not None or (page.shape, page.count) == (file.shape, file.count):
+                pages.append(name)
+            else:
+                fact = f"page {number} is left out, for differing in size from the first."
+                notes.append(about(label, f'{fact} To use it, give layer = "{number}".'))
+    count, chosen = len(pages), layer
+    if layer is None and file.count == 1 and isinstance(band, int):
+        chosen, band = str(band), None
+    if chosen is not None:
+        if chosen not in map(str, range(1, count + 1)):
+            raise InputError.about(label, f"it has no page {chosen}. Choose one from 1 to {count}.")
+        pages = [pages[int(chosen) - 1]]
+    elif re.search(r"^channels=(?!1$)", file.tags().get("TIFFTAG_IMAGEDESCRIPTION", ""), re.M):
+        fact = "its pages alternate between channels. For a volume, save one channel by itself."
+        notes.append(about(label, fact))
+    check_cells(label, file.width, file.height, len(pages))
+    rasters = []
+    for name in pages:
+        with _opened(name) as page:
+            rasters.append(read(page, band))
+    first, values = rasters[0], np.concatenate([raster.values for raster in rasters])
+    if len(values) > len(pages) > 1:
+        raise InputError.about(
+            label,
+            f"each of its {count} pages has {file.count} bands. Pick a band with "
+            '{ path = "…", band = 1 }, or a page with layer = "1".',
+        )
+    if len(pages) > 1:
+        grid = first.grid
+        first = first._replace(grid=Grid(values.shape[::-1], grid.origin, grid.cell, grid.crs))
+    notes += dict.fromkeys(note for raster in rasters for note in raster.notes)
+    names = ("",) * count if file.count == 1 and layer is None else first.names
+    return first._replace(values=values, names=names, notes=tuple(notes))
+
+
+def _placed(file: Any, label: str, values: Floats, depth: tuple[float, float] | None) -> Raster:
     transform, tags, own = file.transform, file.tags(), OWN_TAG in file.tags()
     if transform.is_identity and (file.gcps[0] or file.rpcs):
         raise InputError.about(label, f"it is placed by control points. {WARP}")
@@ -256,8 +328,9 @@ def _placed(file: Any, label: str, values: Floats) -> Raster:
     if any(stray > STRAIGHT * abs(cell) for stray, cell in strays):
         raise InputError.about(label, f"its cells are rotated on the map. {WARP}")
     values = values[:, :: -1 if y > 0 else 1, :: -1 if x < 0 else 1]
-    layered = len(values) > 1 and all(tag in tags for tag in DEPTH_TAGS)
-    bottom, z = (parse_number(tags[tag]) for tag in DEPTH_TAGS) if layered else (0.0, 1.0)
+    tagged = len(values) > 1 and all(tag in tags for tag in DEPTH_TAGS)
+    bottom, z = (parse_number(tags[tag]) for tag in DEPTH_TAGS) if tagged else depth or (0.0, 1.0)
+    layered = tagged or depth is not None
     origin = (min(west, west + x * file.width), min(north, north + y * file.height), bottom)
     grid = header_grid(label, values.shape[::-1], origin, (abs(x), abs(y), z), crs_name(file.crs))
     return Raster(label, values, grid, layered=layered, own=own)

@@ -1,4 +1,4 @@
-"""Grids in text files: ESRI ASCII, GSLIB or SGeMS, and geone's text format.
+"""Grids in text files: ESRI ASCII and geone's, and telling GSLIB files from tables.
 
 GDAL reads ESRI grids too, but takes a stray word for zero and misses surplus values.
 """
@@ -7,18 +7,22 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import InputError, listing
-from ...job.grid import Grid
-from .features import AXES
+from ...errors import InputError, about, listing
+from .picking import Pick, position_of, whole
 from .rasters import Raster, header_grid
-from .text import parse_number, parse_numbers, plain_name, positions
+from .text import parse_number, parse_numbers
 
-Pick = tuple[Any, str]  # the column that a source asks for, if any, and the variable's name
+# The names that headers have for each entry. "{}" stands for the axis.
+COUNT = ("n{}",)
+CELL = ("s{}", "d{}", "{}size", "{}siz", "{}_size", "{}cellsize", "{}dim", "cell_size", "cellsize")
+CORNER = ("o{}", "{}min", "{}origin", "{}_origin", "{}0", "{}ll", "{}llcorner")
+CENTRE = ("{}mn", "{}llcentre", "{}llcenter")
+NODATA = ("nodata_value", "nodata", "missing_value")
+PLACING = ("crs", "epsg", "srs", "projection", "units", "zunits", "order")  # with words for values
+KEYWORD = re.compile(r"\s*([a-z_][a-z_0-9]*)(?:\s*[=:]\s*|\s+)(\S+)\s*$", re.IGNORECASE)
 
 
 def is_ascii_grid(lines: Sequence[str]) -> bool:
@@ -50,79 +54,88 @@ def gslib_names(lines: Sequence[str]) -> list[str] | None:
     return names if (is_numeric or is_grid_line) and not any(map(_is_row, names)) else None
 
 
-def gslib_geometry(lines: Sequence[str]) -> list[float] | None:
-    """Return the size, and any cell size and origin, that a GSLIB file's head gives."""
-    if named := re.search(r"\(\s*(\d+)\s*[x×]\s*(\d+)\s*(?:[x×]\s*(\d+))?\s*\)", lines[0], re.I):
-        return [float(count or 1) for count in named.groups()]
-    for words in (lines[0].split(), lines[1].split()[1:4]):
-        numbers = []
-        for value in map(parse_number, words):
-            if value is None or math.isnan(value):
-                break
-            numbers.append(value)
-        if len(numbers) in (2, 3, 6, 9):
-            return [*numbers, 1.0] if len(numbers) == 2 else numbers
-    return None
-
-
-def is_gslib_grid(lines: Sequence[str]) -> bool:
-    """Return whether the lines are a GSLIB grid, and not points whose title has numbers in it."""
-    names = gslib_names(lines)
-    if not names or not (geometry := gslib_geometry(lines)):
-        return False
-    if not all(set(map(plain_name, names)) & set(AXES[axis][:-1]) for axis in "xy"):
-        return True
-    count = sum(len(line.split()) for line in lines[2 + len(names) :])
-    return count == len(names) * math.prod(geometry[:3])
-
-
 def read_ascii_grid(lines: Sequence[str], label: str, crs: str | None) -> Raster:
     """Return an ESRI ASCII grid."""
-    header = _keywords(lines[:12])
+    header = _Header(_keywords(lines[:12]), label)
     first = max(n for n, line in enumerate(lines[:12]) if _keywords([line])) + 1
-    cell = [_entry(header, label, f"d{axis}", "cellsize") for axis in "xy"]
-    origin = [
-        _entry(header, label, f"{axis}llcorner", f"{axis}llcenter")
-        - size / 2 * (f"{axis}llcorner" not in header)
-        for axis, size in zip("xy", cell, strict=True)
-    ]
-    size = [_entry(header, label, "ncols"), _entry(header, label, "nrows")]
+    cell = [header.number(CELL, axis) for axis in "xy"]
+    origin = [header.corner(axis, size) for axis, size in zip("xy", cell, strict=True)]
+    size = [header.number(["ncols"]), header.number(["nrows"])]
     grid = header_grid(label, size, origin, cell, crs)
-    values = _counted(parse_numbers(lines[first:], first + 1, label), grid, 1, label)
-    if "nodata_value" in header:
-        values[values == parse_number(header["nodata_value"])] = np.nan
-    return Raster(label, values.reshape(grid.volume), grid)
-
-
-def read_gslib_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
-    """Return one variable of a GSLIB grid."""
-    names, geometry = gslib_names(lines) or [], gslib_geometry(lines) or []
-    grid = header_grid(label, geometry[:3], geometry[6:] or 0.0, geometry[3:6] or 1.0)
-    column = _column(lines, 2 + len(names), names, grid, label, pick)
-    located = len(geometry) > 3
-    values = column.reshape(grid.volume)[:, ::-1]
-    return Raster(label, values, grid, located, located, names=tuple(names))
+    values = whole(parse_numbers(lines[first:], first + 1, label), grid, 1, label)
+    values[values == parse_number(header.word(NODATA))] = np.nan
+    return Raster(label, values.reshape(grid.volume), grid, notes=header.notes())
 
 
 def read_geone_grid(lines: Sequence[str], label: str, pick: Pick) -> Raster:
     """Return one variable of a grid in geone's text format."""
-    header, first = _geone_header(lines)
-    defaults = {"n": "1", "o": "0", "s": "1"}
-    header = {key + axis: value for key, value in defaults.items() for axis in "xyz"} | header
-    size, origin, cell = ([_entry(header, label, key + axis) for axis in "xyz"] for key in "nos")
+    entries, first = _geone_header(lines)
+    header = _Header(entries, label)
+    size, cell = ([header.number(keys, axis, 1) for axis in "xyz"] for keys in (COUNT, CELL))
+    origin = [header.corner(axis, side, 0) for axis, side in zip("xyz", cell, strict=True)]
     grid = header_grid(label, size, origin, cell)
-    sorting = header.get("sorting", "+x+y+z").lower()
+    sorting = (header.word(["sorting"]) or "+x+y+z").lower()
     order = re.findall(r"([+-])([xyz])", sorting)
     order += [("+", axis) for axis in "xyz" if axis not in sorting]
     if not re.fullmatch(r"([+-][xyz])+", sorting) or len(order) != 3:
         raise InputError.about(label, f"SORTING is '{sorting}'. Give one such as +X+Y+Z.")
     names = " ".join(lines[first : first + 1]).split()
-    column = _column(lines, first + 1, names, grid, label, pick)
+    index = position_of(names, pick.asked, pick.variable, label)
+    numbers = whole(parse_numbers(lines[first + 1 :], first + 2, label), grid, len(names), label)
+    column = numbers[index :: len(names)]
+    column[column == parse_number(header.word(NODATA))] = np.nan
     slowest_first = [axis for _, axis in reversed(order)]
     values = column.reshape([grid.volume["zyx".index(axis)] for axis in slowest_first])
     values = values.transpose([slowest_first.index(axis) for axis in "zyx"])
     backwards = ["zyx".index(axis) for sign, axis in order if (sign == "-") != (axis == "y")]
-    return Raster(label, np.flip(values, backwards), grid, layered=True, names=tuple(names))
+    values = np.flip(values, backwards)
+    return Raster(label, values, grid, layered=True, names=tuple(names), notes=header.notes())
+
+
+class _Header:
+    """A header's keys and values, which knows those that nothing has asked for."""
+
+    def __init__(self, entries: dict[str, str], label: str) -> None:
+        self._entries, self._unused, self._label = entries, dict(entries), label
+
+    def word(self, keys: Sequence[str], axis: str = "") -> str | None:
+        """Return the value of the first of some keys that the header has."""
+        for key in (key.format(axis) for key in keys):
+            if key in self._entries:
+                self._unused.pop(key, None)
+                return self._entries[key]
+        return None
+
+    def number(self, keys: Sequence[str], axis: str = "", default: float | None = None) -> float:
+        """Return an entry's number, which it must have unless there is a default."""
+        word = self.word(keys, axis)
+        value = default if word is None else parse_number(word)
+        if value is None or math.isnan(value):
+            names = [key.format(axis) for key in keys]
+            name = next((name for name in names if name in self._entries), names[-1])
+            raise InputError.about(
+                self._label, f"its header gives no number for {name}. Correct the header."
+            )
+        return value
+
+    def corner(self, axis: str, cell: float, default: float | None = None) -> float:
+        """Return where the grid starts, from its corner or from its first cell's centre."""
+        if self.word(CORNER, axis) is None and self.word(CENTRE, axis) is not None:
+            return self.number(CENTRE, axis) - cell / 2
+        return self.number(CORNER, axis, default)
+
+    def notes(self) -> tuple[str, ...]:
+        """Return a warning of the entries that look meaningful and were not used."""
+        unused = [
+            f"{key} {value}"
+            for key, value in self._unused.items()
+            if key in PLACING or parse_number(value) is not None
+        ]
+        fact = (
+            f"in its header, {listing(unused)} had no effect. Check where the grid lies; "
+            "the source's crs and nodata give what a header cannot."
+        )
+        return (about(self._label, fact),) if unused else ()
 
 
 def _is_name(line: str) -> bool:
@@ -137,49 +150,10 @@ def _is_row(line: str) -> bool:
 
 
 def _keywords(lines: Sequence[str]) -> dict[str, str]:
-    pairs = (line.split() for line in lines if re.match(r"\s*[a-z_]+\s+\S+\s*$", line, re.I))
+    pairs = (found.groups() for found in map(KEYWORD.match, lines) if found)
     return {key.lower(): value for key, value in pairs if parse_number(key) is None}
 
 
 def _geone_header(lines: Sequence[str]) -> tuple[dict[str, str], int]:
     count = next((n for n, line in enumerate(lines) if line.strip()[:1] not in "#"), len(lines))
     return _keywords([line.strip().lstrip("#") for line in lines[:count]]), count
-
-
-def _entry(header: dict[str, str], label: str, *keys: str) -> float:
-    value = parse_number(next((header[key] for key in keys if key in header), None))
-    if value is None or math.isnan(value):
-        raise InputError.about(
-            label, f"its header gives no number for {keys[-1]}. Correct the header."
-        )
-    return value
-
-
-def _counted(values: Floats, grid: Grid, columns: int, label: str) -> Floats:
-    if len(values) != columns * grid.cell_count:
-        raise InputError.about(
-            label,
-            f"its header promises {columns * grid.cell_count:,} values "
-            f"({'×'.join(map(str, grid.size))} cells), and it holds {len(values):,}. "
-            "Correct the header, or get a whole copy of the file.",
-        )
-    return values
-
-
-def _column(
-    lines: Sequence[str], first: int, names: list[str], grid: Grid, label: str, pick: Pick
-) -> Floats:
-    asked, variable = pick
-    found = positions(str(asked or variable), names)
-    if isinstance(asked, int) and 1 <= asked <= len(names):
-        index = asked - 1
-    elif len(found) == 1 or (len(names) == 1 and asked is None):
-        index = found[0] if found else 0
-    else:
-        raise InputError.about(
-            label,
-            f"it has {'more than one' if found else 'no'} variable '{asked or variable}' "
-            f'(it has {listing(names)}). Pick one with {{ path = "…", value = "…" }}.',
-        )
-    values = _counted(parse_numbers(lines[first:], first + 1, label), grid, len(names), label)
-    return values[index :: len(names)]

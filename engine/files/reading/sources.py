@@ -6,23 +6,28 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, Located, listing, place_of
+from ...errors import InputError, Located, about, listing, place_of
 from ...job.data import Block
 from ...job.grid import Grid
 from ..formats import text_grids, vectors
+from ..formats.bare_grids import NPY_MARK, read_npy
 from ..formats.deesse import is_block_file, read_blocks
 from ..formats.features import Features
 from ..formats.geojson import read_geojson
 from ..formats.missing import without_codes
-from ..formats.rasters import Raster, holds_raster, parse_crs, read_crs, read_raster
+from ..formats.picking import Pick
+from ..formats.rasters import Raster, holds_raster, parse_crs, read_raster
 from ..formats.sizes import out_of_memory
 from ..formats.text import decoded, read_bytes, read_text
+from ..formats.vtk_grids import ADVICE, VTK_MARK, read_vtk
+from .grid_sources import no_raster, refuse_layer, starts_grid, text_grid
 from .layer_options import NODATA_RULES, OPEN_OPTIONS
 from .source_options import OPTIONS, check_options, checked_keys
 from .table_sources import SHEET_SUFFIXES, sheet_of, table_of
 
 TEXT_SUFFIXES = ("", ".asc", ".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt")
 GRID_SUFFIXES = (".npy", ".vtk")  # grids that the engine reads, and QGIS does not
+VTK_XML_SUFFIXES = (".vti", ".vtr", ".vts", ".vtu")
 UNREAD_SUFFIXES = (".kml", ".gml")
 
 
@@ -37,19 +42,27 @@ class Source:
 
     def open(self, variable: str, warnings: list[str], grid: Grid | None = None) -> Any:
         """Return a ``Raster``, ``Features`` or, given a grid, the blocks of a DeeSse file."""
+        return self._open(variable, warnings, grid, False)
+
+    def _open(self, variable: str, warnings: list[str], grid: Grid | None, as_raster: bool) -> Any:
         try:
-            return self._open(variable, warnings, grid)
+            return self._amended(self._read(variable, warnings, grid, as_raster), warnings)
         except MemoryError:
             raise out_of_memory(self.label) from None
 
-    def _open(self, variable: str, warnings: list[str], grid: Grid | None) -> Any:
-        found = self._read(variable, warnings, grid)
+    def _amended(self, found: Any, warnings: list[str]) -> Any:
+        """Return what was read, with the source's CRS and without its codes for no value."""
         warnings += getattr(found, "notes", ())
         crs = parse_crs(self.options.get("crs"), self.label)
         if isinstance(found, Features) and crs:
             return replace(found, crs=crs, crs_is_assumed=False)
         if isinstance(found, Raster):
-            nodata = [] if found.own and "nodata" not in self.options else self._nodata
+            size, own = self.options.get("size"), found.grid.volume[::-1]
+            if size and (*size, 1, 1)[:3] != own:
+                fact = f"size has no effect, as the file gives its own ({listing(own, 3, '×')})."
+                warnings.append(about(self.label, f"{fact} Leave size out."))
+            is_meant = (found.own or found.coded) and "nodata" not in self.options
+            nodata = [] if is_meant else self._nodata
             return found._replace(
                 values=without_codes(found.values, nodata, self.label, warnings),
                 grid=replace(found.grid, crs=crs or found.grid.crs),
@@ -64,16 +77,12 @@ class Source:
 
     def raster(self, variable: str, warnings: list[str]) -> Raster:
         """Return the source as a raster, which it must be."""
-        if not isinstance(found := self.open(variable, warnings), Raster):
-            raise InputError.about(
-                self.label,
-                "it holds points or shapes, where a raster is needed. Use a "
-                "GeoTIFF, an ASCII grid, or a GSLIB grid whose first line is nx ny nz.",
-            )
+        if not isinstance(found := self._open(variable, warnings, None, True), Raster):
+            raise no_raster(self.label, found)
         return found
 
     def _read(
-        self, variable: str, warnings: list[str], grid: Grid | None
+        self, variable: str, warnings: list[str], grid: Grid | None, as_raster: bool
     ) -> Raster | Features | list[Block]:
         path, label, layer = self.content, self.label, self.options.get("layer")
         if isinstance(path, Features):
@@ -84,7 +93,16 @@ class Source:
             if not _is_ascii_grid(Path(path)):
                 return self._read_raster(path, variable, warnings)
             path = Path(path)
-        head, suffix = decoded(read_bytes(path, label, 2000)), path.suffix.lower()
+        start, suffix = read_bytes(path, label, 2000), path.suffix.lower()
+        if start.startswith((NPY_MARK, VTK_MARK)) or suffix in (*GRID_SUFFIXES, *VTK_XML_SUFFIXES):
+            return self._read_arrays(path, start, variable)
+        head = decoded(start)
+        if suffix in SHEET_SUFFIXES and as_raster:
+            raise InputError.about(
+                label,
+                "it is a spreadsheet, where a raster is needed. If a sheet holds a map as rows "
+                "of numbers, save that as CSV.",
+            )
         if suffix in SHEET_SUFFIXES:
             return sheet_of(path, label, self.options, self.header)
         if suffix in UNREAD_SUFFIXES:
@@ -99,16 +117,26 @@ class Source:
             return vectors.read_vectors(path, label, layer)
         is_json = suffix in (".geojson", ".json") or head.lstrip().startswith("{")
         first = head.split("\n")
-        is_text = text_grids.is_ascii_grid(first) or bool(text_grids.gslib_names(first))
-        is_text = is_text or text_grids.is_geone_grid(first) or is_block_file(first)
+        is_text = starts_grid(first) or is_block_file(first) or "size" in self.options
         is_binary = "\0" in head and suffix not in (".csv", ".tsv")
         if not is_json and (is_binary or not (is_text or suffix in TEXT_SUFFIXES)):
             return self._read_raster(path, variable, warnings)
-        if layer is not None:
-            raise InputError.about(label, f"a text file has no layer '{layer}'. Leave layer out.")
         if is_json:
+            refuse_layer(layer, label)
             return read_geojson(read_text(path, label), label)
-        return self._read_text(path, variable, grid)
+        return self._read_text(path, variable, grid, as_raster)
+
+    def _read_arrays(self, path: Path, start: bytes, variable: str) -> Raster:
+        """Return one of the arrays of a NumPy or VTK file, which ``layer`` may name too."""
+        pick = Pick.of(variable, self.options)
+        pick = pick._replace(value=pick.layer or pick.value)
+        if start.startswith(VTK_MARK):
+            return read_vtk(read_bytes(path, self.label), self.label, pick)
+        if start.startswith(NPY_MARK):
+            return read_npy(path, self.label, pick)
+        if path.suffix.lower() == ".npy":
+            raise InputError.about(self.label, "it is no NumPy array. Save one with numpy.save.")
+        raise InputError.about(self.label, f"it is not in VTK's legacy format. {ADVICE}")
 
     def _is_raster_package(self, path: Path) -> bool:
         """Return whether the source is a raster in a GeoPackage, which may also hold shapes.
@@ -139,17 +167,19 @@ class Source:
             open_options=options.get(OPEN_OPTIONS),
         )
 
-    def _read_text(self, path: Path, variable: str, grid: Grid | None) -> Any:
+    def _read_text(self, path: Path, variable: str, grid: Grid | None, as_raster: bool) -> Any:
         lines, label = read_text(path, self.label).split("\n"), self.label
-        pick = (self.options.get("value", self.options.get("band")), variable)
-        if text_grids.is_ascii_grid(lines):
-            return text_grids.read_ascii_grid(lines, label, read_crs(path))
-        if text_grids.is_geone_grid(lines):
-            return text_grids.read_geone_grid(lines, label, pick)
-        if text_grids.is_gslib_grid(lines):
-            return text_grids.read_gslib_grid(lines, label, pick)
-        if grid is not None and is_block_file(lines):
+        pick = Pick.of(variable, self.options)
+        if grid is not None and not pick.size and is_block_file(lines):
+            refuse_layer(pick.layer, label)
             return read_blocks(lines, label, grid)
+        is_table = self.header or self.options.keys() & {"x", "y", "z"}
+        needed = as_raster or (False if is_table else None)
+        if (found := text_grid(lines, path, label, pick, needed)) is not None:
+            return found
+        if as_raster:
+            raise no_raster(label, lines)
+        refuse_layer(pick.layer, label)
         return table_of(lines, label, self.options, self.header)
 
 

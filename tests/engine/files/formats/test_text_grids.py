@@ -150,7 +150,7 @@ def test_every_text_grid_keeps_every_bit(tmp_path_factory, values, west, cell, s
         f"{nx} {ny} 1 {cell} {cell} 1 {west} 5 0\n1\nv\n{upwards}",
         f"# NX {nx}\n# NY {ny}\n# SX {cell}\n# SY {cell}\n# OX {west}\n# OY 5\nv\n{upwards}",
     ):
-        raster = source(path, SAVED_AS[saved](text)).raster("v", [])
+        raster = source(path, SAVED_AS[saved](text), nodata=[]).raster("v", [])
         assert_array_equal(raster.values, [values])
         assert (raster.grid.origin, raster.grid.cell) == ((west, 5), (cell, cell))
 
