@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 
-LIMITS = (32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1, 2**63, 2**64)  # of whole types
+LIMITS = (32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1, 2**32, 2**63, 2**64)  # of whole types
 NINES = re.compile(r"9{3,}(\.(9+|25))?|(\d)\3{3,}")  # such as 999.25, 9999.9 and 8888
 SHORT = (-99, -99.9, -99.99, -127, -128, 255)  # codes that are often real values too
 ENDS = 4  # the different values at each end that may be codes
@@ -58,9 +58,11 @@ def _as_code(value: float, rest: Floats) -> bool | None:
         if size >= 999 and not is_round:
             return bool(rest[0] > 0.5 * value)
         if is_round or rest[0] < 0:
-            return bool(size > (100 if is_round else 5) * largest and len(rest) > 2)
+            return bool(
+                size > (100 if is_round else 5) * largest and (len(rest) > 2 or size >= 1e9)
+            )
         return True if len(rest) > MANY or is_coded else None
-    if size <= (100 if is_round else 2 if size >= LARGE else 3) * largest:
+    if size <= (100 if is_round else 2 if size >= LARGE and not is_coded else 3) * largest:
         return False
     if len(rest) == 1 and is_coded:  # black and white
         return False if is_round or size <= 65535 else None

@@ -32,6 +32,7 @@ UNLOCATED_TAG, NOTES_TAG = "TERRALOOM_UNLOCATED", "TERRALOOM_NOTES"  # on a text
 LINK = re.compile(r"\s*(ESRI::)?(/vsi|\w+://(?!(www\.)?opengis\.net/def/crs/))", re.IGNORECASE)
 STRAIGHT = 1e-6  # in cells: how far a raster's rows and columns may stray from the axes
 WARP = "Warp it to a north-up grid first, for instance with QGIS's Warp (Reproject)."
+ANY_AXES = {"IGNORE_XY_AXIS_NAME_CHECKS": "YES"}  # else GDAL ignores axes that have no attributes
 _FILTERING = threading.RLock()
 
 use_working_database()
@@ -80,7 +81,10 @@ def read_raster(
             if outer.driver == "GTiff" and outer.subdatasets:
                 return _read_pages(outer, label, band, layer, read)
             with _part(outer, label, layer, variable) as file:
-                return read(file, band)
+                if file.driver != "netCDF" or not file.transform.is_identity:
+                    return read(file, band)
+                with _opened(file.name, {**(open_options or {}), **ANY_AXES}) as placed:
+                    return _unless_indexed(read(placed, band))
     except (RasterioError, CRSError, UnicodeError) as error:
         raise InputError.about(
             label,
@@ -271,6 +275,13 @@ def _read(
         values, depth, notes = values[layering.order], layering.depth, notes + layering.notes
     raster = _placed(file, label, values, depth)
     return raster._replace(names=names, banded=True, notes=tuple(notes), coded=bool(picture))
+
+
+def _unless_indexed(raster: Raster) -> Raster:
+    """Return a raster without georeference if its coordinates only count its cells from 0."""
+    if (*raster.grid.origin[:2], *raster.grid.cell[:2]) != (-0.5, -0.5, 1, 1):
+        return raster
+    return raster._replace(grid=Grid(raster.grid.size), located=False, layered=False)
 
 
 def _read_pages(
