@@ -24,6 +24,7 @@ from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
+from ..engine.job.codes import as_codes
 from ..ui.translation import tr
 from .drawing.drawn_styles import LOOKS
 
@@ -144,7 +145,7 @@ def colour_by_ramp(
     layer.setRenderer(renderer)
 
 
-def colour_by_category(layer: Any, codes: Sequence[int], colours: Sequence[str] = VALUES) -> None:
+def colour_by_category(layer: Any, codes: Sequence[float], colours: Sequence[str] = VALUES) -> None:
     """Give each code its own colour along a ramp."""
     ramp, last = _ramp(colours), max(len(codes) - 1, 1)
     classes = [
@@ -154,7 +155,7 @@ def colour_by_category(layer: Any, codes: Sequence[int], colours: Sequence[str] 
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
 
-def list_categories(layer: Any, codes: Sequence[int]) -> None:
+def list_categories(layer: Any, codes: Sequence[float]) -> None:
     """Keep the colours that a ramp gives to some codes, and list those in place of the ramp."""
     renderer = layer.renderer()
     if renderer.type() == "singlebandpseudocolor" and renderer.shader():
@@ -174,11 +175,13 @@ def list_categories(layer: Any, codes: Sequence[int]) -> None:
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
 
-def category_colours(layer: Any) -> dict[int, str]:
+def category_colours(layer: Any) -> dict[float, str]:
     """Return the colour of each code, if the raster has one for each."""
     if layer is None or layer.renderer() is None or layer.renderer().type() != "paletted":
         return {}
-    return {int(entry.value): entry.color.name() for entry in layer.renderer().classes()}
+    classes = layer.renderer().classes()
+    codes = as_codes(entry.value for entry in classes)
+    return {code: entry.color.name() for code, entry in zip(codes, classes, strict=True)}
 
 
 def _hatched(colour: str, hatching: str) -> QgsFillSymbol:

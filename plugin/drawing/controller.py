@@ -6,6 +6,7 @@ from typing import Any
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
 
+from ...engine.job.codes import as_codes
 from ...ui.dock import Dock
 from ...ui.drawing.drawing_bar import DrawingBar
 from ...ui.fields.pickers import LayerChoice
@@ -50,7 +51,7 @@ class DrawingController(QObject):
         if page.image.layer is None:
             self._dock.show_message(tr("Choose a training image first."), Severity.ERROR)
             return
-        shape, codes = shape or drawn_layers.usual_shape(key), [int(code) for code in page.codes()]
+        shape, codes = shape or drawn_layers.usual_shape(key), as_codes(page.codes())
         if key == "soft" and not codes:
             advice = tr(
                 "{}: it is continuous, and probabilities are for categories. Draw a bound for "
@@ -80,7 +81,7 @@ class DrawingController(QObject):
         if self._dock.message.toPlainText() == self._hint:
             self._dock.message.hide()
 
-    def _layer(self, page: VariablePage, key: str, shape: str, codes: list[int]) -> Any:
+    def _layer(self, page: VariablePage, key: str, shape: str, codes: list[float]) -> Any:
         form = self._dock.form
         sources = (page.fields | form.indirect.fields)[key]
         layer = next((x for x in sources.chosen if drawn_layers.takes(x, key, shape, codes)), None)

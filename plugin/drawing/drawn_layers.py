@@ -32,7 +32,7 @@ def usual_shape(key: str) -> str:
 
 
 def drawn_layer(
-    key: str, variable: str, crs: Any, shape: str | None = None, codes: Sequence[int] = ()
+    key: str, variable: str, crs: Any, shape: str | None = None, codes: Sequence[float] = ()
 ) -> QgsVectorLayer:
     """Add an empty layer for one kind of a variable's data, and one geometry, to the project."""
     role, project = role_of(key, codes), QgsProject.instance()
@@ -56,7 +56,7 @@ def drawn_layer(
     return layer
 
 
-def takes(layer: Any, key: str, shape: str, codes: Sequence[int]) -> bool:
+def takes(layer: Any, key: str, shape: str, codes: Sequence[float]) -> bool:
     """Return whether a layer was made for drawing this shape, with these categories."""
     if layer.customProperty(ROLE) != key or not isinstance(layer, QgsVectorLayer):
         return False
@@ -77,7 +77,7 @@ def memory_layer(
 
 
 def start_drawing(
-    iface: Any, layer: QgsVectorLayer, hidden: set[str], codes: Sequence[int] = ()
+    iface: Any, layer: QgsVectorLayer, hidden: set[str], codes: Sequence[float] = ()
 ) -> bool:
     """Hand a drawn layer to the digitising tool, if QGIS lets it be edited.
 

@@ -27,7 +27,7 @@ class Role(NamedTuple):
     fields: list[Field]
 
 
-def role_of(key: str, codes: Sequence[int]) -> Role:
+def role_of(key: str, codes: Sequence[float]) -> Role:
     """Return the role of a job's key, for a variable with these categories or none."""
     depth = [Field("top", tr("Top (optional)")), Field("bottom", tr("Bottom (optional)"))]
     height = [Field("z", tr("Elevation (z)")), *depth]
@@ -44,9 +44,10 @@ def role_of(key: str, codes: Sequence[int]) -> Role:
     return Role(title, [*fields, Field("name", tr("Name (optional)"), kind="string(0)")])
 
 
-def soft_fields(codes: Sequence[int]) -> dict[int, str]:
+def soft_fields(codes: Sequence[float]) -> dict[float, str]:
     """Return the field for each category's probability."""
-    return {code: f"p_{code}".replace("-", "minus_") for code in codes}
+    signs = str.maketrans({"-": "minus_", ".": "_point_", "+": ""})
+    return {code: f"p_{code}".translate(signs) for code in codes}
 
 
 def _block() -> list[Field]:
@@ -58,13 +59,13 @@ def _block() -> list[Field]:
     ]
 
 
-def _bound(codes: Sequence[int]) -> list[Field]:
+def _bound(codes: Sequence[float]) -> list[Field]:
     rule = (
         "coalesce(lower, upper, nullif(allowed, '')) IS NOT NULL "
         "AND coalesce(lower <= upper, true)",
         tr("Give at least one limit, and keep lower below upper."),
     )
-    allowed = tr("Allowed categories (some of {})").format(listing(codes, separator=","))
+    allowed = tr("Allowed categories (some of {})").format(listing(map(str, codes), separator=","))
     return [
         Field("lower", tr("Lower bound"), rule),
         Field("upper", tr("Upper bound"), rule),
@@ -72,7 +73,7 @@ def _bound(codes: Sequence[int]) -> list[Field]:
     ]
 
 
-def _probabilities(codes: Sequence[int]) -> list[Field]:
+def _probabilities(codes: Sequence[float]) -> list[Field]:
     names = soft_fields(codes)
     whole = f"abs({' + '.join(names.values())} - 1) <= {SUM_SLACK}"
     advice = tr("Give probabilities from 0 to 1 that add up to 1.")

@@ -30,7 +30,7 @@ LABELS = {
 }
 
 
-def outline_and_label(layer: Any, key: str, geometry: str, codes: Sequence[int]) -> None:
+def outline_and_label(layer: Any, key: str, geometry: str, codes: Sequence[float]) -> None:
     colour, line, marker = LOOKS[key]
     text, label = QgsTextFormat(), QgsPalLayerSettings()
     if "Polygon" in geometry:

@@ -13,9 +13,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QTimer
 
+from ...engine.job.codes import as_codes
 from ...engine.job.job import Job
 from ...engine.job.variable import Variable
 from ...ui.dock import Dock
+from ...ui.layers.linked_files import is_linked
 from .. import styles
 from ..drawing import drawn_styles
 from .layers import AddedLayer
@@ -98,8 +100,10 @@ def _colour(layer: Any, key: str, variable: Variable) -> None:
         styles.colour_by_ramp(layer, styles.PROBABILITY, 0, None)
     elif key in ("mask", "rotation", "scale") or (variable.categorical and key == "blocks"):
         return
+    elif is_linked(layer) and styles.category_colours(layer):
+        return  # a picture keeps its own
     elif variable.categorical:
-        styles.colour_by_category(layer, [int(code) for code in values])
+        styles.colour_by_category(layer, as_codes(values))
     else:
         styles.colour_by_ramp(layer, styles.VALUES, float(values[0]), float(values[-1]))
 

@@ -43,11 +43,11 @@ class JobFiles(QObject):
     def open_example(self, name: str) -> None:
         """Write an example's files unless they are there, and open them as a new project."""
         parent = self._controller.parent_folder()
-        task = ReadJobTask(parent / f"{name}_example" / "job.toml", parent / "copies", name)
+        task = ReadJobTask(parent / f"{name}_example" / "job.toml", name)
         self._controller.begin(task, partial(self._show_example, task, name))
 
     def open_job(self, path: Path) -> None:
-        task = ReadJobTask(path, self._controller.parent_folder() / "copies")
+        task = ReadJobTask(path)
         self._controller.begin(task, partial(self._show_job, task))
 
     def save_job(self, path: Path) -> None:
@@ -102,8 +102,7 @@ class JobFiles(QObject):
 
     def _show_job(self, task: ReadJobTask) -> None:
         if task.opened is not None and self._fill(task.opened, None):
-            lines = [tr("Opened {}.").format(task.path), *task.remarks]
-            self._dock.show_message("\n".join(lines))
+            self._dock.show_message(tr("Opened {}.").format(task.path))
 
     def _fill(self, opened: OpenedJob, example: str | None) -> bool:
         dock, layers = self._dock, JobLayers(self._dock, opened)

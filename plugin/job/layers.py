@@ -29,8 +29,7 @@ from ...ui.layers.legend_order import add_in_order
 from ...ui.layers.loading import crs_text, raster_layer, vector_layer
 from ...ui.layers.project_files import same_path
 from ...ui.layers.raster_sources import nodata_rules
-from ...ui.translation import tr
-from .linked_tables import gives_same_data, linked_table, without_axes
+from .linked_tables import gives_same_data, linked_image, linked_table, without_axes
 from .reading import RASTER, SHAPES, FileSource, OpenedJob
 from .snapshot import PASSED_ON, replaced
 
@@ -72,8 +71,7 @@ class JobLayers:
         page.set_value(_settings(variable) | {"name": variable.name})
         image = table["training_image"]
         if not self._as_layer(page.image, image, "training_image", variable):
-            fault = "{}: QGIS cannot open it as the job file asks. Save it as a GeoTIFF."
-            raise InputError(tr(fault).format(image.path.name))
+            self._as_copy(page.image, image, variable)
         page.set_value({"search_radius": variable.search_radius})
         page.set_value({"category_values": variable.category_values or {}})
         self._proportions(page.fields[PROPORTIONS], table.get(PROPORTIONS), variable)
@@ -167,12 +165,20 @@ class JobLayers:
         if QgsProject.instance().mapLayer(layer.id()) is None:
             self.added.append(AddedLayer(layer, kind.key, variable))
             add_in_order(layer)
-        if _holds(picker, layer, without_axes(source, layer)) and gives_same_data(
-            picker.value(), source, kind, variable, self._job.grid
-        ):
+        rest = without_axes(source, layer)
+        is_held = not rest.options.keys() & {"x", "y"} and _holds(picker, layer, rest)
+        if is_held and gives_same_data(picker.value(), source, kind, variable, self._job.grid):
             return True
         self._take_back(picker, count)
         return False
+
+    def _as_copy(self, picker: Picker, source: FileSource, variable: Variable) -> None:
+        """Choose a training image as a layer on the engine's own reading of its file."""
+        layer = linked_image(source, variable.name)
+        if QgsProject.instance().mapLayer(layer.id()) is None:
+            self.added.append(AddedLayer(layer, "training_image", variable))
+            add_in_order(layer)
+        picker.set_value(LayerChoice(layer, {"band": -1}))
 
     def _take_back(self, picker: Picker, count: int) -> None:
         """Empty a picker, and remove any layer that was added after the first ``count``."""

@@ -1,6 +1,5 @@
 """A job file, read in the background into what the dock needs to show it."""
 
-import hashlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,7 +11,6 @@ from .snapshot import replaced
 
 if TYPE_CHECKING:
     from ...engine.job.job import Job
-    from ...engine.job.variable import Variable
 
 RASTER, SHAPES, TABLE = "raster", "shapes", "table"
 
@@ -25,7 +23,9 @@ class FileSource(NamedTuple):
     kind: str | None = None
     rows: int = 0
     gdal_name: str = ""  # of a raster, which may be one of several in its file
-    may_be_points: bool = False  # in a text file, which a linked layer could follow
+    may_be_points: bool = (
+        False  # or shapes, in a text file or a sheet, which a linked layer could follow
+    )
 
     @property
     def entry(self) -> dict[str, Any]:
@@ -42,11 +42,10 @@ class OpenedJob(NamedTuple):
 class ReadJobTask(EngineTask):
     """Reads a job file into ``opened``. Given an example's name, it writes that if need be."""
 
-    def __init__(self, path: Path, copies: Path, example: str | None = None) -> None:
+    def __init__(self, path: Path, example: str | None = None) -> None:
         super().__init__(path.name, path.parent)
-        self.path, self._copies, self._example = path, copies, example
+        self.path, self._example = path, example
         self.opened: OpenedJob | None = None
-        self.remarks: list[str] = []
 
     def _work(self) -> None:
         self.opened = self._awaited(self._read, tr("Reading the job"))
@@ -66,44 +65,32 @@ class ReadJobTask(EngineTask):
         if self._example and not self.path.is_file():
             write_example(self._example, self.folder)
         description, job = read_job(self.path)
-        variables = []
-        for table, variable in zip(description.pop("variable"), job.variables, strict=True):
-            variables.append(table := files_in(table, variable.name))
-            table["training_image"] = self._image(table["training_image"], variable)
+        variables = [files_in(table, table["name"]) for table in description.pop("variable")]
         return OpenedJob(job, files_in(description) | {"variable": variables})
-
-    def _image(self, source: FileSource, variable: "Variable") -> FileSource:
-        """Return a training image that QGIS can open, which may have to be a copy."""
-        from ...engine.files.formats.rasters import storage_for, write_raster
-        from ...engine.files.reading.sources import Source
-
-        if source.kind == RASTER:
-            return source
-        raster = Source(source.path.name, source.path, source.options).raster(variable.name, [])
-        digest = hashlib.sha256(raster.values.tobytes() + repr(raster.grid).encode()).hexdigest()
-        copy = self._copies / digest[:12] / f"{source.path.stem}.tif"
-        if not copy.is_file():
-            write_raster(copy, raster.values, raster.grid, storage_for(raster.values, False))
-        remark = tr("{}: QGIS cannot open it, so the dock uses a copy, {}.")
-        self.remarks.append(remark.format(source.path.name, copy))
-        return FileSource(copy, {}, RASTER, gdal_name=str(copy))
 
 
 def _classified(source: FileSource, variable: str, in_depth: bool) -> FileSource:
     from ...engine.files.formats.rasters import Raster, gdal_name
+    from ...engine.files.reading.layer_copies import MEASUREMENTS
+    from ...engine.files.reading.layer_views import unlike_its_bands
     from ...engine.files.reading.sources import TEXT_SUFFIXES, Source
+    from ...engine.files.reading.table_sources import SHEET_SUFFIXES
 
     path, suffix = source.path, source.path.suffix.lower()
     try:
-        header = ("value", "sd", "source_x", "sx")
-        found = Source(path.name, path, source.options, header).open(variable, [])
+        found = Source(path.name, path, source.options, MEASUREMENTS).open(variable, [])
     except ValueError:  # a matrix, or a file that only its own reader understands
-        return source._replace(may_be_points=suffix in TEXT_SUFFIXES)
+        return source._replace(may_be_points=suffix in (*TEXT_SUFFIXES, *SHEET_SUFFIXES))
     is_table = isinstance(found, Features) and found.geometries is None
-    source = source._replace(may_be_points=is_table)
-    if suffix in TEXT_SUFFIXES and suffix not in (".asc", ".csv"):
+    is_own = suffix in (*TEXT_SUFFIXES, *SHEET_SUFFIXES)
+    source = source._replace(may_be_points=isinstance(found, Features) and (is_table or is_own))
+    if suffix in (".npy", ".vtk") or (is_own and suffix not in (".asc", ".csv")):
+        return source
+    if isinstance(found, Features) and is_own and (found.by_number or not is_table):
         return source
     if isinstance(found, Raster) and suffix != ".csv":
+        if unlike_its_bands(path, source.options, variable, placed=True) is not None:
+            return source
         layer = source.options.get("layer")
         name = gdal_name(path, path.name, layer, variable) if found.banded else str(path)
         return source._replace(kind=RASTER, gdal_name=name)

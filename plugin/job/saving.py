@@ -10,21 +10,29 @@ from typing import Any
 
 from qgis.core import QgsRasterLayer
 
+from ...engine.data.kind import RASTER
 from ...engine.files.atomic import write_text
-from ...engine.files.formats.features import Features
+from ...engine.files.formats.features import AXES, Features
 from ...engine.files.formats.text import plain_name
+from ...engine.files.reading.column_names import BOUNDS, ENDS, is_bound, is_end
 from ...engine.files.reading.layer_options import NODATA_RULES, OPEN_OPTIONS
 from ...ui.dock import Dock
 from ...ui.fields.pickers import LayerChoice
-from ...ui.layers.linked_files import axes_of, is_linked, original_of
+from ...ui.layers.linked_files import (
+    axes_of,
+    is_linked,
+    keep_current,
+    options_of,
+    original_of,
+    role_of,
+)
 from ...ui.layers.loading import crs_text
 from ...ui.layers.project_files import file_of, is_attached, same_path
+from ...ui.layers.raster_sources import nodata_rules
 from ...ui.translation import tr
 from ..background.tasks import EngineTask
 from .snapshot import Snapshot, layers_replaced, replaced, snapshot_of, without_layers
 
-# A job file reads such a column unasked, so a layer that has one which is not chosen is copied.
-READ_UNASKED = {"lower", "upper", "allowed", "z", "top", "bottom", "elevation"}
 APPLIED = ("band", "nodata", "crs", NODATA_RULES, OPEN_OPTIONS)  # to a raster, as it is copied
 
 
@@ -36,6 +44,8 @@ def tables_to_save(dock: Dock) -> dict[str, Any]:
     if like is not None and only_like and like.crs() == grid["crs"] and like.crs().isValid():
         rest = {key: grid[key] for key in grid.keys() & {"mask"}}
         description["grid"] = {"like": LayerChoice(like, {}), **rest}
+    for table in description["variable"]:
+        table["training_image"] = _linked_raster(table["training_image"]) or table["training_image"]
     return without_layers(layers_replaced(description, _entry))
 
 
@@ -98,6 +108,8 @@ def _entry(choice: LayerChoice) -> dict[str, Any] | Snapshot:
     """Return the entry for a layer's own file if a job file reads that alike, or a snapshot."""
     layer, taken = choice.layer, snapshot_of(choice)
     path, inner = file_of(layer)
+    if is_linked(layer) and role_of(layer) != RASTER and (entry := _linked_raster(choice)):
+        return entry  # for other keys than an image, a bare matrix would be taken for a table
     if is_linked(layer) and _has_own_columns(layer):
         path = original_of(layer)  # even if the layer is on a copy
     if not os.path.isfile(path) or is_attached(path):  # noqa: PTH113
@@ -111,10 +123,11 @@ def _entry(choice: LayerChoice) -> dict[str, Any] | Snapshot:
     if layer.subsetString() or (not same_path(path, layer.source()) and not is_linked(layer)):
         return taken
     names = layer.fields().names()
-    unchosen = (READ_UNASKED - choice.options.keys()) & set(map(plain_name, names))
+    unchosen = _read_unasked(names, choice.options)
     differs = layer.isModified() or names != layer.dataProvider().fields().names()
     if is_linked(layer) and not differs and unchosen <= axes_of(layer).keys():
-        return _file_entry(path, axes_of(layer) | choice.options | {"crs": crs_text(layer.crs())})
+        options = (options_of(layer) or {}) | axes_of(layer) | choice.options
+        return _file_entry(path, options | {"crs": crs_text(layer.crs())})
     if path.suffix.lower() not in (".geojson", ".csv") or unchosen or differs:
         return taken
     if path.suffix.lower() == ".csv" and layer.isSpatial():
@@ -122,8 +135,31 @@ def _entry(choice: LayerChoice) -> dict[str, Any] | Snapshot:
     return _file_entry(path, choice.options | crs)
 
 
+def _read_unasked(names: list[str], options: dict[str, Any]) -> set[str]:
+    """Return the options for which a job file would take a column that the dock leaves out."""
+    spare = [name for name in names if name not in options.values()]
+    keys = {key for key in ENDS for name in spare if is_end(name, key)}
+    keys |= {key for key in BOUNDS for name in spare if is_bound(name, key, "")}
+    keys |= {"z" for name in spare if plain_name(name) in AXES["z"]}
+    return keys - options.keys()
+
+
+def _linked_raster(choice: Any) -> dict[str, Any] | None:
+    """Return the entry for the file that a raster layer follows, if that gives the same values."""
+    if not isinstance(choice, LayerChoice) or not isinstance(layer := choice.layer, QgsRasterLayer):
+        return None
+    if not is_linked(layer) or not layer.isValid() or not original_of(layer).is_file():
+        return None
+    keep_current(layer)
+    options = options_of(layer)
+    if options is None or nodata_rules(layer) or choice.options.keys() & {"band", "nodata"}:
+        return None
+    crs = {} if layer.crs() == layer.dataProvider().crs() else {"crs": crs_text(layer.crs())}
+    return _file_entry(original_of(layer), options | choice.options | crs)
+
+
 def _has_own_columns(layer: Any) -> bool:
     """Return whether a linked layer is a table whose columns all have their names from its file."""
-    if isinstance(layer, QgsRasterLayer):
+    if isinstance(layer, QgsRasterLayer) or options_of(layer) is None:
         return False
     return not any(re.fullmatch(r"(column |field_)\d+", name) for name in layer.fields().names())

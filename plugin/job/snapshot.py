@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 from ...engine.errors import InputError
 from ...engine.files.formats.features import Features
+from ...engine.files.reading.column_names import is_depth
 from ...engine.files.reading.layer_options import NODATA_RULES, OPEN_OPTIONS
 from ...ui.fields.pickers import LayerChoice
 from ...ui.layers.linked_files import keep_current
@@ -111,6 +112,8 @@ def _features(layer: Any, options: dict[str, Any]) -> Snapshot:
     fields = {key: name for key, name in options.items() if isinstance(name, str)}
     fields |= {key: key for key in FOUND_BY_NAME if layer.fields().lookupField(key) >= 0}
     fields |= {name: name for name in options.get("columns", {}).values()}
+    depths = (name for name in layer.fields().names() if is_depth(name))  # to be warned of
+    fields |= {name: name for name in depths if name not in fields.values()}
     rows = row_names(feature.id() for feature in features)
     if lost := [name for name in fields.values() if layer.fields().lookupField(name) < 0]:
         fault = tr("{}: it has no field '{}'. Choose another.")

@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 from ...engine.errors import InputError, listing, number
+from ...engine.job.codes import code_named
 from ...ui.translation import tr
 from .algorithm import Progress, RasterAlgorithm, Values
 
@@ -109,9 +110,9 @@ class EnsembleStatistics(RasterAlgorithm):
         if name == "exceedance":
             return exceedance_map(ensemble, self._value, progress.report)
         if name == "probability":
-            if self._value not in ensemble.categories:
+            if (code := code_named(self._value, ensemble.categories)) is None:
                 message = tr("{}: it has no category {}. Choose one of: {}.")
-                codes = listing(ensemble.categories)
+                codes = listing(map(str, ensemble.categories))
                 raise InputError(message.format(ensemble.name, number(self._value), codes))
-            name = f"probability_{int(self._value)}"
+            name = f"probability_{code}"
         return standard_maps(ensemble, progress.report)[name]

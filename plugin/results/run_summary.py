@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ...engine.job.codes import as_codes
 from ...ui.translation import counted, tr
 from .indirect_summary import fit_in_words
 
@@ -60,20 +61,24 @@ def _averages(fit: Report) -> Iterator[str]:
         yield tr("mean {}.").format(_beside(mean, ".4g"))
     for row in fit.get("shares", ())[:MOST_SHARES]:
         share = _beside(row | {"target": _target(fit, row["category"])}, ".1%")
-        yield tr("category {}: {}.").format(row["category"], share)
+        yield tr("category {}: {}.").format(_code(row["category"]), share)
     if (more := len(fit.get("shares", ())) - MOST_SHARES) > 0:
         yield counted(more, "{} more category is in report.json.", "{} more are in report.json.")
 
 
-def _target(fit: Report, category: int) -> float | None:
+def _target(fit: Report, category: float) -> float | None:
     """Return a category's target, unless that is for only a part of the grid."""
     targets = fit.get("proportions")
     if not targets or not all(
-        math.isclose(targets["ensemble"][str(row["category"])], row["ensemble"], abs_tol=1e-4)
+        math.isclose(targets["ensemble"][_code(row["category"])], row["ensemble"], abs_tol=1e-4)
         for row in fit["shares"]
     ):
         return None
-    return float(targets["target"][str(category)])
+    return float(targets["target"][_code(category)])
+
+
+def _code(category: float) -> str:
+    return str(as_codes([category])[0])
 
 
 def _beside(row: Report, form: str) -> str:

@@ -1,21 +1,36 @@
-"""Adding a file as a layer, also where QGIS cannot read it: GSLIB, SGeMS and geone files."""
+"""Adding a file as a layer, as a job file would read it, also where QGIS cannot."""
 
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProviderRegistry, QgsRasterLayer
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QInputDialog,
+    QLabel,
+    QMessageBox,
+    QToolButton,
+)
 
+from ...engine.data.kind import RASTER, TABLE
 from ...engine.errors import InputError
-from ..layers.kinds import kind_of
+from ..layers.engine_view import needs_copy
+from ..layers.kinds import FILTERS, SHAPES, kind_of
 from ..layers.legend_order import add_in_order
 from ..layers.linked_files import is_linked, linked_layers
 from ..layers.loading import raster_layer, vector_layer
+from ..layers.project_files import file_of
+from ..layers.raster_depth import is_volume
 from ..translation import tr
 from ..widgets import plain_message
+from .file_questions import options_from, question, wanted_option
 
-OWN_SUFFIXES = (".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt", "")
+OWN_SUFFIXES = (
+    *(".csv", ".dat", ".eas", ".gslib", ".out", ".sgems", ".tsv", ".txt", ""),
+    *(".npy", ".vtk", ".ods", ".xls", ".xlsm", ".xlsx"),
+)
 
 
 class FileButton(QToolButton):
@@ -24,13 +39,13 @@ class FileButton(QToolButton):
     def __init__(self, box: Any, bands: Any) -> None:
         super().__init__(text="…")
         self._box, self._bands = box, bands
-        self.setToolTip(tr("Open a file: any that QGIS reads, or a GSLIB, SGeMS or geone file"))
+        self.setToolTip(tr("Open a file: any that QGIS or a job file reads"))
         self.setAccessibleName(tr("Open a file"))
         self.clicked.connect(self._ask)
 
-    def open(self, path: Path) -> list[str]:
+    def open(self, path: Path, options: dict[str, Any] | None = None) -> list[str]:
         """Add a file's layers that can serve, choose the first, and return any warnings."""
-        found, notes = layers_of(path)
+        found, notes = layers_of(path, options, self._role)
         if not (layers := [layer for layer in found if self._box.filters() & kind_of(layer)]):
             fault = (
                 tr("{}: it is a raster, which cannot serve here. Choose points or shapes.")
@@ -41,32 +56,69 @@ class FileButton(QToolButton):
         for layer in reversed(layers):
             add_in_order(layer)
         self._box.setLayer(layers[0])
-        if is_linked(layers[0]):
-            self._bands.setBand(-1)  # a text grid's bands are its layers
+        if is_linked(layers[0]) or is_volume(layers[0]):
+            self._bands.setBand(-1)  # its bands are its layers
         return notes
+
+    @property
+    def _role(self) -> str:
+        filters = self._box.filters()
+        return TABLE if filters & FILTERS[TABLE] else "" if filters & SHAPES else RASTER
 
     def _ask(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self, tr("Open a file"))
-        if not name:
-            return
+        if name:
+            self._try(Path(name), {})
+
+    def _try(self, path: Path, options: dict[str, Any], answer: str = "", key: str = "") -> None:
+        """Open a file, with any answer for an option, and ask for one that it still needs."""
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            messages = self.open(Path(name))
+            options = options | (options_from(answer, key, path.name) if key else {})
+            text, wanted = "\n".join(self.open(path, options)), None
         except InputError as error:
-            messages = [str(error)]
+            text, wanted = str(error), wanted_option(str(error)) or key
         finally:
             QApplication.restoreOverrideCursor()
-        if messages:
-            box = plain_message(QMessageBox.Icon.Warning, "Terraloom", "\n".join(messages), self)
-            box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            box.open()
+        if wanted:
+            box = _input_dialog(question(text, wanted), self)
+            box.textValueSelected.connect(lambda given: self._try(path, options, given, wanted))
+        elif text:
+            box = plain_message(QMessageBox.Icon.Warning, "Terraloom", text, self)
+        else:
+            return
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.open()
 
 
-def layers_of(path: Path) -> tuple[list[Any], list[str]]:
+def _input_dialog(text: str, parent: Any) -> Any:
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle("Terraloom")
+    dialog.setLabelText(text)
+    dialog.setOkButtonText(tr("Open"))  # which also makes Qt lay the dialog out
+    label = dialog.findChild(QLabel)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    label.setMinimumWidth(60 * label.fontMetrics().averageCharWidth())
+    return dialog
+
+
+def layers_of(
+    path: Path, options: dict[str, Any] | None = None, role: str = ""
+) -> tuple[list[Any], list[str]]:
     """Return a file's layers, one for each variable of a text grid, and any warnings."""
-    if path.suffix.lower() not in OWN_SUFFIXES and (layers := _native(path)):
-        return layers, []
-    return linked_layers(path)
+    if path.suffix.lower() in OWN_SUFFIXES or not (native := _native(path)):
+        return linked_layers(path, options, role)
+    if all(isinstance(layer, QgsRasterLayer) for layer in native) and needs_copy(path, None):
+        return linked_layers(path, options, role)
+    layers, notes = [], []
+    for layer in native:
+        inner = file_of(layer)[1] if isinstance(layer, QgsRasterLayer) else None
+        is_unlike = inner is not None and needs_copy(path, inner)
+        copies, more = linked_layers(path, {"layer": inner}, role) if is_unlike else ([layer], [])
+        copies[0].setName(layer.name())
+        layers, notes = layers + copies, notes + more
+    return layers, notes
 
 
 def _native(path: Path) -> list[Any]:

@@ -2,13 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsMapLayerComboBox, QgsRasterBandComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...engine.data.kind import Column
+from ...engine.files.formats.features import AXES
 from ...engine.files.formats.text import plain_name
+from ...engine.files.reading.column_names import BOUNDS, ENDS, is_bound, is_end
+from ..layers.engine_view import is_picture
 from ..layers.kinds import Filters
 from ..places import error_at
 from ..translation import tr
@@ -19,6 +22,8 @@ from .file_button import FileButton
 from .form import Form
 from .kept_source import KeptSource
 from .values import NumberField
+
+AS_LAYERS = "All, as layers in 3D"
 
 
 class LayerChoice(NamedTuple):
@@ -88,12 +93,15 @@ class OptionField(QWidget, Field):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(side_by_side(self.names, self.number))
 
-    def set_layer(self, layer: Any, *other_names: str) -> None:
+    def set_layer(self, layer: Any, variable: str = "") -> None:
+        other_names = [variable] * (self.option.key == "value")
         self.names.setLayer(layer)
         self.names.setHidden(layer is None)
         own = {plain_name(name): name for name in ([] if layer is None else layer.fields().names())}
         wanted = (plain_name(name) for name in (*other_names, self.option.key, *self.option.names))
-        self.names.setField(next((own[name] for name in wanted if name in own), ""))
+        exact = [own[name] for name in wanted if name in own]
+        likely = exact[:1] or _likely_fields(self.option.key, layer, variable)
+        self.names.setField(likely[0] if len(likely) == 1 else "")
         self._offer_number()
 
     def value(self) -> Any:
@@ -119,6 +127,18 @@ class OptionField(QWidget, Field):
         self.number.setHidden(not self.option.constant or bool(self.names.currentField()))
 
 
+def _likely_fields(key: str, layer: Any, variable: str) -> list[str]:
+    """Return the fields that a job file would take for an option, such as "bot" for bottom."""
+    if layer is None:
+        return []
+    names = [name for name in layer.fields().names() if plain_name(name) != plain_name(variable)]
+    if key == "z" and not QgsWkbTypes.hasZ(layer.wkbType()):
+        return [name for word in AXES["z"] for name in names if plain_name(name) == word][:1]
+    if key in BOUNDS:
+        return [name for name in names if is_bound(name, key, variable)]
+    return [name for name in names if key in ENDS and is_end(name, key)]
+
+
 class Picker(QWidget, Field):
     """A layer, and below it those of its options that apply."""
 
@@ -129,7 +149,7 @@ class Picker(QWidget, Field):
         self.layers, self.options, self._declared = LayerBox(filters, empty), Form(), options
         self._in_depth, self._variable, self.kept = False, "", KeptSource()
         bands = self.options.add("band", "Band", _BandField())
-        bands.setShowNotSetOption(True, tr("All, as layers in 3D"))
+        bands.setShowNotSetOption(True, tr(AS_LAYERS))
         let_shrink(bands)
         bands.bandChanged.connect(self.changed)
         for option in options:
@@ -211,11 +231,14 @@ class Picker(QWidget, Field):
         self._followed = followed
         self.kept.keep(None)
         raster = self.layer if isinstance(self.layer, QgsRasterLayer) else None
-        self.options.fields["band"].setLayer(raster)
-        self.options.fields["band"].setBand(-1 if self._in_depth else 1)
+        bands, colours = self.options.fields["band"], is_picture(raster)
+        bands.setLayer(raster)
+        bands.setShowNotSetOption(True, tr("All, as colours") if colours else tr(AS_LAYERS))
+        bands.setBand(-1 if self._in_depth or colours else 1)
         for option in self._declared:
-            names = [self._variable] * (option.key == "value")
-            self.options.fields[option.key].set_layer(None if raster else self.layer, *names)
+            self.options.fields[option.key].set_layer(
+                None if raster else self.layer, self._variable
+            )
         self._show_options()
         self.changed.emit()
 

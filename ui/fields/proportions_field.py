@@ -7,6 +7,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ...engine.arrays import Floats
 from ...engine.errors import InputError
+from ...engine.job.codes import as_codes
 from ..translation import tr
 from ..widgets import let_shrink
 from .field import Field, Restoring, StorePath, restore_fields, states_of
@@ -143,7 +144,7 @@ class ProportionsField(QWidget, Field):
             getattr(self, form).setHidden(form != self.form)
         self.kept.setHidden(self.form != "file" or self.kept.entry is None)
         if self.form == "maps":
-            wanted = [self.row(int(code)) for code in self._codes()]
+            wanted = [self.row(code) for code in as_codes(self._codes())]
             for key, row in self.maps.fields.items():
                 self.maps.show_row(key, row in wanted or not row.is_empty)
                 row.map.adapt("", self._in_depth)

@@ -12,6 +12,7 @@ from ...engine.arrays import Floats
 from ...engine.data.kind import Column
 from ...engine.files.formats.features import AXES, Features
 from ...engine.files.reading.soft_columns import candidate_fields, code_in, default_columns
+from ...engine.job.codes import as_codes, code_named
 from ...engine.job.soft import is_enough
 from ..places import error_at
 from ..translation import tr
@@ -40,7 +41,8 @@ class _Choice(QComboBox, Field):
         return self.currentData()
 
     def set_value(self, value: Any) -> None:
-        self.setCurrentIndex(max(self.findData(value), 0))
+        rows = (row for row in range(self.count()) if _is_same(self.itemData(row), value))
+        self.setCurrentIndex(next(rows, 0))
 
 
 class SoftPicker(Picker):
@@ -80,7 +82,8 @@ class SoftPicker(Picker):
     def set_value(self, choice: Any) -> None:
         super().set_value(choice)
         if isinstance(choice, LayerChoice) and choice.options.keys() & {"columns", "category"}:
-            asked = {str(code): name for code, name in choice.options.get("columns", {}).items()}
+            codes, given = self._codes(), choice.options.get("columns", {})
+            asked = {str(code_named(code, codes) or code): name for code, name in given.items()}
             self.columns.set_value(dict.fromkeys(self.columns.fields) | choice.options | asked)
 
     def state(self, store_path: StorePath) -> dict[str, Any]:
@@ -106,7 +109,7 @@ class SoftPicker(Picker):
     def _offer_columns(self) -> None:
         """Fill in a row for each category, and keep the user's choices while they still apply."""
         layer = self.layer
-        codes = [] if layer is None else [int(code) for code in self._codes()]
+        codes = [] if layer is None else as_codes(self._codes())
         state = (None if layer is None else layer.id(), codes, self._in_depth)
         if state == self._built_for:
             return
@@ -132,13 +135,15 @@ class SoftPicker(Picker):
                 if box.findData(name) < 0:
                     box.addItem(name, name)
 
-    def _offer_bands(self, layer: Any, codes: list[int]) -> None:
+    def _offer_bands(self, layer: Any, codes: list[Any]) -> None:
         bands = list(range(1, layer.bandCount() + 1))
         if len(bands) == 1 or self._in_depth:
             several = len(bands) > 1
             entries: dict[str, Any] = {tr("a band for each category"): None} if several else {}
             title = tr("category {}, by layer") if several else tr("category {}")
-            entries |= {title.format(code): code for code in codes}
+            entries |= {
+                title.format(code): code if isinstance(code, int) else float(code) for code in codes
+            }
             named = code_in(layer.name(), codes)
             guess = None if len(bands) == len(codes) else named if named in codes else codes[-1]
             holds = self.columns.add("category", "Holds", _Choice(entries, guess), HOLDS_HELP)
@@ -149,7 +154,7 @@ class SoftPicker(Picker):
         self._show_rows()
 
     def _add_rows(
-        self, codes: list[int], entries: dict[str, Any], names: list[str], values: list[Any]
+        self, codes: list[Any], entries: dict[str, Any], names: list[str], values: list[Any]
     ) -> None:
         found: dict[Any, int] = default_columns(names, self._codes()) or {}
         found = found or {code_in(name, codes): n for n, name in enumerate(names)}
@@ -163,6 +168,13 @@ class SoftPicker(Picker):
         holds = self.columns.fields.get("category")
         for key in self.columns.fields.keys() - {"category"}:
             self.columns.show_row(key, holds is None or holds.value() is None)
+
+
+def _is_same(offered: Any, wanted: Any) -> bool:
+    """Return whether two choices are one. A fraction may have been written with fewer digits."""
+    if isinstance(offered, float):
+        return code_named(wanted, [offered]) is not None
+    return bool(offered == wanted)
 
 
 def _sample(layer: Any) -> Features:

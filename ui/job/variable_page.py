@@ -28,6 +28,7 @@ from ..fields.values import (
     TextField,
 )
 from ..layers.categories import distinct_values
+from ..layers.engine_view import engine_view
 from ..layers.kinds import RASTERS, filters_for
 from ..places import error_at, errors_at
 from ..translation import tr
@@ -88,6 +89,8 @@ class VariablePage(QWidget):
     def depth(self) -> int:
         """How many layers the training image has."""
         whole = self.image.layer is not None and "band" not in self.image.options.value()
+        if whole and (view := engine_view(self.image.layer)) is not None:
+            return len(view.values)
         return int(self.image.layer.bandCount()) if whole else 1
 
     @property
@@ -106,8 +109,7 @@ class VariablePage(QWidget):
     def codes(self) -> Floats:
         """Return the training image's categories, if it has any."""
         values = self._distinct(glance=False) if self.categorical else np.zeros(0)
-        are_codes = len(values) <= MOST_CATEGORIES and (values == np.rint(values)).all()
-        return values if are_codes else np.zeros(0)
+        return values if len(values) <= MOST_CATEGORIES else np.zeros(0)
 
     def adapt(self, in_depth: bool) -> None:
         for sources in self._data.fields.values():

@@ -10,6 +10,7 @@ from ...engine.arrays import Floats
 from ...engine.files.formats.missing import without_codes
 from ...engine.files.reading.layer_options import in_ranges
 from ...engine.job.variable import MOST_CATEGORIES
+from .engine_view import engine_view
 from .raster_sources import nodata_rule
 
 STRIP_CELLS = 250_000
@@ -23,6 +24,8 @@ def distinct_values(layer: Any, band: int | None, glance: bool = False) -> Float
     found = np.zeros(0)
     if not layer.isValid() or layer.providerType() != "gdal":  # a run refuses it by name
         return found
+    if not band and (view := engine_view(layer)) is not None:
+        return np.unique(view.values[~np.isnan(view.values)])
     for number in [band] if band else range(1, layer.bandCount() + 1):
         rule = nodata_rule(layer.dataProvider(), number)
         for values in _strips(layer.dataProvider(), number):

@@ -1,4 +1,4 @@
-"""Layers of tables and text grids, which follow their file as it is edited.
+"""Layers of the files that QGIS cannot read as the engine does, which follow their edits.
 
 The engine reads the file. Where QGIS's own reader then gives the same table, the layer is on the
 file itself. Otherwise it is on a copy that the project holds, and that is made again after an edit.
@@ -6,13 +6,20 @@ file itself. Otherwise it is on a copy that the project holds, and that is made 
 
 import hashlib
 import json
+import re
 import shutil
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from qgis.core import QgsProject, QgsRasterLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsPalettedRasterRenderer,
+    QgsProject,
+    QgsRasterLayer,
+)
 from qgis.PyQt.QtCore import QThread, QUrl, QUrlQuery
+from qgis.PyQt.QtGui import QColor
 
 from ...engine.errors import InputError
 from ..translation import tr
@@ -32,16 +39,37 @@ class _Reading(NamedTuple):
     name: str
     source: str
     provider: str
-    notes: tuple[str, ...]
+    copy: "Copy"
 
 
-def linked_layers(path: Path) -> tuple[list[Any], list[str]]:
-    """Return a layer for a table, or one for each variable of a text grid, and any warnings."""
-    layers, readings = [], _readings(path)
+def linked_layers(
+    path: Path, options: dict[str, Any] | None = None, role: str = ""
+) -> tuple[list[Any], list[str]]:
+    """Return a layer for a table, or one for each variable of a grid, and any warnings.
+
+    The options are those of a job file's source, and the role is that of ``copies_of``.
+    """
+    asked = {"options": options or {}, "role": role}
+    layers, readings = [], _readings(path, asked)
     for reading in readings:
         layers.append(layer := _opened(reading.source, reading.name, reading.provider))
-        _remember(layer, path, reading.name)
-    return layers, [note for reading in readings for note in reading.notes]
+        if reading.provider == "ogr":  # QGIS takes GeoJSON with no CRS for degrees
+            layer.setCrs(QgsCoordinateReferenceSystem(reading.copy.crs or ""))
+        _colour_as_picture(layer, reading.copy.notes)
+        _remember(layer, path, reading, asked)
+    return layers, list(dict.fromkeys(note for each in readings for note in each.copy.notes))
+
+
+def options_of(layer: Any) -> dict[str, Any] | None:
+    """Return the options with which a job file reads a linked layer's file alike, if it can."""
+    unknown = None if isinstance(layer, QgsRasterLayer) else {}  # to earlier projects
+    options: dict[str, Any] | None = _link(layer).get("same", unknown)
+    return options
+
+
+def role_of(layer: Any) -> str:
+    """Return the role for which a linked layer's file was read."""
+    return str(_link(layer).get("role", ""))
 
 
 def is_linked(layer: Any) -> bool:
@@ -79,7 +107,8 @@ def keep_current(layer: Any) -> list[str]:
         return []
     # QGIS may scan a spoilt file, so even the old content must be read again once it is back.
     layer.setCustomProperty(LINK, json.dumps(link | {"digest": ""}))
-    if not (found := _readings(path, only=link["variable"])):
+    asked = {"options": link.get("options", {}), "role": link.get("role", "")}
+    if not (found := _readings(path, asked, only=link["variable"])):
         fault = tr("{}: it no longer holds '{}'. Open the file again with the … button.")
         raise InputError(fault.format(path.name, link["variable"]))
     (reading,), crs = found, layer.crs()
@@ -88,22 +117,31 @@ def keep_current(layer: Any) -> list[str]:
         raise InputError(fault.format(path.name))
     subset = layer.subsetString() if reading.provider != "gdal" else ""
     layer.setDataSource(reading.source, layer.name(), reading.provider)
-    _remember(layer, path, reading.name)
+    _remember(layer, path, reading, asked)
     layer.setCrs(crs)
     if subset and not layer.setSubsetString(subset):
         fault = tr("{}: its filter, {}, no longer fits its columns. Set the filter again.")
         raise InputError(fault.format(layer.name(), subset))
     layer.triggerRepaint()
-    return list(reading.notes)
+    return list(reading.copy.notes)
+
+
+def _colour_as_picture(layer: Any, notes: tuple[str, ...]) -> None:
+    """Give a picture's categories the colours that the note on its reading lists."""
+    legend = re.findall(r"(#[0-9a-f]{6}) is (\d+)", " ".join(notes))
+    if legend and isinstance(layer, QgsRasterLayer):
+        paletted = QgsPalettedRasterRenderer
+        classes = [paletted.Class(int(code), QColor(colour), code) for colour, code in legend]
+        layer.setRenderer(paletted(layer.dataProvider(), 1, classes))
 
 
 def _link(layer: Any) -> dict[str, Any]:
     return dict(json.loads(layer.customProperty(LINK)))
 
 
-def _remember(layer: Any, path: Path, variable: str) -> None:
-    link = {"path": stored_path(str(path)), "variable": variable, "digest": _digest(path)}
-    layer.setCustomProperty(LINK, json.dumps(link))
+def _remember(layer: Any, path: Path, reading: _Reading, asked: dict[str, Any]) -> None:
+    link = {"path": stored_path(str(path)), "variable": reading.name, "digest": _digest(path)}
+    layer.setCustomProperty(LINK, json.dumps(link | asked | {"same": reading.copy.options}))
 
 
 def _digest(path: Path) -> str:
@@ -114,13 +152,13 @@ def _digest(path: Path) -> str:
         raise InputError(fault.format(path.name, error.strerror)) from None
 
 
-def _readings(path: Path, only: str | None = None) -> list[_Reading]:
+def _readings(path: Path, asked: dict[str, Any], only: str | None = None) -> list[_Reading]:
     """Return the reading of each variable or, of several, that of the one with some name."""
     try:
         from ...engine.files.reading.layer_copies import copies_of
 
         with tempfile.TemporaryDirectory(prefix="terraloom-", ignore_cleanup_errors=True) as folder:
-            copies = copies_of(path, Path(folder))
+            copies = copies_of(path, Path(folder), **asked)
             wanted = [c for c in copies if only in (None, c.name) or len(copies) == 1]
             return [_reading(path, copy) for copy in wanted]
     except ImportError as error:
@@ -133,12 +171,12 @@ def _readings(path: Path, only: str | None = None) -> list[_Reading]:
 
 def _reading(path: Path, copy: "Copy") -> _Reading:
     if copy.axes and (source := _table_itself(path, copy)):
-        return _Reading(copy.name, source, "delimitedtext", copy.notes)
+        return _Reading(copy.name, source, "delimitedtext", copy)
     attached = QgsProject.instance().createAttachedFile(COPY_NAME + copy.path.suffix)
     shutil.copyfile(copy.path, attached)
-    if copy.axes:
-        return _Reading(copy.name, _table_source(attached, copy.axes), "delimitedtext", copy.notes)
-    return _Reading(copy.name, attached, "gdal", copy.notes)
+    if copy.path.suffix == ".csv":
+        return _Reading(copy.name, _table_source(attached, copy.axes), "delimitedtext", copy)
+    return _Reading(copy.name, attached, "gdal" if copy.path.suffix == ".tif" else "ogr", copy)
 
 
 def _table_itself(path: Path, copy: "Copy") -> str | None:
@@ -160,7 +198,7 @@ def _table_itself(path: Path, copy: "Copy") -> str | None:
 
 def _table_source(path: Path | str, axes: dict[str, str], **options: str) -> str:
     url, query = QUrl.fromLocalFile(str(path)), QUrlQuery()
-    columns = {f"{axis}Field": column for axis, column in axes.items()}
+    columns = {f"{axis}Field": column for axis, column in axes.items()} or {"geomType": "none"}
     for key, value in ({"type": "csv", "encoding": "UTF-8"} | options | columns).items():
         query.addQueryItem(key, value.replace("%", "%25"))
     url.setQuery(query)

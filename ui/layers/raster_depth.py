@@ -3,9 +3,17 @@
 import re
 from typing import Any
 
+from qgis.core import QgsRasterLayer
+
 from ...engine.files.formats.text import parse_number
 
 DEFAULTS = {"bottom": ("Z_ORIGIN", 0.0), "thickness": ("Z_CELL", 1.0)}
+
+
+def is_volume(layer: Any) -> bool:
+    """Return whether a layer is a raster whose bands are tagged as a volume's layers."""
+    is_raster = isinstance(layer, QgsRasterLayer) and layer.isValid()
+    return is_raster and f"{DEFAULTS['thickness'][0]}=" in layer.dataProvider().htmlMetadata()
 
 
 def depth_of(layer: Any) -> dict[str, float]:

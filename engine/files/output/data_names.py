@@ -12,9 +12,9 @@ from ...job.data import Origin
 from ...job.job import Job
 from ...job.parameters import settle
 from ...job.variable import Variable, amended
-from ...statistics.soft_fit import MOST_LISTED
 
 SOFT, INDIRECT = "soft", ("data", "matrix", "reference")
+MOST_NAMED = 10_000  # cells with soft data; a report lists no more
 
 
 def names_of(job: Job) -> dict[str, Any]:
@@ -74,4 +74,4 @@ def _listed_cells(variable: Variable) -> Integers:
     if variable.soft is None:
         return np.zeros(0, np.int64)
     cells = np.flatnonzero(variable.grid.active.ravel() & ~np.isnan(variable.soft[0].ravel()))
-    return cells if len(cells) <= MOST_LISTED else cells[:0]
+    return cells if len(cells) <= MOST_NAMED else cells[:0]

@@ -203,7 +203,7 @@ def stored(dock):
 
 
 def open_job(dock, path):
-    task = ReadJobTask(path, path.parent / "copies")
+    task = ReadJobTask(path)
     assert task.run(), task.failure
     JobLayers(dock, task.opened).fill()
 

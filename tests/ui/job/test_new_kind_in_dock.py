@@ -35,7 +35,7 @@ def dock(project, qgis_canvas, qgis_new_project, qtbot):
     path = project.write('observations = { path = "seen.geojson", observed = "level" }')
     with registered():
         qtbot.addWidget(dock := Dock(qgis_canvas))
-        task = ReadJobTask(path, project / "copies")
+        task = ReadJobTask(path)
         assert task.run(), task.failure
         JobLayers(dock, task.opened).fill()
         yield dock

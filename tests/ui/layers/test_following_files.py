@@ -95,7 +95,7 @@ def test_a_row_that_qgis_dropped_while_it_was_spoilt_comes_back(desk):
 def open_afresh(desk, path):
     QgsProject.instance().clear()
     desk.page.fields["hard"].set_value([])
-    task = ReadJobTask(path, path.parent / "copies")
+    task = ReadJobTask(path)
     assert task.run(), task.failure
     JobLayers(desk.dock, task.opened).fill()
     assert_array_equal(desk.job().variables[0].hard, load_job(path).variables[0].hard)

@@ -127,7 +127,8 @@ def two_rasters(path, image):
 def test_a_job_whose_image_is_one_of_a_files_rasters_opens_and_saves(desk, name, option):
     two_rasters(desk.project / name, image := desk.project.image.astype(np.float32))
     path = desk.project.write(image=f'{{ path = "{name}"{option} }}')
-    (task := ReadJobTask(path, desk.project / "copies")).run()
+    task = ReadJobTask(path)
+    assert task.run(), task.failure
     JobLayers(desk.dock, task.opened).fill()
     for job in (desk.job(), saved_job(desk)):
         assert_array_equal(job.variables[0].training_image, image)
