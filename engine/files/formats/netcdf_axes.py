@@ -1,4 +1,4 @@
-"""The heights of a netCDF variable's layers, which GDAL gives as bands in the order stored."""
+"""A netCDF variable's axes, which GDAL takes for bands, rows and columns in the order stored."""
 
 from typing import Any, NamedTuple
 
@@ -9,6 +9,8 @@ from ...errors import InputError, about, listing, number
 
 HEIGHTS = ("z", "height", "elevation", "altitude", "alt", "elev")
 DEPTHS = ("depth", "depths", "deptht", "dep")
+EASTINGS = ("x", "lon", "longitude", "easting")
+NORTHINGS = ("y", "lat", "latitude", "northing")
 EVEN = 1e-3  # of a layer's thickness: how far a height may stray from an even spacing
 
 
@@ -18,6 +20,34 @@ class Layering(NamedTuple):
     order: Integers
     depth: tuple[float, float] | None  # the bottom and a layer's thickness, if that is even
     notes: list[str]
+
+
+def check_plan(file: Any, eastings: Floats | None, label: str) -> list[str]:
+    """Refuse a variable whose last axes are not y and x, and warn of coordinates that go unused."""
+    extra = file.tags().get("NETCDF_DIM_EXTRA", "").lower().strip("{}").split(",")
+    is_swapped = not set(extra).isdisjoint(EASTINGS + NORTHINGS)
+    is_placed = not file.transform.is_identity
+    if eastings is not None and is_placed:
+        x, _, west, _, y, north = file.transform[:6]
+        along_rows, along_columns = (
+            count == len(eastings)
+            and np.allclose(np.sort(start + step * (np.arange(count) + 0.5)), np.sort(eastings))
+            for start, step, count in ((west, x, file.width), (north, y, file.height))
+        )
+        is_swapped = is_swapped or (along_columns and not along_rows)
+    elif eastings is not None:
+        is_swapped = is_swapped or file.height == len(eastings) != file.width
+    if is_swapped:
+        raise InputError.about(
+            label,
+            "its dimensions do not end with y and x. Save it in the order z, y, x, for instance "
+            "with xarray's transpose.",
+        )
+    fact = (
+        "its x and y give no regular grid, so they are not used, and its first row is taken as "
+        "south. To place it, resample it to an even spacing."
+    )
+    return [about(label, fact)] if eastings is not None and not is_placed else []
 
 
 def layering_of(file: Any, label: str) -> Layering | None:

@@ -4,7 +4,7 @@ import re
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from ...job.grid import Grid
 from ..atomic import replacing
 from ..reading.layer_options import NodataRule
 from .bands import Bands
-from .netcdf_axes import layering_of
+from .netcdf_axes import EASTINGS, check_plan, layering_of
 from .pictures import as_picture, from_palette
 from .proj_data import use_working_database
 from .sizes import check_cells
@@ -81,10 +81,13 @@ def read_raster(
             if outer.driver == "GTiff" and outer.subdatasets:
                 return _read_pages(outer, label, band, layer, read)
             with _part(outer, label, layer, variable) as file:
-                if file.driver != "netCDF" or not file.transform.is_identity:
+                if file.driver != "netCDF":
                     return read(file, band)
                 with _opened(file.name, {**(open_options or {}), **ANY_AXES}) as placed:
-                    return _unless_indexed(read(placed, band))
+                    notes = check_plan(placed, _eastings(placed), label)
+                    raster = read(placed, band)
+                raster = raster._replace(notes=(*raster.notes, *notes))
+                return _unless_indexed(raster) if file.transform.is_identity else raster
     except (RasterioError, CRSError, UnicodeError) as error:
         raise InputError.about(
             label,
@@ -275,6 +278,15 @@ def _read(
         values, depth, notes = values[layering.order], layering.depth, notes + layering.notes
     raster = _placed(file, label, values, depth)
     return raster._replace(names=names, banded=True, notes=tuple(notes), coded=bool(picture))
+
+
+def _eastings(file: Any) -> Floats | None:
+    """Return a netCDF file's x coordinates, if it has them under a usual name."""
+    for name in (*EASTINGS, "X") if file.files else ():
+        with suppress(RasterioError), _opened(f'NETCDF:"{file.files[0]}":{name}') as axis:
+            if (axis.count, axis.height) == (1, 1):
+                return np.asarray(axis.read(1)[0], np.float64)
+    return None
 
 
 def _unless_indexed(raster: Raster) -> Raster:

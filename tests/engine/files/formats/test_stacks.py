@@ -107,3 +107,19 @@ def test_netcdf_coordinates_that_count_cells_are_no_georeference(tmp_path):
     raster = read(write_netcdf(tmp_path / "a.nc", axes, VOLUME[0], marked=False))
     assert_array_equal(raster.values, VOLUME[:1])
     assert not raster.located
+
+
+@pytest.mark.parametrize("marked", [True, False])
+@pytest.mark.parametrize("order", ["xy", "xyz", "yxz", "zxy"])
+def test_netcdf_dimensions_in_another_order_are_refused(tmp_path, order, marked):
+    centres = {"x": [1, 2, 3], "y": [13, 12, 11], "z": [1, 2, 3]}
+    axes = {axis: centres[axis] for axis in order}
+    path = write_netcdf(tmp_path / "a.nc", axes, np.ones([3] * len(order)), marked)
+    assert "do not end with y and x" in refusal(read, path)
+
+
+def test_uneven_netcdf_coordinates_are_said_to_go_unused(tmp_path):
+    axes = {"y": [11, 12, 30], "x": [1, 2, 3, 40]}
+    raster = read(write_netcdf(tmp_path / "a.nc", axes, VOLUME[0, ::-1]), warnings := [])
+    assert_array_equal(raster.values, VOLUME[:1])
+    assert "no regular grid" in warnings[0]
