@@ -23,8 +23,18 @@ class Inequalities(CellSetKind):
     help = "Points or shapes that limit each of their cells."
     takes = SHAPES
     columns = (
-        Column("lower", "Lower", "The least value in each cell."),
-        Column("upper", "Upper", "The greatest value in each cell."),
+        Column(
+            "lower",
+            "Lower",
+            "The least value in each cell.",
+            names=("lower_bound", "lower_limit", "min", "minimum"),
+        ),
+        Column(
+            "upper",
+            "Upper",
+            "The greatest value in each cell.",
+            names=("upper_bound", "upper_limit", "max", "maximum"),
+        ),
         Column("allowed", "Allowed", "The categories that may occur, as in 1,3."),
         HEIGHT,
         *DEPTH_RANGE,

@@ -46,8 +46,33 @@ class Column(NamedTuple):
 
 HEIGHT = Column("z", "Elevation (z)", "Needed if the geometries have no z.", in_depth=True)
 DEPTH_RANGE = (
-    Column("top", "Top", "The elevation that it reaches up to.", constant=True, in_depth=True),
-    Column("bottom", "Bottom", "The one that it reaches down to.", constant=True, in_depth=True),
+    Column(
+        "top",
+        "Top",
+        "The elevation that it reaches up to.",
+        constant=True,
+        in_depth=True,
+        names=("z_top", "ztop", "top_z", "top_elev", "top_elevation"),
+    ),
+    Column(
+        "bottom",
+        "Bottom",
+        "The one that it reaches down to.",
+        constant=True,
+        in_depth=True,
+        names=(
+            "base",
+            "bot",
+            "btm",
+            "z_bottom",
+            "z_bot",
+            "zbot",
+            "z_base",
+            "bottom_z",
+            "bottom_elev",
+            "bottom_elevation",
+        ),
+    ),
 )
 
 
