@@ -46,9 +46,9 @@ def _idle_on_raster(source: Source, raster: Raster, key: str) -> Iterable[tuple[
         yield ["value"], "beside band"
     elif type(options.get("value")) is float:
         yield ["value"], "on a raster, unless it picks a band"
-    plan = (*options.get("size", ()), 1)[:2]
+    size = (*options.get("size", ()), 1, 1)[:3]  # one that differs is named as the file is opened
     is_sized = isinstance(source.content, Path) and source.content.suffix.lower() in SIZED_SUFFIXES
-    if is_sized or plan != raster.grid.size[:2]:
+    if is_sized and size == raster.grid.volume[::-1]:
         yield ["size"], "on a file that gives its own size"
 
 

@@ -49,6 +49,9 @@ def test_two_columns_for_one_end_are_refused(well):
         ("bottom", "3", {}, 3),
         ("top,bottom", "9,", {}, 8),
         ("top,bottom", "9,-999", {}, 8),
+        ("top,bottom", "9,-999.25", {}, 8),
+        ("top,bottom", "9,-32768", {}, 8),
+        ("top,bottom", "1e30,3", {}, 3),
         ("top,bottom", "-9999,3", {}, 3),
         ("top,bottom", "9,-1", {"nodata": -1}, 8),
         ("top,z", "9,4.5", {}, 4),
@@ -109,6 +112,11 @@ def test_a_fine_log_gives_the_commonest_category_or_the_mean(well):
 )
 def test_intervals_count_by_their_length(well, rows, expected):
     assert log(well("top,bottom,v", *rows))[0] == expected
+
+
+@pytest.mark.parametrize("code", [-32768, -999.25, 65535, 1e30])
+def test_a_lone_extreme_code_among_values_is_left_out_of_the_mean(well, code):
+    assert log(well("z,v", "9.9,4", f"9.6,{code}", "9.3,2"), kind="continuous")[0] == {9: 3}
 
 
 def test_the_mean_of_intervals_is_by_length(well):

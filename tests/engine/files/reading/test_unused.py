@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from support.project import SHAPE, SOUTH, WEST, Project, write_tiff
+from terraloom.engine.files.formats.features import Features
+from terraloom.engine.files.reading.placing import table_points
 
 PLACE = f"{WEST + 5},{SOUTH + 5}"
 
@@ -25,6 +27,7 @@ def table(project, header, row):
         ('hard = { path = "p.csv", resampling = "nearest" }', "resampling has no effect"),
         ('hard = { path = "ti.tif", x = "a", y = "b" }', "x, y have no effect on a raster"),
         ('hard = { path = "ti.tif", size = [40, 30] }', "size has no effect"),
+        ('hard = { path = "ti.tif", size = [4, 3] }', "size has no effect"),
         ('inequalities = { path = "p.csv", lower = "head", value = 1 }', "value has no effect"),
         ('[grid]\nmask = { path = "ti.tif", top = "a", bottom = "b" }', "top, bottom have no"),
         ('[grid]\nlike = { path = "ti.tif", nodata = 0 }', "nodata has no effect"),
@@ -92,5 +95,12 @@ def test_soft_columns_may_carry_codes_that_are_fractions(project):
 @pytest.mark.parametrize("header", ["", "a,b,c\n"])
 def test_coordinates_may_be_picked_by_their_columns_numbers(project, header):
     (project / "p.csv").write_text(f"{header}100,{SOUTH + 5},{WEST + 15}\n")
-    job = project.load('hard = { path = "p.csv", x = 3, y = 2, value = "column 1" }')
+    job = project.load(
+        'hard = { path = "p.csv", x = "column 3", y = "column 2", value = "column 1" }'
+    )
     assert job.variables[0].hard[-1, 1] == 100 and not job._warnings
+
+
+def test_a_number_for_a_coordinate_is_a_column_and_no_constant():
+    features = Features("t", ["row 1"], [("a", [7]), ("b", [8]), ("c", [9])])
+    assert table_points(features, {"x": 3, "y": 2}).tolist() == [[9, 8]]
