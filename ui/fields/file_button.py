@@ -111,7 +111,7 @@ def layers_of(
         return linked_layers(path, options, role)
     if all(isinstance(layer, QgsRasterLayer) for layer in native) and needs_copy(path, None):
         return linked_layers(path, options, role)
-    layers, notes = [], []
+    layers, notes = list[Any](), list[str]()
     for layer in native:
         inner = file_of(layer)[1] if isinstance(layer, QgsRasterLayer) else None
         is_unlike = inner is not None and needs_copy(path, inner)

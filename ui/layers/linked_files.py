@@ -62,7 +62,7 @@ def linked_layers(
 
 def options_of(layer: Any) -> dict[str, Any] | None:
     """Return the options with which a job file reads a linked layer's file alike, if it can."""
-    unknown = None if isinstance(layer, QgsRasterLayer) else {}  # to earlier projects
+    unknown: Any = None if isinstance(layer, QgsRasterLayer) else {}  # to earlier projects
     options: dict[str, Any] | None = _link(layer).get("same", unknown)
     return options
 

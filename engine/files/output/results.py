@@ -41,7 +41,7 @@ class Ensemble:
     grid: Grid
     numbers: tuple[int, ...]
     counting: tuple[int, ...]
-    categories: tuple[float, ...]
+    categories: tuple[Any, ...]
     limits: tuple[float, float]
     complete: bool
 

@@ -111,7 +111,7 @@ def _copies(source: Source, stem: str, folder: Path, as_raster: bool) -> list[Co
         return [_features(found, stem, folder, options)]
     if is_picked or found.banded or len(found.names) == 1:
         return [_raster(found, stem, folder / "grid.tif", notes, options)]
-    copies = []
+    copies: list[Copy] = []
     for band, name in enumerate(found.names[:MOST_COPIES], 1):
         raster, notes = read(own := options | {"band": band})
         title = f"{stem} {name or band}"
@@ -142,6 +142,7 @@ def _features(
     names = [own or f"column {n}" for n, (own, _) in enumerate(features.columns, 1)]
     columns = [_plain(features, own, cells) for own, cells in features.columns]
     same = None if features.by_number else dict(options)
+    notes = tuple(re.sub(r", or pick columns as in \{.*\}", "", note) for note in features.notes)
     if features.geometries is not None:
         rows = (
             {key: cells[n] for key, cells in zip(names, columns, strict=True)}
@@ -149,11 +150,11 @@ def _features(
         )
         content = as_geojson(zip(features.geometries, rows, strict=True), features.crs)
         write_text(path := folder / "shapes.geojson", content)
-        return Copy(name, path, {}, features.notes, same, features.crs)
+        return Copy(name, path, {}, notes, same, features.crs)
     axes = _axes(features, names, options) if placed else {}
     csv.writer(text := io.StringIO()).writerows([names, *zip(*columns, strict=True)])
     write_text(path := folder / "points.csv", text.getvalue().replace("\r\n", "\n"))
-    return Copy(name, path, axes, features.notes, same)
+    return Copy(name, path, axes, notes, same)
 
 
 def _axes(features: Features, names: list[str], options: Mapping[str, Any]) -> dict[str, str]:

@@ -133,3 +133,19 @@ def test_fractions_label_the_rows_of_soft_data(dock, choose, folder, tmp_path):
     choose(picker := page.fields["soft"].pickers[0], path)
     assert picker.columns.value() == {"1e-05": "p_low", "0.2": "p_high"}
     assert job_of(dock, tmp_path).variables[0].soft[:, -4, 2].tolist() == [0.25, 0.75]
+
+
+def test_a_table_of_rays_needs_no_x_and_y(dock, choose, folder, tmp_path):
+    header = "source_x,source_y,receiver_x,receiver_y,value,sd"
+    (path := tmp_path / "rays.txt").write_text(f"Survey\n{header}\n0,1,16,9,7.5,0.5\n")
+    choose(picker := dock.form.indirect.fields[dock.form.indirect.source_key].free_picker(), path)
+    assert [row.attributes() for row in picker.layer.getFeatures()] == [[0, 1, 16, 9, 7.5, 0.5]]
+
+
+def test_shapes_of_several_kinds_in_one_table_all_count(dock, choose, folder, tmp_path):
+    rows = 'POINT (2.5 3.5),1\n"POLYGON ((8 8, 10 8, 10 10, 8 10, 8 8))",0\n'
+    (path := tmp_path / "mixed.csv").write_text(f"WKT,v\n{rows}")
+    choose((page := dock.form.variables[0]).image, folder / "flat.tif")
+    assert not choose(page.fields["hard"].pickers[0], path)
+    hard = job_of(dock, tmp_path).variables[0].hard
+    assert sorted(hard[~np.isnan(hard)]) == [0, 0, 0, 0, 1]
