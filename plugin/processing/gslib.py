@@ -1,5 +1,6 @@
 """``terraloom:import_gslib`` and ``terraloom:export_gslib``."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain
@@ -218,6 +219,8 @@ def _picked(read: Callable[..., "Raster"], *arguments: Any) -> "Raster":
     except InputError as error:
         fact, found, how = str(error).partition("Pick one with")
         advice = (
-            tr("Give one under Realisation.") if "band" in how else tr("Give one under Variable.")
+            tr("Give one under Realisation.")
+            if re.search("band|layer", how)
+            else tr("Give one under Variable.")
         )
         raise InputError(fact + advice * bool(found)) from None

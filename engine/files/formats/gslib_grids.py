@@ -118,12 +118,12 @@ def _picked(values: Floats, names: list[str], label: str, pick: Pick, notes: lis
             if len(names) > 1:
                 notes.append(f"band {pick.band} is {names[asked - 1]} of realisation {chosen}.")
     if (chosen is not None or count > 1) and str(chosen) not in map(str, range(1, count + 1)):
-        column = f'value = "{names[0]}", ' * (len(names) > 1)
+        how = f'value = "{names[0]}", layer = "1"' if len(names) > 1 else "band = 1"
         raise InputError.about(
             label,
             f"it holds {counted(count, 'realisation')} of {values.shape[1]:,} cells"
             f"{'' if chosen is None else f', and none is number {chosen}'}. "
-            f'Pick one with {{ path = "…", {column}band = 1 }}.',
+            f'Pick one with {{ path = "…", {how} }}.',
         )
     return values[int(chosen or 1) - 1, :, position_of(names, asked, pick.variable, label)]
 

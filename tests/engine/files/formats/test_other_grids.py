@@ -75,6 +75,8 @@ def test_one_of_several_realisations_must_be_picked(read, line):
 def test_a_value_and_a_band_pick_a_variable_and_a_realisation(read):
     text = "Run\n2 2 1 1 2\na\nb\n1 5\n2 6\n3 7\n4 8\n"
     assert read(text, value="a", band=2).values.tolist() == [[[3, 4]]]
+    assert read(text, value="b", layer="2").values.tolist() == [[[7, 8]]]
+    assert 'value = "a", layer = "1"' in refusal(read, text)
 
 
 def test_points_counted_in_the_second_line_are_no_grid(tmp_path, read):
