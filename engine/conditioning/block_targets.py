@@ -35,6 +35,13 @@ class Targets(NamedTuple):
     def sizes(self) -> Floats:
         return np.asarray(self.weights.sum(axis=1)).ravel()
 
+    @property
+    def ranks(self) -> Integers:
+        """Each block's place in an order that does not depend on how the blocks were listed."""
+        cells = self.weights.tocsr()
+        sums = np.add.reduceat(cells.indices.astype(np.int64), cells.indptr[:-1])
+        return np.argsort(np.lexsort((self.below, self.target, np.diff(cells.indptr), sums)))
+
     def means(self, values: Floats) -> Floats:
         """Return each block's average of flat values."""
         return np.asarray(self.weights @ values / self.sizes)

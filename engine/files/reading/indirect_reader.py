@@ -11,10 +11,9 @@ from ...job import parameters
 from ...job.indirect import NEEDS, Indirect, check_needs
 from ..formats.features import Features
 from ..formats.matrices import read_matrix
-from ..formats.rasters import crs_differs
 from .data_reader import DataReader
 from .indirect_columns import COLUMNS, ENDS
-from .placing import attribute, off_the_grid, reprojected
+from .placing import attribute, off_the_grid, onto
 from .shapes import parts_of
 from .sources import Source
 
@@ -95,16 +94,13 @@ class IndirectReader:
                     row=features.rows[sloping[0]],
                 )
             )
-        if crs_differs(features.crs, self.grid.crs):
-            self._reproject(rays, features)
+        self._reproject(rays, features)
         return rays[:, :, :axes]
 
     def _reproject(self, rays: Floats, features: Features) -> None:
         known = np.isfinite(rays[:, :, :2]).all(axis=2)
         try:
-            rays[known, :2] = reprojected(
-                rays[known, :2], features.crs, self.grid.crs, features.label
-            )
+            rays[known, :2] = onto(rays[known, :2], features.crs, self.grid, features.label)
         except InputError as error:
             advice = f" {off_the_grid(features, self.grid)}" * features.crs_is_assumed
             raise InputError(Located(f"{error}{advice}", error.place)) from None

@@ -19,13 +19,11 @@ def table_of(
     lines: list[str], label: str, options: Mapping[str, Any], header: Sequence[str]
 ) -> Features:
     """Return the table in some lines of text."""
-    _check_axes(label, options)
     return read_table(lines, label, options, header)
 
 
 def sheet_of(path: Path, label: str, options: Mapping[str, Any], header: Sequence[str]) -> Features:
     """Return the table in a workbook's sheet, which needs no name if no other has one."""
-    _check_axes(label, options)
     head, wanted = read_bytes(path, label, 2000), options.get("layer")
     if not head.strip():
         raise InputError.about(label, "the file is empty. Check that it was saved whole.")
@@ -48,12 +46,3 @@ def sheet_of(path: Path, label: str, options: Mapping[str, Any], header: Sequenc
     others = listing(other for other in names if other != name)
     note = about(label, f"the sheet '{name}' is read, and not {others}. Pick another {PICK}.")
     return replace(table, notes=(note, *table.notes))
-
-
-def _check_axes(label: str, options: Mapping[str, Any]) -> None:
-    """Refuse a bare number for x or y, which would put every row at that coordinate."""
-    for key in "xy":
-        if type(number := options.get(key)) is int:
-            raise InputError.about(
-                label, f'{key} is {number}. Write {key} = "column {number}" for that column.'
-            )

@@ -42,12 +42,12 @@ def _idle_on_raster(source: Source, raster: Raster, key: str) -> Iterable[tuple[
         yield ["resampling"], f"on {key}, which is not resampled"
     if key == "like":
         yield ["nodata"], "on like, whose values are not used"
-    if "band" in options and "value" in options:
+    is_sized = isinstance(source.content, Path) and source.content.suffix.lower() in SIZED_SUFFIXES
+    if is_sized and "band" in options and "value" in options:  # GSLIB's may need both
         yield ["value"], "beside band"
     elif type(options.get("value")) is float:
         yield ["value"], "on a raster, unless it picks a band"
     size = (*options.get("size", ()), 1, 1)[:3]  # one that differs is named as the file is opened
-    is_sized = isinstance(source.content, Path) and source.content.suffix.lower() in SIZED_SUFFIXES
     if is_sized and size == raster.grid.volume[::-1]:
         yield ["size"], "on a file that gives its own size"
 

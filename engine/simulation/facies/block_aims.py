@@ -39,6 +39,9 @@ class BlockAims:
         self._target, self._below, self._above = np.hstack(intervals)
         counts = [len(targets.target) for targets, _ in blocks]
         self._variable_of = np.repeat(np.arange(len(blocks), dtype=np.int64), counts)
+        pairs = zip(blocks, np.cumsum([0, *counts]), strict=False)
+        ranks = (targets.ranks + first for (targets, _), first in pairs)
+        self._ranks = np.concatenate([np.zeros(0, np.int64), *ranks])
         self._members: Any = sparse.vstack(members).tocsc() if blocks else None
         self._starts = self._listed = np.zeros(0, np.int64)
         if self._members is not None:
@@ -50,7 +53,7 @@ class BlockAims:
 
     def drawn(self, generator: np.random.Generator) -> Floats:
         """Return an average for each block, within its interval and on average at its target."""
-        sides, shares = generator.uniform(size=(2, len(self._target)))
+        sides, shares = generator.uniform(size=(2, len(self._target)))[:, self._ranks]
         is_below = sides * (self._below + self._above) < self._above
         return np.asarray(
             self._target + INNER * shares * np.where(is_below, -self._below, self._above)

@@ -44,6 +44,7 @@ class BlockMeans:
         self.sizes = np.diff(members.indptr).astype(np.int64)
         self.averaging = sparse.csr_matrix(sparse.diags(1 / self.sizes) @ members)
         self._target, self._below, self._above = targets.target, targets.below, targets.above
+        self._ranks = targets.ranks
         self._blocks = np.repeat(np.arange(len(self.sizes)), self.sizes)
         starts, cells = (part.astype(np.int64) for part in (members.indptr, members.indices))
         margin = 0.02 * (self._below + self._above)
@@ -61,7 +62,7 @@ class BlockMeans:
 
     def drawn_aims(self, generator: np.random.Generator) -> Floats:
         """Return an average for each block, within its interval and on average at its target."""
-        sides, shares = generator.random((2, len(self.sizes)))
+        sides, shares = generator.random((2, len(self.sizes)))[:, self._ranks]
         is_below = sides * (self._below + self._above) < self._above
         leeway = np.where(is_below, -self._below, self._above) * (self.sizes >= LARGE)
         return np.asarray(self._target + INNER * shares * leeway)

@@ -226,5 +226,7 @@ def test_rays_keep_their_columns_beside_names_and_shapes():
         assert found.numbers("sx").tolist() == [4]
 
 
-def test_a_bare_number_for_x_is_never_a_coordinate(hard):
-    assert 'Write x = "column 1"' in refusal(hard, "105 205 1.5", x=1, y=2)
+def test_a_bare_number_for_x_is_a_column(hard):
+    swapped = hard("205 105 1.5", x=2, y=1)
+    assert np.nansum(swapped) == 1.5
+    assert np.array_equal(swapped, hard("x,y,head\n105,205,1.5"), equal_nan=True)

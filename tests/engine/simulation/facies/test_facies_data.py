@@ -95,6 +95,11 @@ def test_overlapping_blocks_count_the_values_of_the_categories():
     assert block_errors(job, ensemble(job))[1].all()
 
 
+def test_the_order_of_the_blocks_does_not_count():
+    blocks = tiles(IMAGE[:50, :50], 25, 0.3)
+    assert np.array_equal(*(ensemble(job_for(blocks=own)) for own in (blocks, blocks[::-1])))
+
+
 def test_soft_data_keep_direct_sampling_unless_there_are_proportions():
     image, soft = facies((100, 100), (0, 1), 2), np.full((30, 30), np.nan)
     soft[5::10, 5], soft[5::10, 25] = 0.85, 0.15
