@@ -1,8 +1,6 @@
 """How rasters and results look."""
 
-import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 from qgis.core import (
@@ -150,28 +148,11 @@ def colour_by_ramp(
 def colour_by_category(layer: Any, codes: Sequence[float], colours: Sequence[str] = VALUES) -> None:
     """Give each code its own colour along a ramp."""
     ramp, last = _ramp(colours), max(len(codes) - 1, 1)
-    _colour_each(layer, {code: ramp.color(index / last) for index, code in enumerate(codes)})
-
-
-def _colour_each(layer: Any, colours: dict[float, QColor]) -> None:
-    """Colour rising codes. QGIS's palette does not draw fractions, so those get a class each."""
-    if all(float(code).is_integer() for code in colours):
-        entry = QgsPalettedRasterRenderer.Class
-        classes = [entry(code, colour, str(code)) for code, colour in colours.items()]
-        layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
-        return
-    codes = list(colours)
-    limits = [*((low + high) / 2 for low, high in pairwise(codes)), math.inf]
-    steps = QgsColorRampShader(codes[0], codes[-1], None, QgsColorRampShader.Type.Discrete)
-    steps.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(limit, colours[code], str(code))
-            for limit, code in zip(limits, codes, strict=True)
-        ]
-    )
-    shader = QgsRasterShader(codes[0], codes[-1])
-    shader.setRasterShaderFunction(steps)
-    layer.setRenderer(QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader))
+    classes = [
+        QgsPalettedRasterRenderer.Class(code, ramp.color(index / last), str(code))
+        for index, code in enumerate(codes)
+    ]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
 
 def list_categories(layer: Any, codes: Sequence[float]) -> None:
@@ -189,21 +170,16 @@ def list_categories(layer: Any, codes: Sequence[float]) -> None:
     if len({colour.rgba() for colour in colours}) < len(codes):
         colour_by_category(layer, codes)
         return
-    _colour_each(layer, dict(zip(codes, colours, strict=True)))
+    pairs = zip(codes, colours, strict=True)
+    classes = [QgsPalettedRasterRenderer.Class(code, colour, str(code)) for code, colour in pairs]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
 
-def category_colours(layer: Any, fractions: Sequence[float] = ()) -> dict[float, str]:
-    """Return the colour of each code, if the raster has one for each.
-
-    Codes that may be ``fractions`` must be given, since their classes hold only limits.
-    """
-    renderer: Any = None if layer is None else layer.renderer()
-    kind = None if renderer is None else renderer.type()
-    if kind == "singlebandpseudocolor" and renderer.shader():
-        return {code: QColor(*renderer.shader().shade(code)[1:]).name() for code in fractions}
-    if kind != "paletted":
+def category_colours(layer: Any) -> dict[float, str]:
+    """Return the colour of each code, if the raster has one for each."""
+    if layer is None or layer.renderer() is None or layer.renderer().type() != "paletted":
         return {}
-    classes = renderer.classes()
+    classes = layer.renderer().classes()
     codes = as_codes(entry.value for entry in classes)
     return {code: entry.color.name() for code, entry in zip(codes, classes, strict=True)}
 

@@ -79,7 +79,7 @@ class Plotter(QObject):
         if self._place and (layers := self._layers()):
             cell = len(self._place) == 1
             name, where = ("cell_plot", self._place[0]) if cell else ("profile_plot", self._place)
-            colours = styles.category_colours(layers.find(None), layers.ensemble.categories)
+            colours = styles.category_colours(layers.find(None))
             work = reviewing(name, layers.ensemble, where, layers.band() - 1, colours)
             self._start(lambda request: [work(request)])
 

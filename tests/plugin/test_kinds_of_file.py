@@ -35,6 +35,7 @@ def test_the_dock_gives_the_shells_realisation(seen, folder, name):
     ours, theirs = (read_raster(out / "v/realisation_0001.tif", "") for out in (dock, shell))
     assert_array_equal(ours.values, theirs.values)
     assert (ours.grid.origin, ours.grid.cell) == (theirs.grid.origin, theirs.grid.cell)
+    assert set(ours.values.ravel()) <= set(KINDS[name].values.ravel())
     image = read_raster(dock / "inputs/v/training_image.tif", "").values
     assert_array_equal(image.squeeze(), KINDS[name].values.squeeze())
 
