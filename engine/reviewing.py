@@ -12,10 +12,10 @@ from .arrays import Floats, Integers
 from .errors import InputError, number
 from .files.atomic import replacing
 from .files.export.spreadsheet import write_csv
-from .files.formats.rasters import read_raster, write_raster
+from .files.formats.rasters import read_raster, storage_for, write_raster
 from .files.job_file import load_job
 from .files.output.block_outlines import write_block_outlines
-from .files.output.folder import OutputFolder, storage_for_codes
+from .files.output.folder import OutputFolder
 from .files.output.results import Ensemble, Results, read_results
 from .files.output.saved_job import INPUTS, JOB_FILE
 from .job.parameters import is_number
@@ -92,7 +92,7 @@ def write_standard_maps(ensemble: Ensemble, progress: Progress = unwatched) -> N
         return
     for name, values in standard_maps(ensemble, progress).items():
         if not (path := ensemble.map_path(name)).is_file():
-            storage = storage_for_codes(values) if name == "mode" else np.float64
+            storage = storage_for(values, categorical=True) if name == "mode" else np.float64
             write_raster(path, values, ensemble.grid, storage)
 
 

@@ -89,13 +89,12 @@ class EnsembleStatistics(RasterAlgorithm):
             raise InputError(message.format(self._statistic))
 
     def work(self, progress: Progress) -> Values:
-        from ...engine.files.formats.rasters import write_raster
-        from ...engine.files.output.folder import storage_for_codes
+        from ...engine.files.formats.rasters import storage_for, write_raster
         from ...engine.files.output.results import read_results
 
         ensemble = read_results(self._folder).ensemble(self._variable)
         values = self._map(ensemble, progress)
-        storage = storage_for_codes(values) if self._statistic == "mode" else "float64"
+        storage = storage_for(values, True) if self._statistic == "mode" else "float64"
         write_raster(self.destination, values, ensemble.grid, storage)
         return {"OUTPUT": str(self.destination)}
 

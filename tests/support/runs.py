@@ -47,3 +47,11 @@ def wait_until(condition, seconds=300):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def contents_but_names(folder):
+    """Return a run's files without its sources' names, since a saved job reads other files."""
+    files = contents(folder)
+    record = json.loads(files["inputs/digests.json"])
+    del record["names"]
+    return files | {"inputs/digests.json": record}

@@ -77,13 +77,13 @@ def read_raster(
     """
     read = partial(_read, label=label, variable=variable, unpacking=unpacking, rules=rules)
     try:
-        with _opened(path, open_options) as outer:
+        with opened_raster(path, open_options) as outer:
             if outer.driver == "GTiff" and outer.subdatasets:
                 return _read_pages(outer, label, band, layer, read)
             with _part(outer, label, layer, variable) as file:
                 if file.driver != "netCDF":
                     return read(file, band)
-                with _opened(file.name, {**(open_options or {}), **ANY_AXES}) as placed:
+                with opened_raster(file.name, {**(open_options or {}), **ANY_AXES}) as placed:
                     notes = check_plan(placed, _eastings(placed), label)
                     raster = read(placed, band)
                 raster = raster._replace(notes=(*raster.notes, *notes))
@@ -99,7 +99,7 @@ def read_raster(
 def holds_raster(path: Path, layer: str | None) -> bool:
     """Return whether GDAL finds a raster in a file, with this name if one is given."""
     try:
-        with _opened(path) as file:
+        with opened_raster(path) as file:
             return layer is None or bool(positions(layer, list(_parts(file))))
     except RasterioError:
         return False
@@ -107,7 +107,7 @@ def holds_raster(path: Path, layer: str | None) -> bool:
 
 def gdal_name(path: Path, label: str, layer: str | None, variable: str) -> str:
     """Return the name by which GDAL, and so QGIS, opens the raster that ``read_raster`` reads."""
-    with _opened(path) as outer:
+    with opened_raster(path) as outer:
         if outer.driver == "GTiff":
             return str(path)
         with _part(outer, label, layer, variable) as file:
@@ -126,7 +126,7 @@ def header_grid(label: str, size: Any, origin: Any, cell: Any, crs: str | None =
 def read_crs(path: Path) -> str | None:
     """Return the coordinate system that GDAL finds for a raster, if it can open it."""
     try:
-        with _opened(path) as file:
+        with opened_raster(path) as file:
             return crs_name(file.crs)
     except (RasterioError, CRSError, UnicodeError):
         return None
@@ -134,7 +134,7 @@ def read_crs(path: Path) -> str | None:
 
 def read_rows(path: Path, band: int, rows: slice) -> Floats:
     """Return some rows of one band of a result."""
-    with _opened(path) as file:
+    with opened_raster(path) as file:
         values = file.read(band, window=((rows.start, rows.stop), (0, file.width)))
         return np.where(values == file.nodata, np.nan, values.astype(np.float64))
 
@@ -170,7 +170,8 @@ def write_raster(
 def storage_for(values: Floats, categorical: bool) -> Any:
     """Return the smallest type that holds these values exactly, and nodata besides."""
     values = values[np.isfinite(values)]
-    for kind in (np.uint8, np.int16, np.int32) if categorical else ():
+    is_whole = categorical and (values == np.rint(values)).all()
+    for kind in (np.uint8, np.int16, np.int32) if is_whole else ():
         limits = np.iinfo(kind)
         if ((limits.min <= values) & (values <= limits.max) & (values != nodata_of(kind))).all():
             return kind
@@ -216,7 +217,7 @@ def crs_differs(first: str | None, second: str | None) -> bool:
 
 
 @contextmanager
-def _opened(path: Path | str, options: Mapping[str, str] | None = None) -> Iterator[Any]:
+def opened_raster(path: Path | str, options: Mapping[str, str] | None = None) -> Iterator[Any]:
     with _without_georeference():
         file = rasterio.open(path, **{key.upper(): value for key, value in (options or {}).items()})
     with file:
@@ -253,7 +254,7 @@ def _part(file: Any, label: str, layer: str | None, variable: str) -> Iterator[A
             f"it has {fact} (it has {listing(parts) or 'no layers'}). "
             + ('Pick one with { path = "…", layer = "…" }.' if parts else "Leave layer out."),
         )
-    with _opened(list(parts.values())[found[0]]) as part:
+    with opened_raster(list(parts.values())[found[0]]) as part:
         yield part
 
 
@@ -283,7 +284,7 @@ def _read(
 def _eastings(file: Any) -> Floats | None:
     """Return a netCDF file's x coordinates, if it has them under a usual name."""
     for name in (*EASTINGS, "X") if file.files else ():
-        with suppress(RasterioError), _opened(f'NETCDF:"{file.files[0]}":{name}') as axis:
+        with suppress(RasterioError), opened_raster(f'NETCDF:"{file.files[0]}":{name}') as axis:
             if (axis.count, axis.height) == (1, 1):
                 return np.asarray(axis.read(1)[0], np.float64)
     return None
@@ -303,7 +304,7 @@ def _read_pages(
     pages: list[str] = []
     notes: list[str] = []
     for number, name in enumerate(file.subdatasets, 1):
-        with _opened(name) as page:
+        with opened_raster(name) as page:
             if layer is not None or (page.shape, page.count) == (file.shape, file.count):
                 pages.append(name)
             else:
@@ -322,7 +323,7 @@ def _read_pages(
     check_cells(label, file.width, file.height, len(pages))
     rasters = []
     for name in pages:
-        with _opened(name) as page:
+        with opened_raster(name) as page:
             rasters.append(read(page, band))
     first, values = rasters[0], np.concatenate([raster.values for raster in rasters])
     if len(values) > len(pages) > 1:

@@ -204,11 +204,6 @@ def check_format(table: dict[str, Any], source: str) -> None:
         )
 
 
-def storage_for_codes(codes: Floats) -> Any:
-    """Return a type that holds some categories exactly, even if they are fractions."""
-    return storage_for(codes, categorical=not (codes[np.isfinite(codes)] % 1).any())
-
-
 def _holds_anything(folder: Path) -> bool:
     """Return whether a folder holds more than files that a kill left half written."""
     return any(not path.match(PARTIAL) for path in folder.iterdir())
@@ -217,7 +212,7 @@ def _holds_anything(folder: Path) -> bool:
 def _storage(variable: Variable) -> Any:
     """Return a type that holds every value that a realisation can take."""
     if variable.categorical:
-        return storage_for_codes(variable.distinct_values)
+        return storage_for(variable.distinct_values, categorical=True)
     maps = [values.ravel() for key in MAPS if (values := getattr(variable, key)) is not None]
     pinned = np.array([inequality.lower or 0.0 for inequality in variable.inequalities])
     return storage_for(np.concatenate([variable.distinct_values, pinned, *maps]), categorical=False)

@@ -9,7 +9,7 @@ from rasterio.enums import ColorInterp
 from rasterio.errors import RasterioError
 
 from ...errors import InputError
-from ..formats.rasters import DEPTH_TAGS, Raster, _opened, gdal_name
+from ..formats.rasters import DEPTH_TAGS, Raster, gdal_name, opened_raster
 from .sources import Source
 
 PLAIN_DRIVERS = ("GTiff", "VRT", "AAIGrid", "GPKG")
@@ -31,7 +31,7 @@ def unlike_its_bands(
     except RasterioError:
         return None
     try:
-        with _opened(name) as file:
+        with opened_raster(name) as file:
             is_astray = placed and file.transform.is_identity
             if _is_ordinary(file) and not is_astray:
                 return None

@@ -8,7 +8,7 @@ from scipy import ndimage, stats
 
 from support.images import smooth_field
 from support.jobs import ensemble
-from support.runs import contents
+from support.runs import contents, contents_but_names
 from terraloom.engine import Grid, Job, Variable, load_job, run
 
 IMAGE = smooth_field((90, 90), 3)
@@ -78,4 +78,4 @@ def test_a_resumed_run_and_the_saved_job_give_the_same_folder(tmp_path):
     run(job, tmp_path / "resumed", 1, resume=True)
     run(load_job(tmp_path / "whole" / "job.toml"), tmp_path / "again", 1)
     assert contents(tmp_path / "whole") == contents(tmp_path / "resumed")
-    assert contents(tmp_path / "whole") == contents(tmp_path / "again")
+    assert contents_but_names(tmp_path / "whole") == contents_but_names(tmp_path / "again")

@@ -13,7 +13,7 @@ import pytest
 from support.images import ROOT, smooth_field
 from support.jobs import box, ensemble, job_of
 from support.project import refusal
-from support.runs import contents
+from support.runs import contents, contents_but_names
 from terraloom.engine import Block, Pyramid, Sampling, Transform, load_job, run
 from terraloom.engine.simulation.plan import Plan
 
@@ -95,11 +95,8 @@ def test_a_resumed_run_and_its_saved_job_give_the_same_files(tmp_path):
     run(job, tmp_path / "resumed", 1, resume=True)
     run(saved := load_job(tmp_path / "whole" / "job.toml"), tmp_path / "again", 1)
     assert saved.sampling.method == "patch"
-    assert (
-        contents(tmp_path / "resumed")
-        == contents(tmp_path / "whole")
-        == contents(tmp_path / "again")
-    )
+    assert contents(tmp_path / "resumed") == contents(tmp_path / "whole")
+    assert contents_but_names(tmp_path / "whole") == contents_but_names(tmp_path / "again")
 
 
 def test_a_folder_of_an_earlier_release_resumes_with_its_method_from_the_users_job(tmp_path):
