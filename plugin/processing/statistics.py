@@ -12,7 +12,6 @@ from qgis.core import (
 )
 
 from ...engine.errors import InputError, listing, number
-from ...engine.job.codes import code_named
 from ...ui.translation import tr
 from .algorithm import Progress, RasterAlgorithm, Values
 
@@ -110,6 +109,8 @@ class EnsembleStatistics(RasterAlgorithm):
         if name == "exceedance":
             return exceedance_map(ensemble, self._value, progress.report)
         if name == "probability":
+            from ...engine.job.codes import code_named
+
             if (code := code_named(self._value, ensemble.categories)) is None:
                 message = tr("{}: it has no category {}. Choose one of: {}.")
                 codes = listing(map(str, ensemble.categories))
