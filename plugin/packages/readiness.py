@@ -1,5 +1,6 @@
 """Getting the engine ready as the dock opens: its packages, and then its kernels."""
 
+import warnings
 from contextlib import suppress
 from functools import partial
 
@@ -171,6 +172,9 @@ def _compile_default_methods() -> None:
     from ...engine import Job, Sampling, Variable
     from ...engine.simulation.ensemble import compile_kernels
 
+    # rasterio hides this warning of its own scratch rasters. Threads share Python's filters, so
+    # Numba may catch it while it compiles, and raise it again.
+    warnings.filterwarnings("ignore", "Dataset has no geotransform", UserWarning)
     for kind, method in (("categorical", "patch"), ("continuous", "patch"), (None, "direct")):
         image = Variable("first", np.eye(2), kind)
         compile_kernels(Job(image, sampling=Sampling(method)), Monitor())
